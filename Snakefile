@@ -1,0 +1,52 @@
+# snowrecord: snow records from passive microwave data. Start at README.md.
+
+import sys
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True))
+sys.path.insert(0, str(ROOT / "workflow_scripts"))
+
+
+include: "rules/common.smk"
+include: "rules/inputs.smk"
+include: "rules/clearance.smk"
+include: "rules/cover.smk"
+include: "rules/swe.smk"
+include: "rules/validation.smk"
+include: "rules/trends.smk"
+include: "rules/report.smk"
+
+
+rule all:
+    """Everything that the settings ask for."""
+    default_target: True
+    input:
+        rules.write_report.output,
+
+
+rule clearance:
+    """The clearance dates alone."""
+    input:
+        CLEARANCE_FILES,
+
+
+rule cover:
+    """The daily snow cover alone."""
+    input:
+        COVER_FILES,
+
+
+rule swe:
+    """The daily snow water equivalent alone."""
+    input:
+        SWE_FILES,
+
+
+rule stability:
+    """The stability studies of Xu et al. 2016."""
+    input:
+        rules.study_stability.output,

@@ -1,0 +1,23 @@
+# What the jobs need under --sdm conda. A test keeps it in step with pyproject.toml.
+channels: [conda-forge, nodefaults]
+dependencies:
+  - python>=3.11
+  - basemap-data>=2.0
+  - dask>=2024.8
+  - earthaccess>=0.17
+  - python-isal>=1.7
+  - jinja2>=3.1
+  - matplotlib-base>=3.9
+  - netcdf4>=1.7
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - pydantic>=2.10
+  - pyhdf>=0.11
+  - pyproj>=3.7
+  - pyyaml>=6.0
+  - rasterio>=1.4
+  - requests>=2.32
+  - scikit-learn>=1.7
+  - scipy>=1.14
+  - xarray>=2025.1

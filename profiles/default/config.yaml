@@ -1,0 +1,10 @@
+# Snakemake applies this profile by itself, on a workstation and beside profiles/slurm alike.
+
+# Without "code": that trigger fires when a script is merely touched. Each rule has the digest
+# of its code among its params.
+rerun-triggers: [mtime, params, input, software-env]
+rerun-incomplete: true
+# Jobs are short and alike, so solving for the best order costs more than it gains.
+scheduler: greedy
+resources:
+  downloads: 1 # one download job at a time, to spare the providers

@@ -1,0 +1,10 @@
+# snakemake --profile profiles/slurm --configfile mine.yaml; see docs/cluster.md.
+executor: slurm
+jobs: 100
+local-cores: 2 # listings and downloads stay on the login node
+retries: 2 # each retry doubles memory and run time
+latency-wait: 60
+keep-going: true
+# default-resources:
+#   slurm_account: myproject
+#   slurm_partition: small

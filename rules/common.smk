@@ -1,0 +1,150 @@
+# The settings, and the few functions that the rules are written with.
+
+import os
+
+from pydantic_core import to_jsonable_python
+from snakemake.logging import logger
+
+from snowrecord.archives.radiometer.choice import Wanted
+from snowrecord.cover.composites import PERIODS
+from snowrecord.errors import SnowrecordError
+from snowrecord.grids import GRIDS
+from snowrecord.workflow import fingerprints, sizes
+from snowrecord.workflow.code import code_digest
+from snowrecord.workflow.configuration import load_settings
+
+try:
+    settings = load_settings(
+        config,
+        workflow.overwrite_configfiles or [],
+        ROOT,
+        as_module=Path(workflow.basedir).resolve() != ROOT.resolve(),
+    )
+except SnowrecordError as error:
+    sys.exit(f"snowrecord: {error}")
+
+# HDF5's locks fail on cluster storage, and no file here ever has two writers.
+os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+
+RESULTS = f"results/{settings.name}"
+WORK = f"{RESULTS}/work"
+ENVIRONMENT = str(ROOT / "envs" / "snowrecord.yaml")
+YEARS = settings.all_years
+EXTENT = settings.extent
+CELLS = f"{WORK}/cells/grid.nc"
+CUBE = f"{WORK}/cubes/{{cube}}/{{node}}/{{year}}.nc"
+STATION_TABLE = f"{WORK}/{{network}}/{{year}}.nc"
+SOURCES = {"stations": settings.station_sources, "courses": settings.swe.courses}
+
+
+wildcard_constraints:
+    year=r"\d{4}",
+    node="morning|evening",
+    cube="spring|thaw|cover|swe",
+    network="stations|courses",
+    method="[a-z-]+",
+    resolution="grid|fine",
+
+
+def fill(pattern, **wildcards):
+    """The pattern with some of its wildcards filled in; lists give one file for each item."""
+    return expand(pattern, allow_missing=True, **wildcards)
+
+
+def station_tables(year="{year}", network="stations"):
+    """None if the run has no such sources."""
+    return fill(STATION_TABLE, network=network, year=year) if SOURCES[network] else []
+
+
+def setting(value):
+    """A param that Snakemake compares between runs, and does not search for wildcards."""
+    return lambda wildcards: to_jsonable_python(value)
+
+
+def method_settings(section):
+    return lambda wildcards: to_jsonable_python(
+        getattr(section, wildcards.method.replace("-", "_"))
+    )
+
+
+def download_settings(wildcards, resources):
+    """Snakemake does not compare a param that takes `resources`: a new time-out reruns nothing."""
+    return to_jsonable_python(settings.downloads)
+
+
+def code(script):
+    return lambda wildcards: f"code {code_digest(ROOT / 'workflow_scripts' / (script + '.py'))}"
+
+
+def data(*paths):
+    return lambda wildcards: fingerprints.of_paths(*paths)
+
+
+def archive_data(wildcards):
+    wanted = Wanted(
+        wildcards.cube, int(wildcards.year), wildcards.node, EXTENT, settings.radiometer.schedule
+    )
+    return fingerprints.of_archive(settings.radiometer.path, wanted)
+
+
+def station_data(wildcards):
+    return fingerprints.of_stations(SOURCES[wildcards.network], int(wildcards.year))
+
+
+def download_data(wildcards):
+    return fingerprints.of_download(int(wildcards.year))
+
+
+def fetched_stations(wildcards):
+    """One file for each source that has no path."""
+    return [
+        (
+            f"{WORK}/downloads/{{network}}-{entry}/{{year}}.json"
+            if source.downloaded
+            else f"{RESULTS}/simulated/{{network}}/{{year}}.csv"
+        )
+        for entry, source in enumerate(SOURCES[wildcards.network], 1)
+        if not source.path
+    ]
+
+
+def reference_of(wildcards):
+    return next(r for r in settings.cover.references if r.product == wildcards.reference)
+
+
+def swe_method(wildcards):
+    return (
+        wildcards.variant.rstrip("/")
+        if wildcards.variant not in ("", "fine/")
+        else settings.swe.methods[0]
+    )
+
+
+def swe_inputs(wildcards):
+    """Clearance dates are of the same node if the run has them, else of its first."""
+    nodes = settings.nodes_of("clearance")
+    node = [wildcards.node] if wildcards.node in nodes else nodes[:1]
+    return {
+        "landscape": f"{WORK}/landscape/{'fine' if wildcards.variant == 'fine/' else 'grid'}.nc",
+        "stations": (
+            station_tables(wildcards.year)
+            if swe_method(wildcards) in ("assimilation", "background")
+            else []
+        ),
+        "clearance": expand(
+            CLEARANCE, method=settings.clearance.methods[0], node=node, year=wildcards.year
+        ),
+    }
+
+
+def needs(megabytes, minutes, finer=1):
+    """Memory and time of a job for a hemisphere at 25 km, scaled to this run's cells."""
+    return sizes.job_needs(finer * sizes.estimated_cells(EXTENT), megabytes, minutes)
+
+
+def log_file(job):
+    return f"{RESULTS}/logs/{job}.log"
+
+
+def benchmark_file(job):
+    return f"{RESULTS}/benchmarks/{job}.tsv"

@@ -1,0 +1,169 @@
+# Stages 5 and 6: learn what snow looks like each month, and map it each day.
+
+COVER = f"{RESULTS}/cover/{{method}}/{{node}}/{{year}}.nc"
+COVER_NODES = settings.nodes_of("cover")
+COVER_RUNS = {"method": settings.cover.methods, "node": COVER_NODES}
+COVER_FILES = expand(COVER, **COVER_RUNS, year=YEARS)
+COVER_MODELS = "models/{method}/{node}/{year}.nc"
+STABILITY_YEAR = settings.cover.stability_day.year if settings.cover.stability_day else YEARS[-1]
+# Southern cells take the north's models if there are any: this run's own, or another's.
+NORTHERN_ONLY = bool(settings.cover.models_from) or EXTENT.latitudes[0] < 0 < EXTENT.latitudes[1]
+
+
+rule train_pbl:
+    """Train twelve monthly ensembles by presence and background learning."""
+    input:
+        brightness=fill(CUBE, cube="cover"),
+        stations=station_tables(),
+    output:
+        models=f"{RESULTS}/models/pbl/{{node}}/{{year}}.nc",
+    log:
+        log_file("train_pbl/{node}-{year}"),
+    benchmark:
+        benchmark_file("train_pbl/{node}-{year}")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(800, 5),
+    params:
+        settings=setting(settings.cover.pbl),
+        northern_only=NORTHERN_ONLY,
+        code=code("train_pbl"),
+    script:
+        "../workflow_scripts/train_pbl.py"
+
+
+rule train_anchored:
+    """Train twelve monthly ensembles on stations and on physically certain cells."""
+    input:
+        cells=CELLS,
+        brightness=fill(CUBE, cube="cover"),
+        stations=station_tables(),
+    output:
+        models=f"{RESULTS}/models/anchored/{{node}}/{{year}}.nc",
+    log:
+        log_file("train_anchored/{node}-{year}"),
+    benchmark:
+        benchmark_file("train_anchored/{node}-{year}")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(800, 5),
+    params:
+        settings=setting(settings.cover.anchored),
+        northern_only=NORTHERN_ONLY,
+        code=code("train_anchored"),
+    script:
+        "../workflow_scripts/train_anchored.py"
+
+
+rule segment_cover:
+    """Map each day's probability of snow, and cut it into snow and no snow."""
+    input:
+        cells=CELLS,
+        brightness=fill(CUBE, cube="cover"),
+        stations=station_tables(),
+        models=f"{settings.cover.models_from or RESULTS}/{COVER_MODELS}",
+    output:
+        cover=COVER,
+    log:
+        log_file("segment_cover/{method}-{node}-{year}"),
+    benchmark:
+        benchmark_file("segment_cover/{method}-{node}-{year}")
+    wildcard_constraints:
+        method="anchored|pbl",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(500, 5),
+    params:
+        settings=method_settings(settings.cover),
+        threshold=setting(settings.cover.threshold),
+        prevalence=settings.cover.prevalence,
+        northern_only=NORTHERN_ONLY,
+        code=code("segment_cover"),
+    script:
+        "../workflow_scripts/segment_cover.py"
+
+
+rule apply_cover_rule:
+    """Map each day's snow cover by a fixed rule."""
+    input:
+        cells=CELLS,
+        brightness=fill(CUBE, cube="cover"),
+    output:
+        cover=COVER,
+    log:
+        log_file("apply_cover_rule/{method}-{node}-{year}"),
+    benchmark:
+        benchmark_file("apply_cover_rule/{method}-{node}-{year}")
+    wildcard_constraints:
+        method="hall|hsaf|grody",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(100, 3),
+    params:
+        settings=method_settings(settings.cover),
+        code=code("apply_cover_rule"),
+    script:
+        "../workflow_scripts/apply_cover_rule.py"
+
+
+rule composite_cover:
+    """Make a year's composites, snow extent and count of snow days."""
+    input:
+        cover=COVER,
+    output:
+        snow_days=f"{RESULTS}/snow_days/{{method}}/{{node}}/{{year}}.nc",
+        composites=fill(
+            f"{RESULTS}/composites/{{period}}/{{method}}/{{node}}/{{year}}.nc", period=PERIODS
+        ),
+        extent=f"{WORK}/extent/{{method}}/{{node}}/{{year}}.csv",
+    log:
+        log_file("composite_cover/{method}-{node}-{year}"),
+    benchmark:
+        benchmark_file("composite_cover/{method}-{node}-{year}")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(100, 3),
+    params:
+        code=code("composite_cover"),
+    script:
+        "../workflow_scripts/composite_cover.py"
+
+
+rule study_stability:
+    """Measure how much one day's PBL map depends on the size and the luck of its samples."""
+    input:
+        cells=CELLS,
+        brightness=expand(
+            CUBE, cube="cover", node=COVER_NODES[:1] or "morning", year=STABILITY_YEAR
+        ),
+        stations=station_tables(STABILITY_YEAR),
+    output:
+        sample_sizes=f"{RESULTS}/stability/sample_sizes.csv",
+        segmentations=f"{RESULTS}/stability/segmentations.csv",
+        spread=f"{RESULTS}/stability/spread.nc",
+    log:
+        log_file("study_stability"),
+    benchmark:
+        benchmark_file("study_stability")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(800, 5),
+    params:
+        day=setting(settings.cover.stability_day),
+        settings=setting(settings.cover.pbl),
+        threshold=setting(settings.cover.threshold),
+        code=code("study_stability"),
+    script:
+        "../workflow_scripts/study_stability.py"

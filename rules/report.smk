@@ -1,0 +1,95 @@
+# What was observed, and the page that tells the whole run.
+
+CLEARANCE_CUBES = {
+    "spring" if method in ("robust", "time-series") else "thaw"
+    for method in settings.clearance.methods
+}
+CLEARANCE_CUBES |= {"spring"} if len(CLEARANCE_NODES) == 2 else set()
+CUBES_IN_USE = [
+    *((cube, node) for cube in sorted(CLEARANCE_CUBES) for node in CLEARANCE_NODES),
+    *(("cover", node) for node in COVER_NODES),
+    *(("swe", node) for node in SWE_NODES),
+]
+COURSES = station_tables(YEARS, "courses") if SWE_NODES else []
+REFERENCES = [reference.product for reference in settings.cover.references if COVER_NODES]
+
+if workflow.is_main_process and (gigabytes := sizes.download_gigabytes(settings, CUBES_IN_USE)):
+    logger.warning(
+        f"This run downloads roughly {gigabytes:.1f} GB into {settings.downloads.cache}, less what is there already."
+    )
+
+
+rule summarise_coverage:
+    """Tabulate what was observed, which stations were dropped, and which files were skipped."""
+    input:
+        cubes=[
+            CUBE.format(cube=cube, node=node, year=year)
+            for cube, node in CUBES_IN_USE
+            for year in YEARS
+        ],
+        tables=station_tables(YEARS) + COURSES,
+    output:
+        observed=f"{RESULTS}/coverage/observed.csv",
+        stations=f"{RESULTS}/coverage/stations.csv",
+        skipped=f"{RESULTS}/coverage/skipped_files.csv",
+    log:
+        log_file("summarise_coverage"),
+    benchmark:
+        benchmark_file("summarise_coverage")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(0, 20),
+    params:
+        extent=setting(EXTENT),
+        code=code("summarise_coverage"),
+    script:
+        "../workflow_scripts/summarise_coverage.py"
+
+
+# Each part of the report, and whether this run has it.
+PARTS = [
+    (True, [CELLS, *rules.summarise_coverage.output, *CLEARANCE_FILES, *COVER_FILES, *SWE_FILES]),
+    (len(CLEARANCE_NODES) == 2, expand(rules.detect_onset.output, year=YEARS)),
+    (CLEARANCE_NODES, expand(rules.regress_clearance.output, **CLEARANCE_RUNS)),
+    (CLEARANCE_NODES and SOURCES["stations"], rules.validate_clearance.output),
+    (settings.climate_model, rules.compare_model.output),
+    (settings.recovery, rules.fit_recovery.output),
+    (COVER_NODES, expand(rules.composite_cover.output, **COVER_RUNS, year=YEARS)),
+    (COVER_NODES, expand(rules.regress_cover.output, **COVER_RUNS)),
+    (COVER_NODES and SOURCES["stations"], rules.validate_cover.output),
+    (COVER_NODES and settings.cover.stability, rules.study_stability.output),
+    (REFERENCES, expand(rules.compare_cover.output.agreement, reference=REFERENCES, year=YEARS)),
+    (
+        REFERENCES,
+        expand(rules.gather_comparison.output, reference=REFERENCES, table=["scores", "spread"]),
+    ),
+    (SWE_NODES, expand(rules.summarise_swe.output.march, node=SWE_NODES, year=YEARS)),
+    (SWE_NODES, expand(rules.regress_swe.output, node=SWE_NODES)),
+    (SWE_NODES, expand(rules.gather_swe.output, node=SWE_NODES, table="mass")),
+    (settings.swe.basins, expand(rules.gather_swe.output, node=SWE_NODES, table="basins")),
+    (SWE_NODES and (SOURCES["stations"] or COURSES), rules.validate_swe.output),
+]
+
+
+rule write_report:
+    """Tell the story of the run on one page that needs no network."""
+    input:
+        files=[path for wanted, paths in PARTS if wanted for path in paths],
+    output:
+        page=report(f"{RESULTS}/report/index.html", category="Report"),
+    log:
+        log_file("write_report"),
+    benchmark:
+        benchmark_file("write_report")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(1200, 10),
+    params:
+        settings=setting(settings.model_dump(exclude={"downloads"}) | {"grid": EXTENT.grid}),
+        code=code("write_report"),
+    script:
+        "../workflow_scripts/write_report.py"

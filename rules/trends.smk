@@ -1,0 +1,110 @@
+# Stage 8: regress the records on the year.
+
+REGRESSION = settings.trends.model_dump(include={"min_years", "leave_out", "false_discovery_rate"})
+
+
+rule regress_clearance:
+    """Regress clearance dates on the year: in each cell, at the sites and at the stations."""
+    input:
+        products=fill(CLEARANCE, year=YEARS),
+        tables=station_tables(YEARS),
+    output:
+        trend=f"{RESULTS}/trends/clearance_{{method}}_{{node}}.nc",
+        sites=f"{RESULTS}/trends/sites_{{method}}_{{node}}.csv",
+        site_years=f"{RESULTS}/trends/site_years_{{method}}_{{node}}.csv",
+        stations=f"{RESULTS}/trends/stations_{{method}}_{{node}}.csv",
+    log:
+        log_file("regress_clearance/{method}-{node}"),
+    benchmark:
+        benchmark_file("regress_clearance/{method}-{node}")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(300, 3),
+    params:
+        settings=setting(settings.trends),
+        code=code("regress_clearance"),
+    script:
+        "../workflow_scripts/regress_clearance.py"
+
+
+rule regress_cover:
+    """Regress snow days in each cell, and each month's snow extent, on the year."""
+    input:
+        snow_days=fill(rules.composite_cover.output.snow_days, year=YEARS),
+        extents=fill(rules.composite_cover.output.extent, year=YEARS),
+    output:
+        trend=f"{RESULTS}/trends/snow_days_{{method}}_{{node}}.nc",
+        extent=f"{RESULTS}/trends/extent_{{method}}_{{node}}.csv",
+        extent_trend=f"{RESULTS}/trends/extent_trend_{{method}}_{{node}}.csv",
+    log:
+        log_file("regress_cover/{method}-{node}"),
+    benchmark:
+        benchmark_file("regress_cover/{method}-{node}")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(300, 3),
+    params:
+        settings=setting(REGRESSION),
+        rutgers=setting(settings.cover.rutgers),
+        data=data(settings.cover.rutgers),
+        code=code("regress_cover"),
+    script:
+        "../workflow_scripts/regress_cover.py"
+
+
+rule regress_swe:
+    """Regress March snow on the year, and set the latest season's mass against the earlier ones."""
+    input:
+        marches=fill(rules.summarise_swe.output.march, year=YEARS),
+        masses=fill(rules.summarise_swe.output.mass, year=YEARS),
+        landscape=LANDSCAPE,
+    output:
+        trend=f"{RESULTS}/trends/march_swe_{{node}}.nc",
+        march_mass=f"{RESULTS}/trends/march_mass_{{node}}.csv",
+        mass_trend=f"{RESULTS}/trends/mass_trend_{{node}}.csv",
+        tracker=f"{RESULTS}/trends/tracker_{{node}}.csv",
+    log:
+        log_file("regress_swe/{node}"),
+    benchmark:
+        benchmark_file("regress_swe/{node}")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(300, 3),
+    params:
+        settings=setting(REGRESSION),
+        code=code("regress_swe"),
+    script:
+        "../workflow_scripts/regress_swe.py"
+
+
+rule fit_recovery:
+    """Fit the spring recovery at flux towers to the clearance day, and map it and its trend."""
+    input:
+        products=expand(CLEARANCE, **LEADING_CLEARANCE, year=YEARS),
+        clearance_trend=expand(rules.regress_clearance.output.trend, **LEADING_CLEARANCE),
+    output:
+        maps=f"{RESULTS}/studies/recovery.nc",
+        trend=f"{RESULTS}/trends/recovery.nc",
+        fit=f"{RESULTS}/studies/recovery_fit.csv",
+        pairs=f"{RESULTS}/studies/recovery_towers.csv",
+    log:
+        log_file("fit_recovery"),
+    benchmark:
+        benchmark_file("fit_recovery")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(500, 3),
+    params:
+        table=setting(settings.recovery),
+        data=data(settings.recovery and settings.recovery.path),
+        code=code("fit_recovery"),
+    script:
+        "../workflow_scripts/fit_recovery.py"

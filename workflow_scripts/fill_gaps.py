@@ -1,0 +1,47 @@
+"""Fill the gaps in each cell's season of 37V minus 19V, and remember which days were measured."""
+
+from pathlib import Path
+
+import numpy as np
+
+from snowrecord.arrays import chunks
+from snowrecord.clearance import gaps
+from snowrecord.products.clearance import FILLED_VARIABLES
+from snowrecord.products.cubes import Cube
+from snowrecord.products.provenance import Provenance
+from snowrecord.products.reader import read_cells
+from snowrecord.products.writer import create
+from snowrecord.seasons import SEASON_DAYS, season_start
+from snowrecord.settings.clearance import Gaps
+from snowrecord.workflow.job import run_job
+
+
+def fill_gaps(
+    cells: Path,
+    brightness: Path,
+    difference: Path,
+    year: int,
+    settings: Gaps,
+    provenance: Provenance,
+) -> None:
+    start = season_start(year, read_cells(cells).latitude)
+    with (
+        Cube(brightness) as cube,
+        create(difference, "Filled series", FILLED_VARIABLES, provenance, public=False) as file,
+    ):
+        file.dimensions(cell=len(start), day=SEASON_DAYS)
+        file.attributes(sensor=cube.season_sensor(start))
+        for part in chunks(len(start)):
+            high_k, low_k = (cube.season(channel, part, start[part]) for channel in ("37V", "19V"))
+            series = np.ascontiguousarray((high_k - low_k).T)
+            file.put(
+                {
+                    "difference": gaps.fill_gaps(series, settings.longest_days),
+                    "observed": np.isfinite(series),
+                },
+                at=part,
+            )
+
+
+if __name__ == "__main__":
+    run_job(fill_gaps, globals()["snakemake"])

@@ -1,0 +1,15 @@
+"""Join yearly tables into one."""
+
+from pathlib import Path
+
+from snowrecord.products.provenance import Provenance
+from snowrecord.products.tables import read_rows, read_table, write_table
+from snowrecord.workflow.job import run_job
+
+
+def gather_tables(parts: list[Path], table: Path, provenance: Provenance) -> None:
+    write_table(table, read_rows(parts), provenance, list(read_table(parts[0]).columns))
+
+
+if __name__ == "__main__":
+    run_job(gather_tables, globals()["snakemake"])

@@ -1,0 +1,63 @@
+"""Merge a year of all station sources into one table on the grid."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+from snowrecord.archives.listing import read_listing
+from snowrecord.archives.stations.files import LocalSource
+from snowrecord.archives.stations.merge import merge_sources
+from snowrecord.archives.stations.sources import read_source
+from snowrecord.products.provenance import Provenance
+from snowrecord.products.reader import read_cells
+from snowrecord.products.stations import write_stations
+from snowrecord.settings.stations import StationSource, Validation
+from snowrecord.workflow.job import run_job
+
+
+def place_stations(
+    cells: Path,
+    fetched: list[Path],
+    stations: Path,
+    year: int,
+    sources: list[StationSource],
+    validation: Validation,
+    provenance: Provenance,
+) -> None:
+    """`fetched` has a listing or a simulated table for each source without a path, in order."""
+    waiting = iter(fetched)
+    skipped: list[dict[str, str]] = []
+    records = [
+        read_source(source, *_files(source, year, waiting), year, provenance, skipped)
+        for source in sources
+    ]
+    table, dropped = merge_sources(records, read_cells(cells), year, validation)
+    if not len(table):
+        logging.getLogger("snowrecord").warning(
+            "No station reported on the region's land in %d. Dropped: %s.", year, dropped or "none"
+        )
+    counts = {
+        "kept": len(table),
+        "held_out": int(table.held_out.sum()),
+        "report_zeros": int(table.reports_zero.sum()),
+    }
+    write_stations(
+        stations, table, year, provenance, counts=counts, dropped=dropped, skipped=skipped
+    )
+
+
+def _files(
+    source: StationSource, year: int, fetched: Iterator[Path]
+) -> tuple[list[Path], list[Path]]:
+    """The source's reports, and its station lists."""
+    if source.path:
+        local = LocalSource(source)
+        return local.files_of(year), local.catalogues()
+    if source.format == "simulated":
+        return [next(fetched)], []
+    reports, *catalogues = (Path(file["path"]) for file in read_listing(next(fetched))[0])
+    return [reports], [source.station_list] if source.station_list else catalogues
+
+
+if __name__ == "__main__":
+    run_job(place_stations, globals()["snakemake"])

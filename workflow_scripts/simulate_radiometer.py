@@ -1,0 +1,37 @@
+"""Simulate one cube of brightness temperatures."""
+
+from datetime import date
+from pathlib import Path
+
+from snowrecord.products.cubes import create_cube
+from snowrecord.products.provenance import Provenance
+from snowrecord.products.reader import read_cells
+from snowrecord.seasons import CUBES, cube_days, day_of_year
+from snowrecord.settings.radiometer import Simulation
+from snowrecord.simulate.radiometer import observe, platform_flying
+from snowrecord.workflow.job import run_job
+
+
+def simulate_radiometer(
+    cells: Path,
+    brightness: Path,
+    cube: str,
+    year: int,
+    node: str,
+    schedule: dict[str, date],
+    simulation: Simulation,
+    provenance: Provenance,
+) -> None:
+    land, channels = read_cells(cells), CUBES[cube].channels
+    days = cube_days(cube, year, land.latitude.min(), land.latitude.max())
+    platform_on = {day: platform for day in days if (platform := platform_flying(day, schedule))}
+    provenance.simulated = True
+    with create_cube(brightness, year, len(land), channels, provenance) as writer:
+        for part, channel, day, centikelvin in observe(
+            land, node, platform_on, channels, simulation
+        ):
+            writer.put(channel, day_of_year(day) - 1, platform_on[day], centikelvin, part)
+
+
+if __name__ == "__main__":
+    run_job(simulate_radiometer, globals()["snakemake"])

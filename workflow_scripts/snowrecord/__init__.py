@@ -1,0 +1,23 @@
+"""Snow records from passive microwave data.
+
+`detect_clearance`, `open_record` and `SnowrecordError` are the whole public interface.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+__all__ = ["SnowrecordError", "detect_clearance", "open_record"]
+
+# Loaded on first use: every job imports this package, and few of them need xarray.
+_HOMES = {
+    "SnowrecordError": "snowrecord.errors",
+    "detect_clearance": "snowrecord.clearance.labelled",
+    "open_record": "snowrecord.products.record",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'snowrecord' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

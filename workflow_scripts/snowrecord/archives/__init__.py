@@ -1,0 +1,1 @@
+"""Providers' and users' files. Their quirks end here."""

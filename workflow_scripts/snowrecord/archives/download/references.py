@@ -1,0 +1,45 @@
+"""Downloading a year of another snow map."""
+
+import re
+from pathlib import Path
+from typing import Any
+from urllib.parse import urljoin
+
+import requests
+
+from snowrecord.archives.download.cache import CacheFolder, file_name
+from snowrecord.archives.download.earthdata import log_in, search_links
+from snowrecord.archives.download.web import guarded, with_retries
+from snowrecord.archives.references.snow_maps import PRODUCTS, named_day, pick_days
+from snowrecord.seasons import days_of
+from snowrecord.settings.cover import Reference
+from snowrecord.settings.radiometer import Downloads
+
+EARTHDATA = {"mod10c1": ("MOD10C1", "61"), "ae_dysno": ("AE_DySno", "2")}
+
+
+def download_reference_files(
+    reference: Reference, year: int, settings: Downloads
+) -> list[dict[str, Any]]:
+    product = PRODUCTS[reference.product]
+    if year not in product.years:
+        return []
+    if reference.product in EARTHDATA:
+        session = log_in(settings)
+        links = search_links(*EARTHDATA[reference.product], days_of(year), ["*"], settings)
+    else:
+        session, url = (
+            guarded(requests.Session(), settings),
+            reference.url.replace("{year}", str(year)),
+        )
+        index = with_retries(lambda: session.get(url).text, url, settings)
+        links = [urljoin(url, name) for name in re.findall(r'href="([^"/?]+)"', index)]
+    dated = [(named_day(reference.product, file_name(link)), link) for link in links]
+    chosen = pick_days(dated, year, reference.every_days)
+
+    def check(path: Path, _: str) -> None:
+        product.read(path, 90)
+
+    cache = CacheFolder(settings.cache / reference.product / str(year), session, check, settings)
+    entries = cache.fetch(list(chosen.values()))
+    return [entries[link] | {"day": day.isoformat()} for day, link in chosen.items()]

@@ -1,0 +1,111 @@
+"""Reading files that may be gzipped, zipped or tarred, within a limit on their unpacked size."""
+
+import io
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from isal import igzip, isal_zlib
+
+from snowrecord.errors import DamagedFileError, SnowrecordError
+
+MB = 2**20
+MAX_TEXT_BYTES = 256 * MB
+MAX_BUNDLE_BYTES = 4096 * MB
+GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
+UNPACKING_ERRORS = (
+    OSError,
+    EOFError,
+    zlib.error,
+    isal_zlib.error,
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    RuntimeError,
+    UnicodeError,
+)
+
+
+@contextmanager
+def unpacking(path: Path | str) -> Iterator[None]:
+    try:
+        yield
+    except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
+        raise SnowrecordError(
+            f"{path} cannot be read: {error.strerror}. Check the path and its permissions."
+        ) from None
+    except UNPACKING_ERRORS as error:
+        raise DamagedFileError(path, f"it is truncated or corrupt ({error})") from None
+
+
+def too_large(path: Path | str, limit_bytes: int) -> SnowrecordError:
+    return SnowrecordError(
+        f"{path} unpacks to more than the limit of {limit_bytes // MB} MB. Split it, by year if "
+        "you can."
+    )
+
+
+@contextmanager
+def open_unpacked(path: Path) -> Iterator[IO[bytes]]:
+    """Gzip is told by its content: copies in the wild have lost or gained the ending."""
+    with unpacking(path), path.open("rb") as file:
+        yield igzip.GzipFile(fileobj=file) if file.peek(2)[:2] == GZIP else file  # type: ignore[misc]
+
+
+def read_within(stream: IO[bytes], path: Path | str, limit_bytes: int) -> bytes:
+    parts, size = [], 0
+    while part := stream.read(4 * MB):
+        parts.append(part)
+        if (size := size + len(part)) > limit_bytes:
+            raise too_large(path, limit_bytes)
+    return b"".join(parts)
+
+
+def read_unpacked(path: Path, limit_bytes: int = MAX_TEXT_BYTES) -> bytes:
+    with open_unpacked(path) as stream:
+        return read_within(stream, path, limit_bytes)
+
+
+def members(path: Path) -> Iterator[tuple[str, bytes]]:
+    """The unpacked files in a zip or a tar, each named `bundle:member`; or else the file itself."""
+    total = 0
+    with unpacking(path):
+        for name, stream in _streams(path):
+            content = read_within(stream, name, MAX_TEXT_BYTES)
+            if content.startswith(GZIP):
+                with unpacking(name):
+                    content = read_within(
+                        igzip.GzipFile(fileobj=io.BytesIO(content)), name, MAX_TEXT_BYTES
+                    )  # type: ignore[arg-type]
+            if (total := total + len(content)) > MAX_BUNDLE_BYTES:
+                raise too_large(path, MAX_BUNDLE_BYTES)
+            yield name, content
+
+
+def _streams(path: Path) -> Iterator[tuple[str, IO[bytes]]]:
+    with open_unpacked(path) as stream:
+        start = stream.read(512)
+        stream.seek(0)
+        if start.startswith(ZIP):
+            with zipfile.ZipFile(stream) as zipped:
+                for info in zipped.infolist():
+                    if not info.is_dir() and not Path(info.filename).name.startswith("."):
+                        yield f"{path}:{info.filename}", zipped.open(info)
+        elif start[257:262] == b"ustar":
+            yield from _tar_streams(path, stream)
+        else:
+            yield str(path), stream
+
+
+def _tar_streams(path: Path, stream: IO[bytes]) -> Iterator[tuple[str, IO[bytes]]]:
+    with tarfile.open(fileobj=stream, mode="r:") as tarred:
+        for member in tarred:
+            content = tarred.extractfile(member) if member.isfile() else None
+            if content and not Path(member.name).name.startswith("."):
+                yield f"{path}:{member.name}", content
+        # tarfile stops quietly at a cut between two members; a whole tar ends in empty blocks.
+        if (end := stream.read(MB)).strip(b"\0") or not end:
+            raise EOFError("the tar file ends early")

@@ -1,0 +1,1 @@
+"""NSIDC's brightness temperatures."""

@@ -1,0 +1,139 @@
+"""Which of an archive's files make up one cube."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from snowrecord.archives.folders import walk
+from snowrecord.archives.radiometer.names import SIMULATED_MARKER, Granule, parse_name
+from snowrecord.errors import SnowrecordError
+from snowrecord.seasons import CUBES, cube_days
+from snowrecord.sensors import PLATFORMS, node_of, scheduled_platform, usable_channels
+from snowrecord.settings.places import Extent
+
+
+@dataclass(frozen=True)
+class Wanted:
+    cube: str
+    year: int
+    node: str
+    extent: Extent
+    schedule: Mapping[str, date]
+
+    def __str__(self) -> str:
+        span = "" if CUBES[self.cube].whole_year else "the melt season of "
+        return f"the {self.node} passes of {span}{self.year}"
+
+    @cached_property
+    def days(self) -> list[date]:
+        return cube_days(self.cube, self.year, *self.extent.latitudes)
+
+    def labels(self, platform: str, day: date) -> dict[str, str]:
+        """Our channel for each label that is wanted of a platform that day."""
+        return _labels(self.cube, platform, day)
+
+    def fits_grid(self, grid: str) -> bool:
+        """The sharpened grids nest in one another, and 19 and 37 GHz come on different ones."""
+        ours = self.extent.grid
+        return grid == ours or (
+            grid.endswith("km") and ours.endswith("km") and grid[:11] == ours[:11]
+        )
+
+
+@cache
+def _labels(cube: str, platform: str, day: date) -> dict[str, str]:
+    sensor = PLATFORMS[platform].sensor
+    channels = [
+        channel for channel in usable_channels(platform, day) if channel in CUBES[cube].channels
+    ]
+    return {str(sensor.label_of(channel)): channel for channel in channels}
+
+
+@dataclass(frozen=True)
+class Archive:
+    granules: Mapping[tuple[int, str], list[Granule]]
+    """By year and node."""
+    simulated_folders: tuple[str, ...]
+
+
+def scan(root: Path, year: int | None = None) -> Archive:
+    granules, marked = (
+        defaultdict(list),
+        [str(p) for p in root.parents if (p / SIMULATED_MARKER).exists()],
+    )
+    needed = str(year or "")
+    for name, path in walk(root):
+        if name == SIMULATED_MARKER:
+            marked.append(str(Path(path).parent))
+        elif needed in name and (granule := parse_name(name, path)):
+            granules[granule.day.year, node_of(granule.platform, granule.orbit_pass)].append(
+                granule
+            )
+    return Archive(dict(granules), tuple(marked))
+
+
+def choose(granules: Iterable[Granule], wanted: Wanted) -> list[tuple[str, Granule]]:
+    """One file for each day and channel: of the day's platform, and the newest of duplicates."""
+    days, grid_fits = set(wanted.days), cache(wanted.fits_grid)
+    useful = [
+        g
+        for g in granules
+        if g.day in days and grid_fits(g.grid) and g.label in wanted.labels(g.platform, g.day)
+    ]
+    platform_on = _platform_by_day(useful, wanted.schedule)
+    chosen: dict[tuple[date, str], Granule] = {}
+    for granule in useful:
+        if granule.platform == platform_on[granule.day]:
+            key = granule.day, wanted.labels(granule.platform, granule.day)[granule.label]
+            if key not in chosen or granule.recency > chosen[key].recency:
+                chosen[key] = granule
+    return [(channel, chosen[day, channel]) for day, channel in sorted(chosen)]
+
+
+def _platform_by_day(granules: list[Granule], schedule: Mapping[str, date]) -> dict[date, str]:
+    """The scheduled platform from its first file to its last; outside that, the fullest other."""
+    present = {(granule.platform, granule.day) for granule in granules}
+    day_counts = Counter(platform for platform, _ in sorted(present))
+    spans = {p: [f(day for q, day in present if q == p) for f in (min, max)] for p in day_counts}
+    result = {}
+    for day in {day for _, day in present}:
+        active = [p for p, _ in day_counts.most_common() if spans[p][0] <= day <= spans[p][1]]
+        scheduled = scheduled_platform(day, schedule)
+        result[day] = scheduled if scheduled and scheduled in active else active[0]
+    return result
+
+
+def explain_absence(root: Path, wanted: Wanted) -> SnowrecordError:
+    granules = scan(root).granules
+    if not granules:
+        return SnowrecordError(
+            f"radiometer.path: the archive {root} is empty: no files in it are named like NSIDC's, "
+            "such as EASE-F17-NL2014032D-V2.19V.gz. Check the path."
+        )
+    grids = {granule.grid for granule in granules.get((wanted.year, wanted.node), [])}
+    if grids and not any(map(wanted.fits_grid, grids)):
+        return SnowrecordError(
+            f"The files of {wanted.year} in {root} are on the grid {' and '.join(sorted(grids))}, "
+            f"but the settings name the grid {wanted.extent.grid}. Change grid, or the archive."
+        )
+    years = ", ".join(str(year) for year, node in sorted(granules) if node == wanted.node)
+    return SnowrecordError(
+        f"radiometer.path: {root} has no files of {', '.join(CUBES[wanted.cube].channels)} for "
+        f"{wanted}. "
+        f"Its {wanted.node} years: {years or 'none'}. Add the files, or change years or nodes."
+    )
+
+
+def listing_entry(channel: str, granule: Granule) -> dict[str, Any]:
+    day, platform, grid = granule.day.isoformat(), granule.platform, granule.grid
+    return {
+        "path": granule.location,
+        "day": day,
+        "platform": platform,
+        "channel": channel,
+        "grid": grid,
+    }

@@ -1,0 +1,1 @@
+"""Other data that our products are compared with or aided by."""

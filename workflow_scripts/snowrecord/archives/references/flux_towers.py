@@ -1,0 +1,39 @@
+"""A user's table of the day on which photosynthesis recovered at flux towers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from snowrecord.archives.headers import POSITION
+from snowrecord.archives.tables import Table
+from snowrecord.arrays import Array
+from snowrecord.settings.trends import Recovery
+
+ALIASES = {
+    "site": ("site", "site_id", "station", "tower", "name"),
+    "year": ("year",),
+    **POSITION,
+    "recovery_day": ("recovery_day", "recovery", "spring_recovery"),
+    "uptake": ("uptake", "gpp"),
+}
+
+
+class Towers(NamedTuple):
+    site: Array
+    year: Array
+    latitude: Array
+    longitude: Array
+    recovery_day: Array
+    uptake_g_m2: Array
+
+
+def read_towers(settings: Recovery) -> Towers:
+    table = Table(settings.path, ALIASES, ("uptake", *POSITION), settings, ("-9999", "-999"))
+    year, day = table.numbers("year"), table.numbers("recovery_day")
+    if (wrong := ~((year > 1900) & (year < 3000))).any():
+        raise table.fault(wrong, "the year is missing or impossible. Write it with four digits")
+    if (wrong := (day < 1) | (day > 366)).any():
+        raise table.fault(wrong, "recovery_day is not a day of the year. Count from 1 on 1 January")
+    uptake = table.numbers("uptake") if "uptake" in table else np.full(len(table), np.nan)
+    position = table.degrees("latitude", 90), table.degrees("longitude", 360)
+    return Towers(table.texts("site"), year.astype(int), *position, day, uptake)

@@ -1,0 +1,1 @@
+"""Station reports and snow courses."""

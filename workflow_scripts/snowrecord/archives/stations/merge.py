@@ -1,0 +1,116 @@
+"""From the sources' records to one table on the grid, with each station once."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from snowrecord.archives.stations.records import DEPTH_MM, MELT_FLAG, SWE_MM, TEMPERATURE_C, Record
+from snowrecord.cells import Cells, Surface
+from snowrecord.grids import on_sphere_km
+from snowrecord.seasons import days_of
+from snowrecord.settings.stations import Validation
+from snowrecord.stations import Stations, block_lottery, block_of
+
+# Catalogues disagree by some kilometres on where one station stands.
+SAME_NAME_WITHIN_KM, SAME_PLACE_WITHIN_KM = 25, 1
+# Also below the usual stand-ins for "missing": 9999 mm, 999 cm, 999.9 inches.
+MAX_DEPTH_MM = 9000
+
+
+def merge_sources(
+    sources: Sequence[list[Record]], cells: Cells, year: int, validation: Validation
+) -> tuple[Stations, dict[str, int]]:
+    """The table, and how many stations or reports were dropped, by reason."""
+    dropped: Counter[str] = Counter()
+    records = _without_twins([_plausible(source, dropped) for source in sources], dropped)
+    records.sort(key=lambda record: (record.identifier, record.latitude, record.longitude))
+    latitude, longitude = (
+        np.array([(r.latitude, r.longitude) for r in records], float).reshape(-1, 2).T
+    )
+    cell, surface = cells.cell_of(latitude, longitude)
+    dropped.update(Surface(kind).name.lower().replace("_", " ") for kind in surface[cell < 0])
+
+    on_land, day_count = np.flatnonzero(cell >= 0), len(days_of(year))
+    records = [records[i] for i in on_land]
+    values = (
+        np.array([r.values for r in records], np.float32)
+        .reshape(-1, 4, 366)
+        .transpose(1, 2, 0)[:, :day_count]
+    )
+    block = block_of(cells.grid, latitude[on_land], longitude[on_land])
+    stations = Stations(
+        identifier=np.array([record.identifier for record in records], object),
+        name=np.array([record.name for record in records], object),
+        latitude=latitude[on_land],
+        longitude=longitude[on_land],
+        cell=cell[on_land],
+        block=block,
+        held_out=block_lottery(block, f"holdout {validation.seed}") < validation.holdout,
+        snow_depth_mm=values[DEPTH_MM],
+        swe_mm=values[SWE_MM],
+        temperature_c=values[TEMPERATURE_C],
+        melt_flag=values[MELT_FLAG],
+        reported=np.array([r.reported for r in records], bool).reshape(-1, 366).T[:day_count],
+    )
+    return stations, dict(sorted((+dropped).items()))
+
+
+def _plausible(records: list[Record], dropped: Counter[str]) -> list[Record]:
+    kept = []
+    for record in records:
+        if not (abs(record.latitude) <= 90 and abs(record.longitude) <= 360):
+            dropped["no position"] += 1
+        elif record.latitude == 0 and record.longitude == 0:
+            dropped["position 0/0"] += 1
+        else:
+            record.longitude -= 360 * (record.longitude > 180)
+            amounts = record.values[DEPTH_MM : SWE_MM + 1]
+            impossible = (amounts < 0) | (amounts > MAX_DEPTH_MM)
+            amounts[impossible] = np.nan
+            dropped["impossible depth (reports)"] += int(impossible[DEPTH_MM].sum())
+            dropped["impossible SWE (reports)"] += int(impossible[SWE_MM].sum())
+            kept.append(record)
+    return kept
+
+
+def _without_twins(sources: list[list[Record]], dropped: Counter[str]) -> list[Record]:
+    """A twin has the same identifier or alias nearby, or the same place in an earlier source."""
+    kept: list[Record] = []
+    points_km: list[np.ndarray] = []
+    by_name, by_square = defaultdict(list), defaultdict(list)
+    for records in sources:
+        earlier = len(kept)
+        for record in records:
+            point_km = on_sphere_km(record.latitude, record.longitude)
+            x, y, z = (point_km // SAME_PLACE_WITHIN_KM).astype(int).tolist()
+            names = [name for name in (record.identifier, record.alias) if name]
+            named = [(i, SAME_NAME_WITHIN_KM) for name in names for i in by_name[name]]
+            around = (
+                product((x - 1, x, x + 1), (y - 1, y, y + 1), (z - 1, z, z + 1)) if earlier else ()
+            )
+            placed = [
+                (i, SAME_PLACE_WITHIN_KM)
+                for square in around
+                for i in by_square.get(square, ())
+                if i < earlier
+            ]
+            # The wider limit first, so that a name counts for more than a place.
+            twins = [
+                (-limit, km, i)
+                for i, limit in named + placed
+                if (km := float(np.linalg.norm(points_km[i] - point_km))) <= limit
+            ]
+            if twins:
+                twin = kept[min(twins)[2]]
+                np.copyto(twin.values, record.values, where=np.isnan(twin.values))
+                twin.reported |= record.reported
+                dropped["merged with its twin"] += 1
+                continue
+            for name in names:
+                by_name[name].append(len(kept))
+            by_square[x, y, z].append(len(kept))
+            kept.append(record)
+            points_km.append(point_km)
+    return kept

@@ -1,0 +1,45 @@
+"""What every station reader yields: one record for each station, a year long."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+
+from snowrecord.arrays import Array
+from snowrecord.seasons import day_of_year
+
+DEPTH_MM, SWE_MM, TEMPERATURE_C, MELT_FLAG = range(4)
+# What "under half a centimetre" and "a trace" stand for.
+TRACE_MM = 2.5
+
+
+@dataclass
+class Record:
+    identifier: str
+    name: str = ""
+    latitude: float = np.nan
+    longitude: float = np.nan
+    alias: str = ""
+    """What other sources know the station by, such as its WMO index."""
+    values: Array = field(default_factory=lambda: np.full((4, 366), np.nan, np.float32))
+    reported: Array = field(default_factory=lambda: np.zeros(366, bool))
+
+    def put(self, element: int, day: int | Array, value: float | Array) -> None:
+        self.values[element, day] = value
+        self.reported[day] = True
+
+
+class Records(dict[str, Record]):
+    def __missing__(self, identifier: str) -> Record:
+        return self.setdefault(identifier, Record(identifier))
+
+
+@lru_cache(maxsize=4096)
+def day_index(year: str | bytes, month: str | bytes, day: str | bytes) -> int:
+    """From 0. Raises ValueError if there is no such day."""
+    return day_of_year(date(int(year), int(month), int(day))) - 1
+
+
+def wmo_alias(index: str) -> str:
+    return f"WMO {index.strip().zfill(5)}"

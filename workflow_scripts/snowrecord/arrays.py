@@ -1,0 +1,46 @@
+"""The array type and the few operations on arrays that every floor needs."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+# Whole seasons are worked on this many cells at a time, which bounds memory on any grid.
+CELLS_PER_CHUNK = 32768
+
+
+def chunks(count: int, size: int = CELLS_PER_CHUNK) -> Iterator[slice]:
+    for start in range(0, count, size):
+        yield slice(start, min(start + size, count))
+
+
+def ratio(numerator: Any, denominator: Any) -> Array:
+    """The quotient, missing where the denominator is zero."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(denominator != 0, np.divide(numerator, denominator), np.nan)
+
+
+def mean_of_known(values: Array, axis: int | None = None) -> Array:
+    """Like `nanmean`, without its warning where nothing is known."""
+    return ratio(np.nansum(values, axis=axis), np.isfinite(values).sum(axis=axis))
+
+
+def window_sum(values: Array, reach: int, axis: int = 0) -> Array:
+    """The sum of each element and `reach` more on either side; the ends have shorter windows."""
+    values = np.moveaxis(values, axis, 0)
+    running = np.concatenate([np.zeros_like(values[:1], float), np.cumsum(values, 0, float)])
+    position = np.arange(len(values))
+    first, beyond = np.maximum(position - reach, 0), np.minimum(position + reach + 1, len(values))
+    return np.moveaxis(running[beyond] - running[first], 0, axis)
+
+
+def window_mean(image: Array, reach: int) -> Array:
+    """The mean of the known values in a square moving window."""
+
+    def total(values: Array) -> Array:
+        return window_sum(window_sum(values, reach, 0), reach, 1)
+
+    return ratio(total(np.nan_to_num(image)), total(np.isfinite(image)))

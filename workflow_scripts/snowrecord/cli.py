@@ -1,0 +1,156 @@
+"""The `snowrecord` command."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from hashlib import sha256
+from pathlib import Path
+
+import yaml
+
+from snowrecord import __version__
+from snowrecord.errors import SnowrecordError
+from snowrecord.products.atomic import write_bytes
+from snowrecord.products.audit import Audit, audit
+from snowrecord.workflow.configuration import DEFAULT_FILE, read_settings_file
+
+CHANGED, FAILED = 1, 2
+
+
+def workflow_folder() -> Path:
+    """The copy in the wheel, or the checkout of an editable installation."""
+    package = Path(__file__).resolve().parent
+    return package / "bundled" if (package / "bundled").is_dir() else package.parents[1]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="snowrecord", description="Snow records from passive microwave data."
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    init = commands.add_parser("init", help="write a commented settings file")
+    init.add_argument("file", nargs="?", type=Path, default=Path(DEFAULT_FILE))
+    commands.add_parser("run", add_help=False, help="run the workflow; all flags go to Snakemake")
+    commands.add_parser("where", help="print the folder of the Snakefile and the profiles")
+    auditor = commands.add_parser(
+        "audit", help="print a file's lineage; exit 1 if a link has changed"
+    )
+    auditor.add_argument("file", type=Path)
+    auditor.add_argument("--json", action="store_true", help="print every detail, as JSON")
+
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        if arguments[:1] == ["run"]:
+            _run(arguments[1:])
+        options = parser.parse_args(arguments)
+        if options.command == "audit":
+            return _audit(options.file, options.json)
+        if options.command == "init":
+            _init(options.file)
+        else:
+            print(workflow_folder())
+    except SnowrecordError as error:
+        print(f"snowrecord: {error}", file=sys.stderr)
+        return FAILED
+    return 0
+
+
+def _init(path: Path) -> None:
+    if path.exists():
+        raise SnowrecordError(f"{path} exists already. Name another file, or remove it.")
+    try:
+        write_bytes(path, (workflow_folder() / DEFAULT_FILE).read_bytes())
+    except OSError as error:
+        raise SnowrecordError(
+            f"{path} cannot be written: {error.strerror}. Name another folder."
+        ) from None
+    flag = "" if path == Path(DEFAULT_FILE) else f" --configfile {path}"
+    print(f"Wrote {path}, with the demo's settings. Edit it, then: snowrecord run --cores 2{flag}")
+
+
+def _run(flags: list[str]) -> None:
+    root = workflow_folder()
+    for position, flag in enumerate(flags[:-1]):
+        value = flags[position + 1]
+        if (
+            flag == "--profile"
+            and value in ("slurm", "profiles/slurm")
+            and not Path(value).exists()
+        ):
+            flags[position + 1] = str(root / "profiles" / "slurm")
+        elif flag == "--configfile":
+            flags[position + 1] = _as_utf8(Path(value))
+    # Jobs are started with whichever python comes first on the path.
+    os.environ["PATH"] = os.pathsep.join(
+        [str(Path(sys.executable).parent), os.environ.get("PATH", "")]
+    )
+    os.execv(
+        sys.executable,
+        [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile"), *flags],
+    )
+
+
+def _as_utf8(path: Path) -> str:
+    """Snakemake reads no other encoding, so it is handed a copy of such a file."""
+    settings = read_settings_file(path)
+    try:
+        yaml.safe_load(path.read_text(encoding="utf-8"))
+    except (UnicodeError, yaml.YAMLError):
+        content = yaml.safe_dump(settings).encode()
+        path = Path(
+            ".snakemake", "snowrecord", sha256(content).hexdigest()[:12], path.name
+        ).absolute()
+        write_bytes(path, content)
+    return str(path)
+
+
+def _audit(path: Path, as_json: bool) -> int:
+    result = audit(path)
+    if as_json:
+        verdict = {"file": result.root, "changed": result.changed, "simulated": result.simulated}
+        print(json.dumps(verdict | {"lineage": result.files}, indent=1))
+    else:
+        print(*_lineage(result, result.root, "", "", set()), "", sep="\n")
+        print(
+            "SIMULATED: made from simulated data." if result.simulated else "Made from real data."
+        )
+        print(
+            f"CHANGED since use: {len(result.changed)} of these files."
+            if result.changed
+            else "Every link is unchanged."
+        )
+    return CHANGED if result.changed else 0
+
+
+def _lineage(result: Audit, path: str, status: str, indent: str, shown: set[str]) -> Iterator[str]:
+    file = result.files.get(path)
+    if file and file["edited"]:
+        status = "changed"
+    status = f"  [{status if status == 'unchanged' else status.upper()}]" if status else ""
+    if file is None or path in shown:
+        yield f"{indent}{path}{status}{' (see above)' if file else ''}"
+        return
+    shown.add(path)
+    yield f"{indent}{path}{status}"
+    indent += "    "
+    maker = "by {rule}, snowrecord {version}, code {code}".format(**file)
+    yield indent + maker + ", simulated" * file["simulated"]
+    if path == result.root:
+        yield from (
+            f"{indent}{name}: {json.dumps(value, ensure_ascii=False)}"
+            for name, value in file["settings"].items()
+        )
+    for link in file["inputs"]:
+        yield from _lineage(result, link["path"], link["status"], indent, shown)
+    sound = [source["path"] for source in file["sources"] if source["status"] == "unchanged"]
+    yield from (f"{indent}{source}  [unchanged]" for source in sound[:8])
+    if len(sound) > 8:
+        yield f"{indent}and {len(sound) - 8} more of the provider's files  [unchanged]"
+    yield from (
+        f"{indent}{s['path']}  [{s['status'].upper()}]"
+        for s in file["sources"]
+        if s["status"] != "unchanged"
+    )

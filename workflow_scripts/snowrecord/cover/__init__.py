@@ -1,0 +1,1 @@
+"""Daily snow cover. Brightness temperatures are arrays in kelvin, by channel."""

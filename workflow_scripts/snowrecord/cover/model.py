@@ -1,0 +1,65 @@
+"""A month's model of the probability of snow."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from snowrecord.arrays import Array
+from snowrecord.cover.features import radiometer_features
+from snowrecord.networks import Networks
+
+
+@dataclass(frozen=True)
+class MonthModel:
+    channels: list[str]
+    networks: Networks
+    c: float = np.nan
+    """The constant of Xu's Eq. 6; missing if the networks give the probability of snow itself."""
+    threshold: float = 0.5
+    """For days on which the stations cannot choose one."""
+    training: dict[str, float] = field(default_factory=dict)
+
+    def probability(self, tb_k: Mapping[str, Array], context: Array | None = None) -> Array:
+        """Missing wherever a channel is. `context` holds any further (feature, row) inputs."""
+        seen = np.isfinite(sum(tb_k[channel] for channel in self.channels))
+        rows = np.flatnonzero(seen)
+        features = radiometer_features(
+            {c: tb_k[c].take(rows) for c in self.channels}, self.channels
+        )
+        if context is not None:
+            features = np.concatenate([features, context.take(rows, axis=1)])
+        result = np.full(seen.shape, np.nan, np.float32)
+        result[seen] = self.calibrated(self.networks.predict(features))
+        return result
+
+    def calibrated(self, p_observed: Array) -> Array:
+        """Xu's Eq. 7, which can exceed 1."""
+        if np.isnan(self.c):
+            return p_observed
+        odds = p_observed / np.maximum(1 - p_observed, 1e-6)
+        return np.minimum((1 - self.c) / self.c * odds, 1)
+
+    def to_arrays(self) -> dict[str, Array]:
+        training = {f"training_{name}": value for name, value in self.training.items()}
+        plain = {"channels": self.channels, "c": self.c, "threshold": self.threshold} | training
+        return self.networks._asdict() | {name: np.array(value) for name, value in plain.items()}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array]) -> "MonthModel":
+        training = {
+            name.removeprefix("training_"): float(value)
+            for name, value in arrays.items()
+            if name.startswith("training_")
+        }
+        networks = Networks(*(arrays[name] for name in Networks._fields))
+        c, threshold = float(arrays["c"]), float(arrays["threshold"])
+        return cls(list(arrays["channels"]), networks, c, threshold, training)
+
+
+def nearest_month(
+    models: Mapping[int, MonthModel], month: int, channels: Collection[str]
+) -> int | None:
+    """The month itself, or the nearest one whose model can run on these channels."""
+    able = [other for other, model in models.items() if set(model.channels) <= set(channels)]
+    return min(able, key=lambda m: (min((m - month) % 12, (month - m) % 12), m), default=None)

@@ -1,0 +1,29 @@
+"""Published tests for dry snow. Each takes brightness temperatures in kelvin, by channel."""
+
+from collections.abc import Mapping
+
+from snowrecord.arrays import Array
+from snowrecord.settings.dry_snow import DrySnow, HSaf
+
+CHANNELS = ("19H", "37H", "37V")
+HALL = DrySnow()
+H_SAF = HSaf()
+
+
+def chang_1987_depth_mm(tb_k: Mapping[str, Array], mm_per_k: float = HALL.mm_per_k) -> Array:
+    return mm_per_k * (tb_k["19H"] - tb_k["37H"])
+
+
+def is_dry_snow(tb_k: Mapping[str, Array], limits: DrySnow = HALL) -> Array:
+    """Hall et al. 2002, or the same test with other limits. False where unobserved."""
+    return (
+        (chang_1987_depth_mm(tb_k, limits.mm_per_k) > limits.min_depth_mm)
+        & (tb_k["37V"] < limits.max_37v_k)
+        & (tb_k["37H"] < limits.max_37h_k)
+    )
+
+
+def is_warm_ground(tb_k: Mapping[str, Array], min_37v_k: float) -> Array:
+    """Too bright for dry snow and without its scattering, or brighter than ice can be."""
+    scattering_k = tb_k["19V"] - tb_k["37V"]
+    return ((tb_k["37V"] > min_37v_k) & (scattering_k < 2)) | (tb_k["37V"] > 275)

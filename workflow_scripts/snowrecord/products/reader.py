@@ -1,0 +1,90 @@
+"""Reads what the writer wrote."""
+
+from datetime import date, timedelta
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import netCDF4
+import numpy as np
+
+from snowrecord.arrays import Array
+from snowrecord.cells import Cells
+from snowrecord.errors import SnowrecordError
+from snowrecord.grids import grid_named
+from snowrecord.products.provenance import check_format
+from snowrecord.products.writer import EPOCH, MAP, fill_value
+
+
+class Reader:
+    """Maps come back as land cells, in float32 with NaN for missing."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            self.file = netCDF4.Dataset(path)
+            check_format(path, self.file.snowrecord_format)
+        except (OSError, AttributeError):
+            raise SnowrecordError(
+                f"{path} is damaged, or not one of snowrecord's files. Delete it and run again."
+            ) from None
+        self.file.set_auto_maskandscale(False)
+        for variable in self.file.variables.values():
+            if variable.ndim > 1:
+                variable.set_var_chunk_cache(size=2**20)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.file.close()
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.file.variables
+
+    def attribute(self, name: str) -> Any:
+        return self.file.getncattr(name)
+
+    @cached_property
+    def cells(self) -> Cells:
+        grid = grid_named(self.attribute("grid"))
+        corner = (
+            round(float(grid.row_at(self.stored("y")[0]))),
+            round(float(grid.column_at(self.stored("x")[0]))),
+        )
+        return Cells(grid, *corner, *map(self.stored, ("surface", "latitude", "longitude")))
+
+    @cached_property
+    def days(self) -> list[date]:
+        return [EPOCH + timedelta(number) for number in self.stored("time")]
+
+    def stored(self, name: str, at: Any = ...) -> Array:
+        return np.asarray(self.file[name][at])
+
+    def get(self, name: str, at: Any = ..., cells: Array | None = None) -> Array:
+        """`cells` picks some of the land cells."""
+        variable, stored = self.file[name], self.stored(name, at)
+        if variable.dimensions[-2:] == MAP:
+            index = self.cells.index if cells is None else self.cells.index[cells]
+            stored = stored.reshape(*stored.shape[:-2], -1).take(index, axis=-1)
+        elif cells is not None:
+            stored = stored.take(cells, axis=-1)
+        if stored.dtype.kind == "f":
+            return stored
+        values = stored * np.float32(getattr(variable, "scale_factor", 1))
+        return np.where(stored == fill_value(stored.dtype), np.float32(np.nan), values)
+
+
+def read(path: Path, name: str) -> Array:
+    with Reader(path) as file:
+        return file.get(name)
+
+
+def read_cells(path: Path) -> Cells:
+    with Reader(path) as file:
+        return file.cells
+
+
+def read_years(paths: list[Path], name: str) -> Array:
+    """One map from each file, as a (file, cell) array."""
+    return np.array([read(path, name) for path in paths])

@@ -1,0 +1,29 @@
+"""The files of snow water equivalent."""
+
+from snowrecord.products.writer import DAILY_MAP, Variable
+
+AMOUNT = "lwe_thickness_of_surface_snow_amount"
+VARIABLES = {
+    "swe": Variable("snow water equivalent", DAILY_MAP, "i2", "mm", 0.1, AMOUNT),
+    "swe_std": Variable(
+        "standard deviation of swe at a point",
+        DAILY_MAP,
+        "i2",
+        "mm",
+        0.1,
+        f"{AMOUNT} standard_error",
+    ),
+    "snow_depth": Variable("snow depth", DAILY_MAP, "i2", "m", 0.001, "surface_snow_thickness"),
+    "background_swe": Variable(
+        "snow water equivalent from stations alone", DAILY_MAP, "i2", "mm", 0.1
+    ),
+    "model_error": Variable("least error allowed to the emission model", ("time",), units="K"),
+    "march_swe": Variable(
+        "mean snow water equivalent of March (September in the south)", units="mm"
+    ),
+}
+LANDSCAPE_VARIABLES = {
+    "stem_volume_m3_ha": Variable("stem volume of the forest", units="m3 ha-1"),
+    "forest_fraction": Variable("share of the land that is forest"),
+    "masked": Variable("1 for mountain or water", dtype="i1"),
+}

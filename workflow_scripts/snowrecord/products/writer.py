@@ -1,0 +1,249 @@
+"""Writes every NetCDF file, following the CF conventions."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from datetime import date
+from enum import IntEnum
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import netCDF4
+import numpy as np
+
+from snowrecord import __version__
+from snowrecord.arrays import CELLS_PER_CHUNK, Array
+from snowrecord.cells import Cells, Surface
+from snowrecord.products.atomic import atomically, writing
+from snowrecord.products.provenance import (
+    FORMAT_VERSION,
+    SIMULATED_NOTICE,
+    Provenance,
+    sha256_of,
+    write_sidecar,
+)
+
+MAP = ("y", "x")
+DAILY_MAP = ("time", *MAP)
+EPOCH = date(1970, 1, 1)
+
+
+class Variable(NamedTuple):
+    long_name: str
+    dimensions: tuple[str, ...] = MAP
+    dtype: str = "f4"
+    units: str | None = "1"
+    step: float | None = None
+    """The value of one stored unit, for packed integers."""
+    standard_name: str | None = None
+    flags: type[IntEnum] | None = None
+
+
+def fill_value(dtype: np.dtype) -> Any:
+    return np.nan if dtype.kind == "f" else np.iinfo(dtype).min
+
+
+class Writer:
+    """Values on the map are given for land cells alone; a variable appears when first written."""
+
+    def __init__(
+        self, path: Path, file: netCDF4.Dataset, variables: Mapping[str, Variable], public: bool
+    ) -> None:
+        self.path, self.file, self.variables, self.public = path, file, dict(variables), public
+        self.cells: Cells | None = None
+
+    def attributes(self, **values: Any) -> None:
+        self.file.setncatts(values)
+
+    def dimensions(self, **sizes: int) -> None:
+        for name, size in sizes.items():
+            self.file.createDimension(name, size)
+
+    def axis(self, name: str, values: Any, **attributes: str) -> None:
+        self.dimensions(**{name: len(values)})
+        variable = self.file.createVariable(name, "f8", (name,))
+        variable.setncatts(attributes)
+        with writing(self.path):
+            variable[:] = values
+
+    def time_axis(self, days: Sequence[date], lengths: Sequence[int] | None = None) -> None:
+        numbers = np.array([(day - EPOCH).days for day in days])
+        self.axis(
+            "time",
+            numbers,
+            standard_name="time",
+            axis="T",
+            units=f"days since {EPOCH}",
+            calendar="standard",
+        )
+        if lengths:
+            self.dimensions(bound=2)
+            self.file["time"].bounds = "time_bounds"
+            bounds = self.file.createVariable("time_bounds", "f8", ("time", "bound"))
+            bounds[:] = np.column_stack([numbers, numbers + np.array(lengths)])
+
+    def map_axes(self, cells: Cells) -> None:
+        self.cells = cells
+        for name, values in (("y", cells.y_m), ("x", cells.x_m)):
+            self.axis(
+                name,
+                values,
+                standard_name=f"projection_{name}_coordinate",
+                axis=name.upper(),
+                units="m",
+            )
+        self.file.createVariable("crs", "i4").setncatts(_grid_mapping(cells))
+        self.attributes(grid=cells.grid.name)
+        for name, image, side in (
+            ("latitude", cells.latitude_map, "north"),
+            ("longitude", cells.longitude_map, "east"),
+        ):
+            self.variables[name] = Variable(name, units=f"degrees_{side}", standard_name=name)
+            self.put_stored(name, image.astype(np.float32))
+        self.variables["surface"] = Variable("kind of surface", dtype="i1", flags=Surface)
+        self.put_stored("surface", cells.surface.astype(np.int8))
+
+    def declare(self, *names: str) -> None:
+        """Make variables exist, all missing, whether or not they are ever written."""
+        for name in names:
+            self._variable(name)
+
+    def put(self, values: Mapping[str, Any], at: Any = ...) -> None:
+        for name, value in values.items():
+            description = self.variables[name]
+            stored = _packed(name, np.asarray(value), description)
+            if description.dimensions[-2:] == MAP:
+                assert self.cells is not None
+                stored = self.cells.to_map(stored, fill_value(stored.dtype))
+            self.put_stored(name, stored, at)
+
+    def put_stored(self, name: str, stored: Array, at: Any = ...) -> None:
+        variable = self._variable(name)
+        with writing(self.path):
+            if stored.size:
+                variable[at] = stored
+
+    def put_text(self, name: str, dimension: str, texts: Sequence[str]) -> None:
+        with writing(self.path):
+            variable = self.file.createVariable(name, str, (dimension,))
+            if len(texts):
+                variable[:] = np.array(texts, object)
+
+    def _variable(self, name: str) -> netCDF4.Variable:
+        if name in self.file.variables:
+            return self.file[name]
+        about = self.variables[name]
+        sizes = {dimension: len(self.file.dimensions[dimension]) for dimension in about.dimensions}
+        chunk = {"cell": min(sizes.get("cell", 1), CELLS_PER_CHUNK)}
+        if about.dimensions == DAILY_MAP or "cell" in sizes:
+            chunk["time"] = 1
+        # Every tool reads zlib. Our own intermediate files take the quicker zstd where it exists.
+        quick = not self.public and self.file.has_zstd_filter()
+        variable = self.file.createVariable(
+            name,
+            about.dtype,
+            about.dimensions,
+            compression="zstd" if quick else "zlib",
+            complevel=1,
+            chunksizes=[max(chunk.get(dimension, size), 1) for dimension, size in sizes.items()],
+            fill_value=fill_value(np.dtype(about.dtype)),
+        )
+        variable.set_auto_maskandscale(False)
+        variable.set_var_chunk_cache(size=2**20)
+        attributes: dict[str, Any] = {
+            "long_name": about.long_name,
+            "standard_name": about.standard_name,
+        }
+        if about.flags:
+            attributes["flag_values"] = np.array(list(about.flags), about.dtype)
+            attributes["flag_meanings"] = " ".join(flag.name.lower() for flag in about.flags)
+        else:
+            attributes |= {
+                "units": about.units,
+                "scale_factor": about.step and np.float32(about.step),
+            }
+        if about.dimensions[-2:] == MAP and name not in ("latitude", "longitude"):
+            attributes |= {"grid_mapping": "crs", "coordinates": "latitude longitude"}
+        variable.setncatts({key: value for key, value in attributes.items() if value is not None})
+        return variable
+
+
+@contextmanager
+def create(
+    path: Path,
+    title: str,
+    variables: Mapping[str, Variable],
+    provenance: Provenance,
+    cells: Cells | None = None,
+    public: bool = True,
+) -> Iterator[Writer]:
+    """Nothing in the file tells when it was made, so the same inputs give the same bytes."""
+    with atomically(path) as partial:
+        with writing(path):
+            file = netCDF4.Dataset(partial, "w")
+        try:
+            writer = Writer(path, file, variables, public)
+            if cells is not None:
+                writer.map_axes(cells)
+            yield writer
+            with writing(path):
+                writer.attributes(
+                    Conventions="CF-1.8",
+                    title=f"{title} (SIMULATED)" if provenance.simulated else title,
+                    source=SIMULATED_NOTICE if provenance.simulated else "satellite radiometry",
+                    history=f"snowrecord {__version__}, rule {provenance.rule}",
+                    simulated=str(provenance.simulated).lower(),
+                    snowrecord_format=np.int32(FORMAT_VERSION),
+                    provenance=json.dumps(provenance.record_for(path)),
+                )
+                file.close()
+            write_sidecar(path, {"format": FORMAT_VERSION, "sha256": sha256_of(partial)})
+        except BaseException:
+            with suppress(OSError, RuntimeError):
+                file.close()
+            raise
+
+
+def _packed(name: str, values: Array, about: Variable) -> Array:
+    dtype = np.dtype(about.dtype)
+    if dtype.kind == "f":
+        return values.astype(dtype)
+    if values.dtype.kind == "f" or about.step:
+        values = np.rint(values * np.float32(1 / (about.step or 1)))
+    limits = np.iinfo(dtype)
+    if (values > limits.max).any() or (values <= limits.min).any():
+        raise OverflowError(f"{name} holds values that do not fit its packing as {dtype}")
+    # fmax passes over NaN, and the fill value is the lowest there is.
+    return (np.fmax(values, limits.min) if values.dtype.kind == "f" else values).astype(dtype)
+
+
+def _grid_mapping(cells: Cells) -> dict[str, Any]:
+    """By hand, since pyproj gives no CF mapping for the spherical projections."""
+    from pyproj import CRS
+
+    crs = CRS(cells.grid.projection)
+    mapping: dict[str, Any] = {
+        "false_easting": 0.0,
+        "false_northing": 0.0,
+        "crs_wkt": crs.to_wkt("WKT1_GDAL"),
+    }
+    if cells.grid.pole:
+        mapping |= {
+            "grid_mapping_name": "lambert_azimuthal_equal_area",
+            "latitude_of_projection_origin": float(cells.grid.pole),
+            "longitude_of_projection_origin": 0.0,
+        }
+    else:
+        mapping |= {
+            "grid_mapping_name": "lambert_cylindrical_equal_area",
+            "standard_parallel": 30.0,
+            "longitude_of_central_meridian": 0.0,
+        }
+    earth = crs.ellipsoid
+    assert earth is not None
+    if earth.inverse_flattening:
+        return mapping | {
+            "semi_major_axis": earth.semi_major_metre,
+            "inverse_flattening": earth.inverse_flattening,
+        }
+    return mapping | {"earth_radius": earth.semi_major_metre}

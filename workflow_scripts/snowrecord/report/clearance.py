@@ -1,0 +1,82 @@
+"""The chapter on snow clearance."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from snowrecord.arrays import Array, mean_of_known
+from snowrecord.clearance.quality import Quality
+from snowrecord.products.reader import Reader, read, read_years
+from snowrecord.report.drawing import LASTING_SNOW, NO_SNOW, Classes, draw_map, usual_range
+from snowrecord.report.parts import Part, Run, label_of
+
+DAY = "day of the year"
+
+
+def undated(quality: Array) -> Classes:
+    return {
+        "no seasonal snow": (NO_SNOW, quality == Quality.NO_SEASONAL_SNOW),
+        "snow never clears": (LASTING_SNOW, quality == Quality.SNOW_NEVER_CLEARS),
+    }
+
+
+def clearance(run: Run) -> Iterator[Part]:
+    series = run.series("clearance/*/*")
+    if not series:
+        return
+    leading = series[0]
+    # An unfinished last year would show nothing.
+    dated = np.isfinite(read_years(leading, "clearance_day")).sum(axis=1)
+    shown = np.flatnonzero(dated >= dated.max() / 2)[-1]
+    year, quality = leading[shown].stem, read(leading[shown], "quality")
+    limits = usual_range(read(leading[shown], "clearance_day"))
+    for paths in series:
+        if paths[0].parent.name == leading[0].parent.name:
+            path = paths[shown]
+            figure = draw_map(
+                run.cells,
+                read(path, "clearance_day"),
+                DAY,
+                limits=limits,
+                classes=undated(read(path, "quality")),
+            )
+            yield run.figure(figure, f"Snow clearance in {year} ({label_of(path)})")
+
+    with Reader(leading[shown]) as file:
+        if "uncertainty" in file:
+            figure = draw_map(
+                run.cells,
+                file.get("uncertainty"),
+                "days",
+                colours="magma_r",
+                classes=undated(quality),
+            )
+            yield run.figure(
+                figure,
+                f"Uncertainty of the date in {year}",
+                "One standard deviation, from how long the signal wavered and from gaps.",
+            )
+    both_nodes = run.matching(f"onset/{year}.nc")
+    figure = draw_map(
+        run.cells,
+        read([*both_nodes, leading[shown]][0], "onset_day"),
+        DAY,
+        classes=undated(quality),
+    )
+    caption = (
+        "The earlier of the drop in the snow signal and the first thaw by day."
+        if both_nodes
+        else "From the drop in the snow signal."
+    )
+    yield run.figure(figure, f"Onset of melt in {year}", caption)
+    if len(leading) > 1:
+        figure = draw_map(
+            run.cells,
+            mean_of_known(read_years(leading, "clearance_day"), axis=0),
+            DAY,
+            unknown="never dated",
+        )
+        yield run.figure(
+            figure,
+            f"Mean snow clearance, {leading[0].stem}–{leading[-1].stem} ({label_of(leading[0])})",
+        )

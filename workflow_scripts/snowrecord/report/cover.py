@@ -1,0 +1,167 @@
+"""The chapter on snow cover."""
+
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from snowrecord.arrays import Array
+from snowrecord.products.reader import Reader, read
+from snowrecord.products.tables import read_table
+from snowrecord.report.drawing import BLUE, NO_SNOW, UNKNOWN, add_legend, chart, draw_map
+from snowrecord.report.parts import Part, Run, label_of, note
+from snowrecord.seasons import day_of_year
+
+
+def cover(run: Run) -> Iterator[Part]:
+    series = run.series("cover/*/*")
+    if not series:
+        return
+    leading, extent_path = series[0], run.matching("trends/extent_*.csv")[0]
+    extent = read_table(extent_path).assign(date=lambda table: pd.to_datetime(table.date))
+    when = _telling_day(extent[extent.period == "daily"])
+    if when is None:
+        yield note(
+            "No day could be mapped: no month had enough presences and channels for a model."
+        )
+        return
+    for paths in series:
+        yield from _one_day(
+            run, next(path for path in paths if int(path.stem) == when.year), when, paths is leading
+        )
+
+    composites = run.matching(f"composites/*/{'/'.join(leading[0].parts[-3:-1])}/{when.year}.nc")
+    for path in composites:
+        with Reader(path) as file:
+            position = max(i for i, first in enumerate(file.days) if first <= when)
+            title = f"{path.parts[-4].capitalize()} composite from {file.days[position]}"
+            yield run.figure(
+                _cover_map(run, file.get("snow_cover", position)),
+                title,
+                "Snow where at least half the observed days had it.",
+            )
+    snow_days = [(path, read(path, "snow_days")) for path in run.series("snow_days/*/*")[0][-2:]]
+    for path, days in [entry for entry in snow_days if np.isfinite(entry[1]).any()][-1:]:
+        figure = draw_map(
+            run.cells,
+            days,
+            "days",
+            classes={"no snow": (NO_SNOW, days == 0)},
+            unknown="a month unobserved",
+        )
+        yield run.figure(figure, f"Snow days in {path.stem} ({label_of(path)})")
+    yield from _extent(run, extent[extent.period == "monthly"], extent_path)
+    yield from _stability(run)
+
+
+def _telling_day(daily: pd.DataFrame) -> date | None:
+    """A well-observed day of the last mapped year, with about half of that year's most snow."""
+    mapped = daily.dropna(subset="snow_km2")
+    if mapped.empty:
+        return None
+    last = mapped[mapped.date.dt.year == mapped.date.max().year]
+    badness = (last.snow_km2 - 0.6 * last.snow_km2.max()).abs() + last.unobserved_km2
+    return last.date[badness.idxmin()].date()
+
+
+def _cover_map(run: Run, snow_cover: Array) -> Figure:
+    return draw_map(
+        run.cells, classes={"snow": (BLUE, snow_cover == 1), "no snow": (NO_SNOW, snow_cover == 0)}
+    )
+
+
+def _one_day(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
+    day = day_of_year(when) - 1
+    with Reader(path) as file:
+        learned = "model_status" in file
+        caption = (
+            "South of the equator the model is the north's, of six months later."
+            if learned and file.get("model_origin").any()
+            else ""
+        )
+        yield run.figure(
+            _cover_map(run, file.get("snow_cover", day)),
+            f"Snow cover on {when} ({label_of(path)})",
+            caption,
+        )
+        if not learned:
+            return
+        if leads:
+            figure = draw_map(
+                run.cells,
+                file.get("probability", day),
+                "probability of snow",
+                colours="cividis",
+                limits=(0, 1),
+            )
+            yield run.figure(figure, f"Probability of snow on {when} ({label_of(path)})")
+        if file.attribute("method") == "pbl" and np.isfinite(file.get("f_pb", day)):
+            figure, axes = chart("threshold", "score on separate stations")
+            for name in filter(file.__contains__, ("f_pb_curve", "f_cpb_curve")):
+                axes.plot(
+                    file.stored("threshold_level"),
+                    file.get(name, day),
+                    label=name.removesuffix("_curve").capitalize(),
+                )
+            axes.axvline(float(file.get("threshold", day)), color="black", ls=":", label="chosen")
+            add_legend(axes)
+            yield run.figure(figure, f"Choice of the threshold on {when} ({label_of(path)})")
+        status, used = file.get("model_status"), file.get("model_month")
+        odd = {
+            (d.strftime("%B"), used[i] if status[i] == 1 else 0)
+            for i, d in enumerate(file.days)
+            if status[i] > 0
+        }
+        told = [
+            f"{month} "
+            f"{f'borrows the model of month {other:.0f}' if other > 0 else 'has no model of its own'}"
+            for month, other in sorted(odd)
+        ]
+        if told:
+            yield note(f"{label_of(path)}, {when.year}: too few presences, so {'; '.join(told)}.")
+
+
+def _extent(run: Run, monthly: pd.DataFrame, path: Path) -> Iterator[Part]:
+    figure, axes = chart("", "million km²")
+    axes.plot(monthly.date, monthly.snow_km2 / 1e6, ".-", ms=3, lw=1, label="snow")
+    axes.plot(
+        monthly.date, monthly.unobserved_km2 / 1e6, color=UNKNOWN, lw=1, label="unobserved land"
+    )
+    caption = "From the monthly composites."
+    if "rutgers_km2" in monthly:
+        axes.plot(monthly.date, monthly.rutgers_km2 / 1e6, ".-", ms=3, lw=1, label="Rutgers")
+        caption += " Rutgers' figure is for its own whole domain; moncov.nhland includes Greenland."
+    add_legend(axes)
+    figure.autofmt_xdate()
+    yield run.figure(figure, "Monthly snow extent", caption)
+    yield run.table(
+        path,
+        "Snow extent",
+        "The download has every day and composite.",
+        monthly.assign(date=monthly.date.dt.strftime("%Y-%m")),
+    )
+
+
+def _stability(run: Run) -> Iterator[Part]:
+    for path in run.matching("stability/spread.nc"):
+        with Reader(path) as file:
+            figure = draw_map(
+                run.cells,
+                file.get("probability_std"),
+                "standard deviation of probability",
+                colours="magma_r",
+            )
+            yield run.figure(figure, f"Spread of ten PBL trainings on {file.attribute('day')}")
+        yield run.table(
+            path.with_name("sample_sizes.csv"),
+            "Error by sample size",
+            "As Table 3 of Xu et al. 2016, whose test MSE falls from 0.291 to 0.161.",
+        )
+        yield run.table(
+            path.with_name("segmentations.csv"),
+            "Ten segmentations",
+            "As their Table 4, where runs stay within 4 % of the mean.",
+        )

@@ -1,0 +1,44 @@
+"""The chapter on what was observed."""
+
+from collections.abc import Iterator
+
+from snowrecord.products.tables import read_table
+from snowrecord.report.drawing import add_legend, chart
+from snowrecord.report.parts import Part, Run
+
+SPANS = {"spring": "melt season", "thaw": "melt season", "cover": "whole year", "swe": "whole year"}
+
+
+def coverage(run: Run) -> Iterator[Part]:
+    path = run.folder / "coverage/observed.csv"
+    observed = read_table(path)
+    figure, axes = chart("year", "share of cell-days observed at 37V (%)", whole_x=True)
+    spans = observed.assign(span=observed.cube.map(SPANS)).drop_duplicates(["span", "node", "year"])
+    for (span, node), rows in spans.groupby(["span", "node"], sort=False):
+        axes.plot(
+            rows.year,
+            100 * rows.observed_share,
+            "o-" if node == "morning" else "x--",
+            ms=4,
+            label=f"{node}, {span}",
+        )
+    axes.set_ylim(0, 103)
+    add_legend(axes)
+    yield run.figure(
+        figure,
+        "What the radiometer observed",
+        "SMMR (to 1987) was on every other day, with a narrow swath.",
+    )
+    yield run.table(
+        path, "Coverage by year and node", "Known outages are listed; they are not errors."
+    )
+    for name, title, caption in (
+        (
+            "stations",
+            "Stations kept and dropped",
+            "Stations on the region's land, and the count of others by reason.",
+        ),
+        ("skipped_files", "Damaged files that were skipped", ""),
+    ):
+        if len(read_table(run.folder / f"coverage/{name}.csv")):
+            yield run.table(run.folder / f"coverage/{name}.csv", title, caption)

@@ -1,0 +1,153 @@
+"""The data of the map that the reader can slide through the years and click."""
+
+import math
+import zlib
+from base64 import b64encode
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.colors import to_hex
+
+from snowrecord.arrays import Array
+from snowrecord.cells import Surface
+from snowrecord.clearance.quality import Quality
+from snowrecord.products.reader import Reader, read_years
+from snowrecord.report.drawing import LASTING_SNOW, NO_SNOW, SURFACES, UNKNOWN, usual_range
+from snowrecord.report.outlines import outlines_of
+from snowrecord.report.parts import Run, label_of
+
+# With more cell-years than this, every second or third cell is shown, to keep the page small.
+MAX_VALUES, MAX_SIDE = 21_000_000, 1400
+MISSING, BARE, LASTING = -32768, -1, -2
+
+
+class Layer(NamedTuple):
+    title: str
+    units: str
+    rate_units: str
+    variable: str
+    paths: list[Path]
+    trend: Path
+
+
+def explorer_data(run: Run) -> dict[str, Any] | None:
+    layers, cells = _layers(run), run.cells
+    values = len(cells) * sum(len(layer.paths) for layer in layers)
+    stride = max(math.ceil(math.sqrt(values / MAX_VALUES)), math.ceil(max(cells.shape) / MAX_SIDE))
+    number = cells.to_map(np.arange(len(cells)), fill=-1)[::stride, ::stride]
+    shown = number[number >= 0]
+    packed = [data for layer in layers if (data := _layer_data(layer, shown))]
+    if not packed:
+        return None
+    outlines = outlines_of(cells)
+    return {
+        "height": number.shape[0],
+        "width": number.shape[1],
+        "stride": stride,
+        "simulated": run.simulated,
+        "surface": _packed(cells.surface[::stride, ::stride]),
+        "surfaceColours": [SURFACES[kind] for kind in Surface],
+        "latitude": _packed(100 * cells.latitude[shown]),
+        "longitude": _packed(100 * cells.longitude[shown]),
+        "coasts": _svg_path(outlines.coasts, stride),
+        "graticule": _svg_path(
+            [np.vstack([line[::8], line[-1:]]) for line in outlines.graticule], stride
+        ),
+        "labels": [
+            (round(x / stride + 0.5, 1), round(y / stride + 0.5, 1), text)
+            for x, y, text in outlines.labels
+        ],
+        "missing": MISSING,
+        "codes": {
+            MISSING: ("not observed", UNKNOWN),
+            BARE: ("no snow", NO_SNOW),
+            LASTING: ("snow never clears", LASTING_SNOW),
+        },
+        "colours": [to_hex(colour) for colour in mpl.colormaps["viridis"](np.linspace(0, 1, 64))],
+        "layers": packed,
+    }
+
+
+def _layers(run: Run) -> list[Layer]:
+    def trend(prefix: str, path: Path) -> Path:
+        return run.folder / f"trends/{prefix}_{path.parts[-3]}_{path.parts[-2]}.nc"
+
+    layers = [
+        Layer(
+            f"Snow clearance ({label_of(p[0])})",
+            "day of the year",
+            "days",
+            "clearance_day",
+            p,
+            trend("clearance", p[0]),
+        )
+        for p in run.series("clearance/*/*")[:2]
+    ]
+    layers += [
+        Layer(
+            f"Snow days ({label_of(p[0])})",
+            "days",
+            "days",
+            "snow_days",
+            p,
+            trend("snow_days", p[0]),
+        )
+        for p in run.series("snow_days/*/*")[:1]
+    ]
+    return layers + [
+        Layer(
+            "March SWE",
+            "mm",
+            "mm",
+            "march_swe",
+            p,
+            run.folder / f"trends/march_swe_{p[0].parent.name}.nc",
+        )
+        for p in run.series("march_swe/*")[:1]
+    ]
+
+
+def _layer_data(layer: Layer, shown: Array) -> dict[str, Any] | None:
+    values = read_years(layer.paths, layer.variable)[:, shown].round()
+    if not np.isfinite(values).any():
+        return None
+    low, high = usual_range(np.where(values > 0, values, np.nan))
+    values[values == 0] = BARE
+    if layer.variable == "clearance_day":
+        quality = read_years(layer.paths, "quality")[:, shown]
+        values[quality == Quality.NO_SEASONAL_SNOW] = BARE
+        values[quality == Quality.SNOW_NEVER_CLEARS] = LASTING
+    with Reader(layer.trend) as file:
+        trend = [
+            10 * file.get(name, cells=shown)
+            for name in ("slope", "lower_95", "upper_95", "significant")
+        ]
+    years = [int(path.stem) for path in layer.paths]
+    return {
+        "title": layer.title,
+        "units": layer.units,
+        "rateUnits": layer.rate_units,
+        "years": years,
+        "low": round(low),
+        "high": round(high) + (round(high) == round(low)),
+        "values": _packed(values),
+        "trend": _packed(np.array(trend)),
+    }
+
+
+def _packed(values: Array) -> str:
+    """16-bit integers, all low bytes before all high ones, deflated."""
+    numbers = np.nan_to_num(
+        np.rint(values.astype(np.float32)).clip(MISSING + 1, 32767), nan=MISSING
+    ).astype("<i2")
+    return b64encode(
+        zlib.compress(numbers.ravel().view(np.uint8).reshape(-1, 2).T.tobytes(), 4)
+    ).decode()
+
+
+def _svg_path(lines: list[Array], stride: int) -> str:
+    return "".join(
+        "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in line / stride + 0.5) for line in lines
+    )

@@ -1,0 +1,25 @@
+"""What the papers report, to print beside a run's own figures."""
+
+import pandas as pd
+
+# Takala et al. 2009, Table I: the range over nodes and over even and odd years, in days.
+CLEARANCE_STD_DAYS = {
+    ("time-series", True): "21.2–22.3",
+    ("time-series", False): "15.3–18.3",
+    ("channel-difference", False): "34.6–36.1",
+    ("som", False): "31.1–39.8",
+    ("feedforward", False): "33.2–38.7",
+}
+# Takala et al. 2009, for 1979-2007.
+SITES = pd.DataFrame(
+    {
+        "site": ["Sodankylä", "Verkhoyansk", "Novosibirsk", "Moscow", "Tunguska"],
+        "published_mean": [139, 146, 113, 100, 132],
+        "published_slope": [-3.5, -2.4, -0.7, -6.4, -4.3],
+    }
+)
+COVER = (
+    "Xu et al. 2016 report, for 6 January 2006 in China, accuracy 0.83 and kappa 0.65 for all "
+    "depths, and 0.91 and 0.81 above 30 mm; and at GSOD's stations omission 0.12 and 0.07."
+)
+SWE = "Takala et al. 2011 report an RMSE under 40 mm on snow courses with less than 150 mm."

@@ -1,0 +1,76 @@
+"""The chapter on what is built on the clearance dates."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from snowrecord.arrays import mean_of_known
+from snowrecord.grids import on_sphere_km
+from snowrecord.products.reader import Reader, read
+from snowrecord.products.tables import read_table
+from snowrecord.report.drawing import chart, draw_map
+from snowrecord.report.parts import Part, Run
+
+QUANTITIES = {
+    "recovery_day": ("spring recovery", "day of the year", "days"),
+    "uptake_g_m2": ("January–June carbon uptake", "g C/m²", "g C/m²"),
+}
+
+
+def studies(run: Run) -> Iterator[Part]:
+    for path in run.matching("studies/climate_model.nc"):
+        centres_km = np.nan_to_num(
+            on_sphere_km(read(path, "latitude").ravel(), read(path, "longitude").ravel())
+        )
+        difference = read(path, "difference").ravel()
+        painted = difference[KDTree(centres_km).query(run.cells.points_km)[1]]
+        figure = draw_map(
+            run.cells,
+            painted,
+            "model − satellite (days)",
+            colours="RdBu",
+            unknown="no date in either",
+        )
+        yield run.figure(
+            figure,
+            "Snow clearance in the climate model, against ours",
+            f"On the model's cells. The mean difference is {mean_of_known(difference):+.1f} days.",
+        )
+    for path in run.matching("studies/recovery_fit.csv"):
+        yield from _recovery(run, path)
+
+
+def _recovery(run: Run, path: Path) -> Iterator[Part]:
+    towers = read_table(path.with_name("recovery_towers.csv"))
+    for fit in read_table(path).itertuples():
+        name, units, rate_units = QUANTITIES[fit.quantity]
+        figure, axes = chart("clearance day", f"{name} ({units})")
+        axes.plot(towers.clearance_day, towers[fit.quantity], "o", ms=4)
+        ends = towers.clearance_day.agg(["min", "max"])
+        axes.plot(ends, fit.intercept + fit.slope * ends, color="black", lw=1)
+        yield run.figure(figure, f"Fit of {name} at the towers")
+        mean = mean_of_known(read(path.with_name("recovery.nc"), fit.quantity), axis=0)
+        caption = "The fit holds only for vegetation like the towers'."
+        yield run.figure(
+            draw_map(run.cells, mean, units, unknown="no clearance date"), f"Mean {name}", caption
+        )
+        with Reader(run.folder / "trends/recovery.nc") as file:
+            slope, significant = (
+                file.get(f"{fit.quantity.split('_')[0]}_slope"),
+                file.get("significant") == 1,
+            )
+        if np.isfinite(slope).any():
+            figure = draw_map(
+                run.cells,
+                slope,
+                f"{rate_units} per decade",
+                colours="RdBu",
+                unknown="too few years",
+                marked=significant,
+            )
+            yield run.figure(
+                figure, f"Trend of {name}", "Dots mark a significant trend of clearance."
+            )
+    yield run.table(path, "The fits against the clearance day")

@@ -1,0 +1,122 @@
+"""The chapter on snow water equivalent."""
+
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from snowrecord.products.reader import Reader
+from snowrecord.products.tables import read_table
+from snowrecord.report.drawing import (
+    BLUE,
+    GREEN,
+    LASTING_SNOW,
+    NO_SNOW,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    add_legend,
+    chart,
+    draw_map,
+)
+from snowrecord.report.parts import Part, Run
+from snowrecord.seasons import day_of_year
+from snowrecord.swe.retrieval import Decider
+
+DECIDER_COLOURS = (BLUE, ORANGE, VERMILION, SKY, PURPLE, NO_SNOW, GREEN, LASTING_SNOW)
+SHOWN_BASINS = 6
+
+
+def swe(run: Run) -> Iterator[Part]:
+    leading = run.series("swe/*")
+    if not leading:
+        return
+    node = leading[0][0].parent.name
+    mass = read_table(run.folder / f"swe/mass_{node}.csv").assign(
+        date=lambda table: pd.to_datetime(table.date)
+    )
+    usable = mass[
+        mass.unknown_km2
+        <= mass.unknown_km2.min() + 0.1 * (mass.unknown_km2.max() - mass.unknown_km2.min())
+    ]
+    last = usable[usable.date.dt.year == usable.date.max().year]
+    when = last.date[last.mass_gt.fillna(0).idxmax()].date()
+    for position, path in enumerate(
+        run.matching(f"swe/{node}/{when.year}.nc") + run.matching(f"swe/*/{node}/{when.year}.nc")
+    ):
+        yield from _maps(run, path, when, leads=not position)
+
+    tracker_path = run.folder / f"trends/tracker_{node}.csv"
+    tracker = read_table(tracker_path).assign(date=lambda table: pd.to_datetime(table.date))
+    if len(tracker):
+        figure, axes = chart("", "snow mass (Gt)")
+        if tracker.seasons.any():
+            axes.fill_between(
+                tracker.date,
+                (tracker.mean_gt - tracker.std_gt).clip(0),
+                tracker.mean_gt + tracker.std_gt,
+                color="#cccccc",
+                label="± 1 standard deviation",
+            )
+            axes.plot(
+                tracker.date, tracker.mean_gt, color="#555555", label="mean of earlier seasons"
+            )
+        axes.plot(tracker.date, tracker.mass_gt, ".-", ms=2, color=BLUE, label="latest season")
+        add_legend(axes)
+        figure.autofmt_xdate()
+        yield run.figure(
+            figure, "Snow mass tracker", "Of the region's land, without masked mountains."
+        )
+        yield run.table(tracker_path, "Snow mass of the latest season")
+    for path in run.matching(f"swe/basins_{node}.csv"):
+        basins = read_table(path).assign(date=lambda table: pd.to_datetime(table.date))
+        recent = basins[basins.date.dt.year == when.year]
+        figure, axes = chart("", "mean SWE (mm)")
+        for name, rows in list(recent.groupby("basin", sort=False))[:SHOWN_BASINS]:
+            axes.plot(rows.date, rows.swe_mm, ".-", ms=2, label=str(name)[:40].lstrip("_"))
+        add_legend(axes)
+        figure.autofmt_xdate()
+        yield run.figure(figure, f"Basin means in {when.year}", f"Of up to {SHOWN_BASINS} basins.")
+        yield run.table(
+            path,
+            f"Basin means on {when}",
+            "The download has every day.",
+            basins[basins.date.dt.date == when].drop(columns="date"),
+        )
+
+
+def _maps(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
+    day = day_of_year(when) - 1
+    with Reader(path) as file:
+        fine = file.cells.grid != run.cells.grid
+        cells, flag, swe_mm = (
+            file.cells if fine else run.cells,
+            file.get("flag", day),
+            file.get("swe", day),
+        )
+        classes = {"no snow": (NO_SNOW, swe_mm == 0)}
+        if (flag == Decider.MOUNTAIN_OR_WATER).any():
+            classes["mountain or water"] = LASTING_SNOW, flag == Decider.MOUNTAIN_OR_WATER
+        label = file.attribute("method") + (f", {cells.grid.cell_m / 1000:.0f} km" if fine else "")
+        yield run.figure(
+            draw_map(cells, swe_mm, "mm", classes=classes),
+            f"Snow water equivalent on {when} ({label})",
+        )
+        if leads:
+            figure = draw_map(
+                cells, file.get("swe_std", day), "mm", colours="magma_r", classes=classes
+            )
+            yield run.figure(
+                figure, f"Its standard deviation on {when}", "For a point in the cell."
+            )
+            deciders = {
+                d.name.lower().replace("_", " "): (colour, flag == d)
+                for d, colour in zip(Decider, DECIDER_COLOURS, strict=False)
+                if (flag == d).any()
+            }
+            yield run.figure(
+                draw_map(cells, classes=deciders, unknown="nothing to go by"),
+                f"What decided each cell on {when}",
+            )

@@ -1,0 +1,109 @@
+"""The radiometers, their platforms and their known outages, as tables.
+
+Channels go by their SSM/I names everywhere above the readers: SMMR's 18V is called 19V.
+"""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import NamedTuple
+
+CHANNELS = ("19V", "19H", "22V", "37V", "37H", "85V", "85H")
+
+
+class Sensor(NamedTuple):
+    name: str
+    labels: tuple[str | None, ...]
+    """What file names call each of `CHANNELS`."""
+    low_ghz: float
+    high_ghz: float
+    incidence_deg: float
+
+    def label_of(self, channel: str) -> str | None:
+        return self.labels[CHANNELS.index(channel)]
+
+
+# SMMR's 21 GHz drifted too much to stand in for 22V.
+SMMR = Sensor("SMMR", ("18V", "18H", None, "37V", "37H", None, None), 18.0, 37.0, 50.3)
+SSMI = Sensor("SSMI", CHANNELS, 19.35, 37.0, 53.1)
+SSMIS = Sensor("SSMIS", ("19V", "19H", "22V", "37V", "37H", "91V", "91H"), 19.35, 37.0, 53.1)
+AMSRE = Sensor("AMSRE", ("18V", "18H", "23V", "36V", "36H", "89V", "89H"), 18.7, 36.5, 55.0)
+
+
+class Platform(NamedTuple):
+    sensor: Sensor
+    first_day: date
+    last_day: date
+    morning_pass: str = "D"
+
+
+PLATFORMS = {
+    "NIMBUS7": Platform(SMMR, date(1978, 10, 25), date(1987, 8, 20)),
+    "F08": Platform(SSMI, date(1987, 7, 9), date(1991, 12, 31), morning_pass="A"),
+    "F10": Platform(SSMI, date(1990, 12, 8), date(1997, 11, 14)),
+    "F11": Platform(SSMI, date(1991, 12, 3), date(2000, 5, 16)),
+    "F13": Platform(SSMI, date(1995, 5, 3), date(2009, 11, 19)),
+    "F14": Platform(SSMI, date(1997, 5, 7), date(2008, 8, 22)),
+    "F15": Platform(SSMI, date(2000, 2, 23), date.max),
+    "F16": Platform(SSMIS, date(2005, 11, 1), date.max),
+    "F17": Platform(SSMIS, date(2006, 12, 14), date.max),
+    "F18": Platform(SSMIS, date(2010, 3, 8), date.max),
+    "AQUA": Platform(AMSRE, date(2002, 6, 1), date(2011, 10, 4)),
+}
+
+# The day from which each platform is preferred. No change falls in a northern melt season.
+SCHEDULE = {
+    "NIMBUS7": date(1978, 10, 25),
+    "F08": date(1987, 8, 21),
+    "F11": date(1992, 1, 1),
+    "F13": date(1995, 10, 1),
+    "F17": date(2009, 1, 1),
+    "F18": date(2016, 1, 1),  # F17's 37V failed that April
+}
+
+
+class Outage(NamedTuple):
+    platform: str
+    first_day: date
+    last_day: date
+    cause: str
+    spoilt_channels: tuple[str, ...] = ()
+    """Channels that may have files but are not to be used. If none, every channel is absent."""
+
+
+OUTAGES = (
+    Outage("NIMBUS7", date(1984, 7, 3), date(1984, 8, 4), "corrupt data"),
+    Outage("NIMBUS7", date(1984, 8, 12), date(1984, 8, 24), "no data"),
+    Outage("NIMBUS7", date(1986, 12, 4), date(1986, 12, 10), "bad data"),
+    Outage("F08", date(1987, 12, 3), date(1988, 1, 13), "instrument switched off"),
+    Outage("F08", date(1987, 12, 1), date(1991, 12, 31), "85 GHz failed", ("85V", "85H")),
+    Outage("F08", date(1990, 12, 26), date(1990, 12, 27), "no data"),
+)
+
+
+def scheduled_platform(day: date, schedule: Mapping[str, date] = SCHEDULE) -> str | None:
+    begun = [(start, name) for name, start in schedule.items() if start <= day]
+    return max(begun)[1] if begun else None
+
+
+def node_of(platform: str, orbit_pass: str) -> str:
+    """The node of a pass: A or D, which depend on the platform, or M or E, which do not."""
+    return "morning" if orbit_pass in ("M", PLATFORMS[platform].morning_pass) else "evening"
+
+
+def pass_of(platform: str, node: str) -> str:
+    """A or D."""
+    return "A" if node_of(platform, "A") == node else "D"
+
+
+def outages_on(platform: str, day: date) -> list[Outage]:
+    return [o for o in OUTAGES if o.platform == platform and o.first_day <= day <= o.last_day]
+
+
+def switched_off(platform: str, day: date) -> bool:
+    return any(not outage.spoilt_channels for outage in outages_on(platform, day))
+
+
+def usable_channels(platform: str, day: date) -> list[str]:
+    spoilt = [channel for outage in outages_on(platform, day) for channel in outage.spoilt_channels]
+    sensor = PLATFORMS[platform].sensor
+    return [channel for channel in CHANNELS if sensor.label_of(channel) and channel not in spoilt]

@@ -1,0 +1,117 @@
+"""Settings of the snow cover methods."""
+
+from datetime import date
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from snowrecord.settings.dry_snow import DrySnow, HSaf
+from snowrecord.settings.section import (
+    Count,
+    NotNegative,
+    Positive,
+    Section,
+    Seed,
+    Several,
+    Url,
+    UserPath,
+)
+
+Method = Literal["anchored", "pbl", "hall", "hsaf", "grody"]
+
+
+class Ensemble(Section):
+    presence_above_mm: NotNegative = 30
+    """A deeper report is a presence."""
+    presences: Count = 5000
+    """Presences drawn for a month, at most."""
+    min_presences: int = Field(30, ge=4)
+    """A month with fewer borrows the nearest month's model."""
+    members: Count = Field(10, le=100)
+    """Networks averaged."""
+    hidden: Count = Field(8, le=200)
+    """Hidden neurons of each."""
+    iterations: Count = 50
+    """L-BFGS steps."""
+    penalty: NotNegative = 0.1
+    """L2 penalty on the weights."""
+    seed: Seed = 0
+    """Seeds the draws and the first weights."""
+
+
+class Pbl(Ensemble):
+    background_ratio: Positive = 3
+    """Background samples for each presence."""
+    test_share: float = Field(0.25, ge=0, le=0.5)
+    """Share of the samples kept out of the fit, to report its error."""
+    prototype_share: float = Field(0.5, gt=0, le=1)
+    """The top share of the presences from which *c* is taken."""
+    threshold_share: float = Field(0.25, gt=0, lt=1)
+    """Share of the blocks not held out that choose thresholds and take no part in training."""
+
+
+class Anchored(Ensemble):
+    presences: Count = 3000
+    members: Count = Field(5, le=100)
+    penalty: NotNegative = 1
+    anchor_weight: Positive = 0.3
+    """Weight of the physically certain cells of each kind, beside 1 for the stations'."""
+    bare_weight: Positive = 0.67
+    """Weight of bare ground against snow. More gives less snow."""
+    warm_37v_k: Positive = 265
+    """A cell this bright, without scattering, is an anchor of bare ground."""
+    station_range_km: Positive = 150
+    """A station's word fades by 1/e over this distance."""
+
+
+class Threshold(Section):
+    reach_days: int = Field(3, ge=0)
+    """`pbl` chooses a day's threshold from this many days on either side."""
+    min_presences: Count = 10
+    """With fewer, it takes the month's threshold."""
+
+
+class Grody(Section):
+    antenna_offsets_k: tuple[float, float, float, float] = (7, 6, 4, 3)
+    """Taken from 19, 22, 37 and 85 GHz, since the tree was made for antenna temperatures."""
+
+
+class Reference(Section):
+    product: Literal["ims", "mod10c1", "ae_dysno"]
+    """Another snow map to compare with."""
+    path: UserPath | None = None
+    """Its folder. Without it, the files are downloaded."""
+    url: Url = "https://noaadata.apps.nsidc.org/NOAA/G02156/24km/{year}/"
+    """Address of a year's folder of IMS files."""
+    every_days: Count = 1
+    """Use one day in this many."""
+
+
+class Cover(Section):
+    methods: Several[Method] = Field(["anchored"], min_length=1)
+    """The first one leads the report and is compared with the references."""
+    nodes: Several[Literal["morning", "evening"]] | None = Field(None, min_length=1)
+    """By default the morning, or the evening if the run has no other node."""
+    models_from: UserPath | None = None
+    """The results folder of a northern run, whose models are applied to a southern grid."""
+    prevalence: float | None = Field(None, gt=0, lt=1)
+    """The share of stations under snow, if known. Adds F_cpb to the threshold curves."""
+    stability: bool = False
+    """Add the stability studies, which the target `stability` makes, to the run and its report."""
+    stability_day: date | None = None
+    """Their day. By default the best observed one of the last year."""
+    references: Several[Reference] = Field(default_factory=list)
+    rutgers: UserPath | None = None
+    """Rutgers' monthly extent (`moncov.nhland.txt`), to draw beside ours."""
+    anchored: Anchored = Field(default_factory=Anchored)
+    pbl: Pbl = Field(default_factory=Pbl)
+    threshold: Threshold = Field(default_factory=Threshold)
+    hall: DrySnow = Field(default_factory=DrySnow)
+    hsaf: HSaf = Field(default_factory=HSaf)
+    grody: Grody = Field(default_factory=Grody)
+
+    @model_validator(mode="after")
+    def _each_reference_once(self) -> Self:
+        if len({reference.product for reference in self.references}) < len(self.references):
+            raise ValueError("references names one product twice; put its files in one folder")
+        return self

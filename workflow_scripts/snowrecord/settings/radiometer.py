@@ -1,0 +1,79 @@
+"""Where brightness temperatures come from."""
+
+from datetime import date
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from snowrecord.sensors import PLATFORMS, SCHEDULE
+from snowrecord.settings.section import Count, NotNegative, Positive, Section, Seed, Url, UserPath
+
+
+class Earthdata(Section):
+    dataset: Literal["NSIDC-0630", "NSIDC-0032", "NSIDC-0301"] = "NSIDC-0630"
+    """Only NSIDC-0630 covers the whole record. NSIDC-0032 takes SMMR's years from NSIDC-0071."""
+    version: str | None = None
+    """By default the data set's last: 2, 2 and 1."""
+
+
+class Simulation(Section):
+    seed: Seed = 0
+    """Another seed gives other weather."""
+    trend_days_per_decade: float = Field(-5, ge=-15, le=15)
+    """How fast the seasons shift; negative is earlier."""
+    smmr_offset_k: float = Field(2, ge=-10, le=10)
+    """What SMMR's 37 GHz channels read too high."""
+    stations: Count = Field(300, le=100_000)
+    """How many stations stand in the region. Two in three never report zero."""
+
+
+class Radiometer(Section):
+    source: Literal["earthdata", "local", "simulated"] = "earthdata"
+    """`local` if `path` is given."""
+    path: UserPath | None = None
+    """The folder of a local archive, searched to any depth."""
+    schedule: dict[str, date] = Field(SCHEDULE, min_length=1)
+    """The day from which each platform is preferred. A schedule given replaces this one whole."""
+    skip_damaged: bool = False
+    """Pass over damaged files, and list them in `coverage/skipped_files.csv`."""
+    earthdata: Earthdata = Field(default_factory=Earthdata)
+    simulation: Simulation = Field(default_factory=Simulation)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _path_means_local(cls, given: Any) -> Any:
+        return (
+            {"source": "local"} | given if isinstance(given, dict) and given.get("path") else given
+        )
+
+    @model_validator(mode="after")
+    def _path_goes_with_local(self) -> Self:
+        if self.source == "local" and not self.path:
+            raise ValueError("source: local needs path, the folder of the archive")
+        if self.source != "local" and self.path:
+            raise ValueError(f"source: {self.source} takes no path; write source: local")
+        return self
+
+    @field_validator("schedule")
+    @classmethod
+    def _known_platforms(cls, schedule: dict[str, date]) -> dict[str, date]:
+        if unknown := sorted(set(schedule) - set(PLATFORMS)):
+            raise ValueError(f"no platform is called {unknown[0]}; use {', '.join(PLATFORMS)}")
+        return dict(sorted(schedule.items(), key=lambda entry: entry[::-1]))
+
+
+class Downloads(Section):
+    cache: UserPath = Field("~/.cache/snowrecord", validate_default=True)  # type: ignore[assignment]
+    """Downloads are kept here and shared between runs."""
+    connections: Count = Field(4, le=16)
+    """Files fetched at once."""
+    timeout_s: Positive = 60
+    """A connection that is silent for this long has failed."""
+    attempts: Count = 5
+    """Tries for each file."""
+    backoff_s: NotNegative = 2
+    """The first wait between tries; it doubles each time."""
+    catalogue_url: Url = "https://cmr.earthdata.nasa.gov/search/"
+    """NASA's catalogue."""
+    login_url: Url = "https://urs.earthdata.nasa.gov/api/users/find_or_create_token"
+    """Where an Earthdata password is exchanged for a token."""

@@ -1,0 +1,184 @@
+"""The whole settings file, and the checks that span its sections."""
+
+from datetime import date
+from typing import Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from snowrecord.grids import GRIDS
+from snowrecord.settings.clearance import Clearance
+from snowrecord.settings.cover import Cover
+from snowrecord.settings.places import Extent, Region
+from snowrecord.settings.radiometer import Downloads, Radiometer
+from snowrecord.settings.section import Section, Several, YearSpan
+from snowrecord.settings.stations import StationSource, Validation
+from snowrecord.settings.swe import Swe
+from snowrecord.settings.trends import ClimateModel, Recovery, Trends
+
+FIRST_YEAR = 1978
+PUBLISHED_TRAINING_YEARS = (1990, 2000)
+LEARNING_FROM_STATIONS = {
+    "clearance": ("som", "feedforward"),
+    "cover": ("anchored", "pbl"),
+    "swe": ("assimilation", "background"),
+}
+
+
+class Settings(Section):
+    name: str = "record"
+    """Everything goes under `results/<name>/`."""
+    years: YearSpan = (1979, 2010)
+    """First and last."""
+    nodes: Several[Literal["morning", "evening"]] = Field(["morning", "evening"], min_length=1)
+    """The overpasses from which clearance is dated."""
+    products: Several[Literal["clearance", "cover", "swe"]] = Field(["clearance"], min_length=1)
+    """What to make."""
+    grid: str | None = None
+    """`ease1-north`, `-south` or `-global`; `ease2-north` or `-south`, and for a region these two
+    with `-12.5km`, `-6.25km` or `-3.125km`. By default `ease2-north` when NSIDC-0630 is
+    downloaded, else `ease1-north`."""
+    region: Region | None = None
+    """By default the whole grid."""
+    radiometer: Radiometer = Field(default_factory=Radiometer)
+    stations: Several[StationSource] = Field(default_factory=list)
+    """Where two sources have the same station and day, the earlier entry wins."""
+    downloads: Downloads = Field(default_factory=Downloads)
+    validation: Validation = Field(default_factory=Validation)
+    clearance: Clearance = Field(default_factory=Clearance)
+    cover: Cover = Field(default_factory=Cover)
+    swe: Swe = Field(default_factory=Swe)
+    trends: Trends = Field(default_factory=Trends)
+    climate_model: ClimateModel | None = None
+    """Compare clearance dates with a model's."""
+    recovery: Recovery | None = None
+    """Map the spring recovery of photosynthesis."""
+
+    @field_validator("name")
+    @classmethod
+    def _fit_for_a_folder(cls, name: str) -> str:
+        if not name[:1].isalnum() or not all(c.isalnum() or c in "._- " for c in name):
+            raise ValueError("use letters and digits, with . _ - or spaces between them")
+        if len(name) > 60:
+            raise ValueError("use 60 characters at most")
+        return name
+
+    @field_validator("years")
+    @classmethod
+    def _observed(cls, years: tuple[int, int]) -> tuple[int, int]:
+        if years[0] < FIRST_YEAR or years[1] > date.today().year:
+            raise ValueError(
+                f"the satellite record runs from October {FIRST_YEAR} to {date.today().year}; "
+                "choose years within it"
+            )
+        return years
+
+    @field_validator("grid")
+    @classmethod
+    def _known_grid(cls, grid: str | None) -> str | None:
+        if grid is not None and grid not in GRIDS:
+            raise ValueError(f"there is no such grid; use {', '.join(GRIDS)}")
+        return grid
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for wrong, message in self._conflicts():
+            if wrong:
+                raise ValueError(message)
+        return self
+
+    def _conflicts(self) -> list[tuple[Any, str]]:
+        grid = GRIDS[self.extent.grid]
+        south, north = self.extent.latitudes
+        dataset = self.radiometer.earthdata.dataset
+        clearance = "clearance" in self.products
+        learners = [
+            f"{product} method {method}"
+            for product in self.products
+            for method in getattr(self, product).methods
+            if method in LEARNING_FROM_STATIONS[product]
+            and not (product == "cover" and self.cover.models_from)
+        ]
+        rasters = self.swe.rasters
+        first, last = self.training_years
+        return [
+            (south >= north, f"region lies outside the grid {grid.name}; change either"),
+            (grid.cell_m < 20_000 and not self.region, f"grid {grid.name} needs a region"),
+            (self.swe.super_resolution and not self.region, "swe.super_resolution needs a region"),
+            (
+                self.radiometer.source == "earthdata"
+                and (dataset == "NSIDC-0630") != grid.name.startswith("ease2"),
+                f"{dataset} is not published on the grid {grid.name}; leave grid out",
+            ),
+            (
+                learners and not self.station_sources,
+                f"the {' and the '.join(learners)} cannot run without stations; add them, such as "
+                "stations: [{format: gsod}], or choose another method",
+            ),
+            (
+                self.trends.correction == "stations" and not self.station_sources,
+                "trends.correction: stations needs stations; add them",
+            ),
+            (
+                not self.simulated
+                and any(s.format == "simulated" for s in self.stations + self.swe.courses),
+                "simulated stations need radiometer: {source: simulated}",
+            ),
+            (
+                clearance
+                and {"som", "feedforward"} & set(self.clearance.methods)
+                and first == last,
+                "clearance.training_years must hold an even and an odd year; give two or more",
+            ),
+            (
+                (self.climate_model or self.recovery) and not clearance,
+                "climate_model and recovery need clearance dates; add clearance to products",
+            ),
+            (
+                self.cover.models_from and north > 0,
+                "cover.models_from serves the southern hemisphere alone; remove it",
+            ),
+            (
+                rasters.land_cover and not rasters.forest_classes,
+                "swe.rasters.land_cover needs forest_classes, the values that mean forest",
+            ),
+        ]
+
+    @property
+    def simulated(self) -> bool:
+        return self.radiometer.source == "simulated"
+
+    @property
+    def all_years(self) -> list[int]:
+        return list(range(self.years[0], self.years[1] + 1))
+
+    @property
+    def extent(self) -> Extent:
+        cetb = (self.radiometer.source, self.radiometer.earthdata.dataset) == (
+            "earthdata",
+            "NSIDC-0630",
+        )
+        return Extent(grid=self.grid or f"ease{2 if cetb else 1}-north", region=self.region)
+
+    @property
+    def station_sources(self) -> list[StationSource]:
+        """A simulated world brings its own stations, unless `stations` says otherwise."""
+        if self.simulated and "stations" not in self.model_fields_set:
+            return [StationSource(format="simulated")]
+        return self.stations
+
+    @property
+    def training_years(self) -> tuple[int, int]:
+        (first, last), published = self.years, PUBLISHED_TRAINING_YEARS
+        spanned = first <= published[0] and last >= published[1]
+        return self.clearance.training_years or (
+            published if spanned else (first, min(first + 1, last))
+        )
+
+    def nodes_of(self, product: str) -> list[str]:
+        """Morning first; none for a product that is not made."""
+        if product not in self.products:
+            return []
+        nodes: list[str] = sorted(self.nodes, reverse=True)
+        if product == "clearance":
+            return nodes
+        return sorted(getattr(self, product).nodes or nodes[:1], reverse=True)

@@ -1,0 +1,70 @@
+"""What all sections of the settings share."""
+
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+Item = TypeVar("Item")
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        str_strip_whitespace=True,
+        defer_build=True,  # a job validates one section, and should not pay for the rest
+    )
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _without_repeats(values: list[Any]) -> list[Any]:
+    return [value for position, value in enumerate(values) if value not in values[:position]]
+
+
+def _as_span(value: Any) -> Any:
+    years = _as_list(value)
+    if len(years) not in (1, 2):
+        raise ValueError("give the first and the last year, such as [1979, 2010]")
+    return [years[0], years[-1]]
+
+
+def _in_order(years: tuple[int, int]) -> tuple[int, int]:
+    if years[0] > years[1]:
+        raise ValueError(f"the first year comes after the last; write [{years[1]}, {years[0]}]")
+    return years
+
+
+def _absolute(path: Path) -> Path:
+    try:
+        return path.expanduser().absolute()
+    except RuntimeError:
+        raise ValueError("there is no such home folder; write the path in full") from None
+
+
+def _web_address(url: str) -> str:
+    parts = urlsplit(url)
+    if parts.scheme not in ("http", "https") or not parts.hostname:
+        raise ValueError("give an address that begins with https:// or http://")
+    if "@" in parts.netloc or parts.query:
+        raise ValueError("an address may hold no password or query; put credentials in ~/.netrc")
+    return url
+
+
+Several = Annotated[list[Item], BeforeValidator(_as_list), AfterValidator(_without_repeats)]
+YearSpan = Annotated[tuple[int, int], BeforeValidator(_as_span), AfterValidator(_in_order)]
+UserPath = Annotated[Path, AfterValidator(_absolute)]
+Url = Annotated[str, AfterValidator(_web_address)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Positive = Annotated[float, Field(gt=0)]
+NotNegative = Annotated[float, Field(ge=0)]
+Count = Annotated[int, Field(ge=1)]
+Seed = Annotated[int, Field(ge=0, lt=2**31)]
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=360)]

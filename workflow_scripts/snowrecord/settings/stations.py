@@ -1,0 +1,72 @@
+"""Where station reports come from, and how they are split."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from snowrecord.settings.section import Latitude, Longitude, Section, Seed, Several, Url, UserPath
+
+LengthUnit = Literal["mm", "cm", "m", "in"]
+
+
+class TableFormat(Section):
+    """What a text table cannot tell by itself."""
+
+    columns: dict[str, str] = Field(default_factory=dict)
+    """The file's own header for any of our column names, such as `{snow_depth: SNWD}`."""
+    encoding: str | None = None
+    """Such as `cp1251`. Unicode is recognised; anything else is taken for Windows-1252."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where the file leaves it open."""
+    day_first: bool | None = None
+    """Whether 01/02/2014 is 1 February, where the file leaves it open."""
+    date_format: str | None = None
+    """A `strptime` pattern, for dates in no usual form."""
+
+
+class StationSource(TableFormat):
+    format: Literal["table", "gsod", "ghcnd", "rihmi", "intas", "norswe", "canswe", "simulated"]
+    """`simulated` goes with a simulated radiometer alone."""
+    path: UserPath | None = None
+    """A file or a folder. Without it, `gsod` and `ghcnd` are downloaded."""
+    station_list: UserPath | None = None
+    """The provider's list of positions. By default, one is looked for beside the files."""
+    url: Url | None = None
+    """Address of the yearly file, with `{year}` in it. NOAA's by default."""
+    station_list_url: Url | None = None
+    """Address of the station list. NOAA's by default."""
+    depth_unit: LengthUnit | None = None
+    """For a table whose header names none."""
+    swe_unit: LengthUnit | None = None
+    """Likewise."""
+    bare_values: Several[float] = Field(default_factory=list)
+    """Depths in a table that mean no snow. FMI's −1 is known."""
+    missing_values: Several[str] = Field(default_factory=list)
+    """Further spellings of "not reported" in a table."""
+    latitude: Latitude | None = None
+    """The position of a source that is one station."""
+    longitude: Longitude | None = None
+    """Likewise."""
+    skip_damaged: bool = False
+    """Pass over damaged files, and list them in `coverage/skipped_files.csv`."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not self.path and self.format not in ("gsod", "ghcnd", "simulated"):
+            raise ValueError(f"format: {self.format} cannot be downloaded; give its path")
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both latitude and longitude, or neither")
+        if self.url and "{year}" not in self.url:
+            raise ValueError("url must have {year} where the year goes")
+        return self
+
+    @property
+    def downloaded(self) -> bool:
+        return not self.path and self.format != "simulated"
+
+
+class Validation(Section):
+    holdout: float = Field(0.2, ge=0, lt=1)
+    """Share of the 100 km blocks whose stations serve validation alone."""
+    seed: Seed = 0
+    """Another seed holds out other blocks."""

@@ -1,0 +1,55 @@
+"""Settings of the trends, and of the studies built on clearance dates."""
+
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from snowrecord.settings.places import Region, Site
+from snowrecord.settings.section import NotNegative, Section, Several, UserPath
+from snowrecord.settings.stations import TableFormat
+
+# Takala et al. 2009, which gives no position for Tunguska: this is that of the 1908 event.
+PUBLISHED_SITES = {
+    "Moscow": {"latitude": 55.75, "longitude": 37.62},
+    "Novosibirsk": {"latitude": 55.03, "longitude": 82.92},
+    "Sodankylä": {"latitude": 67.37, "longitude": 26.63},
+    "Tunguska": {"latitude": 60.9, "longitude": 101.9},
+    "Verkhoyansk": {"latitude": 67.55, "longitude": 133.39},
+}
+
+
+class Regression(Section):
+    min_years: int = Field(5, ge=3)
+    """Fewer years give no trend."""
+    leave_out: Several[int] = Field(default_factory=list)
+    """Years that no trend uses."""
+    false_discovery_rate: float = Field(0.1, gt=0, lt=1)
+    """Of the cells marked significant, this share is expected to have no real trend."""
+
+
+class Trends(Regression):
+    correction: Literal["none", "published", "stations"] = "none"
+    """How clearance dates are corrected for the change of sensors."""
+    sites: dict[str, Site] = Field(PUBLISHED_SITES, validate_default=True)  # type: ignore[arg-type]
+    """Named circles. By default the five of Takala et al. 2009."""
+    regions: dict[str, Region] = Field(default_factory=dict)
+    """Named boxes."""
+
+    @field_validator("sites", "regions")
+    @classmethod
+    def _sorted(cls, places: dict[str, Section]) -> dict[str, Section]:
+        return dict(sorted(places.items()))
+
+
+class ClimateModel(Section):
+    path: UserPath
+    """A CF NetCDF file of daily snow amount, or a folder of them."""
+    variable: str | None = None
+    """By default the one whose `standard_name` is a snow amount or depth."""
+    bare_below_mm: NotNegative = 1
+    """A cell with no more than this is bare."""
+
+
+class Recovery(TableFormat):
+    path: UserPath
+    """A table of `site, year, latitude, longitude, recovery_day` and optionally `uptake_g_m2`."""

@@ -1,0 +1,1 @@
+"""A made-up world, to prove the plumbing. It shares no code with the methods that it tests."""

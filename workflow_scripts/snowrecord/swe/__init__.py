@@ -1,0 +1,1 @@
+"""Snow water equivalent, by assimilating brightness temperatures into kriged station depths."""

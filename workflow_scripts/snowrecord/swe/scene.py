@@ -1,0 +1,80 @@
+"""What the satellite sees of snow through forest and atmosphere: 19V - 37V, tabulated."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from snowrecord.arrays import Array
+from snowrecord.sensors import Sensor
+from snowrecord.settings.swe import Emission
+from snowrecord.swe.hut import snow_brightness_k
+
+COSMIC_K = 2.7
+DEPTHS_M = np.linspace(0, 3, 151)
+GRAINS_MM = np.linspace(0.02, 3, 150)
+LOW, HIGH = 0, 1
+
+
+def canopy_transmissivity(band: int, ghz: float, stem_volume_m3_ha: Any, model: Emission) -> Array:
+    """One way; after Kruopis et al. 1999 or Cohen et al. 2015."""
+    if model.forest_model == "cohen":
+        return np.exp(-model.cohen_ha_m3[band] * stem_volume_m3_ha)
+    lowest, per_ghz, per_volume = model.kruopis
+    dense = lowest + (1 - lowest) * np.exp(-per_ghz * ghz)
+    return dense + (1 - dense) * np.exp(-per_volume * stem_volume_m3_ha)
+
+
+def top_of_atmosphere_k(
+    snow_emissivity: Any, canopy: Any, forest_fraction: Any, band: int, model: Emission
+) -> Array:
+    """For snow, forest and air at one temperature, which makes it linear in the emissivity."""
+    emissivity = 1 - (1 - snow_emissivity) * (1 - forest_fraction + forest_fraction * canopy**2)
+    air = model.atmosphere_transmissivity[band]
+    up_k, down_k = (
+        np.polyval(shape, air) * model.temperature_k * (1 - air)
+        for shape in (model.upwelling, model.downwelling)
+    )
+    reflected_k = (1 - emissivity) * (down_k + COSMIC_K * air)
+    return air * (emissivity * model.temperature_k + reflected_k) + up_k
+
+
+def cell_terms(
+    sensor: Sensor, stem_volume_m3_ha: Array, forest_fraction: Array, model: Emission
+) -> Array:
+    """Each cell's a, b and c in 19V - 37V = a + b e19 - c e37, as a (cell, 3) array."""
+    ends = []
+    for band, ghz in ((LOW, sensor.low_ghz), (HIGH, sensor.high_ghz)):
+        canopy = canopy_transmissivity(band, ghz, stem_volume_m3_ha, model)
+        ends.append([top_of_atmosphere_k(e, canopy, forest_fraction, band, model) for e in (0, 1)])
+    (low_0, low_1), (high_0, high_1) = ends
+    return np.column_stack([low_0 - high_0, low_1 - low_0, high_1 - high_0])
+
+
+def emissivity_table(sensor: Sensor, density_g_cm3: float, model: Emission) -> Array:
+    """The snow's vertical emissivity, as a (band, grain size, depth) array."""
+    _, vertical_k = snow_brightness_k(
+        np.array([sensor.low_ghz, sensor.high_ghz])[:, None, None],
+        model.incidence_deg or sensor.incidence_deg,
+        DEPTHS_M,
+        GRAINS_MM[:, None],
+        density_g_cm3=density_g_cm3,
+        snow_k=model.temperature_k,
+        ground_k=model.temperature_k,
+        soil_permittivity=complex(model.soil_permittivity[0], -model.soil_permittivity[1]),
+        soil_roughness_m=model.soil_roughness_m,
+    )
+    return vertical_k / model.temperature_k
+
+
+@dataclass(frozen=True)
+class Sight:
+    """Some places as the radiometer saw them on one day, and the model of what it should see."""
+
+    difference_k: Array
+    """19V - 37V where the snow is dry; missing elsewhere."""
+    terms: Array
+    table: Array
+
+    def __getitem__(self, which: Array) -> "Sight":
+        return Sight(self.difference_k[which], self.terms[which], self.table)

@@ -1,0 +1,109 @@
+"""Short texts that change when users' data do. As params, they stand in for thousands of inputs.
+
+They are worked out only when a rule asks, and each folder is scanned once.
+"""
+
+import json
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+
+from snowrecord.archives.folders import files_under
+from snowrecord.archives.radiometer.choice import Wanted, choose, scan
+from snowrecord.archives.references.snow_maps import local_files
+from snowrecord.archives.stations.files import LocalSource
+from snowrecord.archives.stations.table import StationTable
+from snowrecord.errors import SnowrecordError
+from snowrecord.products.atomic import write_bytes
+from snowrecord.seasons import complete_from
+from snowrecord.settings.cover import Reference
+from snowrecord.settings.stations import StationSource
+
+DIGESTS_FOLDER = Path(".snakemake", "snowrecord")
+# A larger table would hold up the dry run, so any change to it counts for every year.
+MAX_PARSED_TABLE_BYTES = 32 * 2**20
+
+_scan = cache(scan)
+
+
+def _stamp(path: Path | str) -> str:
+    try:
+        status = os.stat(path)
+    except OSError:
+        return f"{path} missing"
+    return f"{path} {status.st_size} {status.st_mtime_ns}"
+
+
+def _fingerprint(stamps: Iterable[str]) -> str:
+    stamps = list(stamps)
+    digest = sha256("\n".join(stamps).encode(errors="surrogateescape")).hexdigest()[:12]
+    return f"data {digest} (files: {len(stamps)})"
+
+
+def of_paths(*paths: Path | None) -> str:
+    return _fingerprint(_stamp(file) for path in paths if path for file in files_under(path))
+
+
+def of_archive(root: Path, wanted: Wanted) -> str:
+    try:
+        granules = _scan(root).granules.get((wanted.year, wanted.node), [])
+    except SnowrecordError as error:
+        return str(error)  # the job meets it again, and reports it
+    return _fingerprint(_stamp(granule.location) for _, granule in choose(granules, wanted))
+
+
+def of_reference(reference: Reference, year: int) -> str:
+    if not reference.path:
+        return of_download(year)
+    try:
+        return _fingerprint(map(_stamp, local_files(reference, year).values()))
+    except SnowrecordError as error:
+        return str(error)
+
+
+def of_download(year: int) -> str:
+    return f"data as published on {complete_from(year)}"
+
+
+def of_stations(sources: Sequence[StationSource], year: int) -> str:
+    stamps = [_stamp(source.station_list) for source in sources if source.station_list]
+    for source in sources:
+        if source.path:
+            try:
+                stamps += _local_stamps(source.model_dump_json(), year)
+            except SnowrecordError as error:
+                stamps.append(str(error))
+    return _fingerprint(stamps)
+
+
+def _local_stamps(source_json: str, year: int) -> list[str]:
+    local, catalogues = _local_source(source_json)
+    files = local.files_of(year)
+    if (
+        local.source.format == "table"
+        and sum(path.stat().st_size for path in files) <= MAX_PARSED_TABLE_BYTES
+    ):
+        return [f"{path} {_yearly_digests(source_json, path).get(str(year))}" for path in files]
+    return [*map(_stamp, files), *catalogues]
+
+
+@cache
+def _local_source(source_json: str) -> tuple[LocalSource, list[str]]:
+    local = LocalSource(StationSource.model_validate_json(source_json))
+    return local, [_stamp(path) for path in local.catalogues()]
+
+
+@cache
+def _yearly_digests(source_json: str, path: Path) -> dict[str, str]:
+    """Kept on disk until the table changes, since parsing it can take seconds."""
+    kept = DIGESTS_FOLDER / sha256((source_json + _stamp(path)).encode()).hexdigest()[:24]
+    with suppress(OSError, ValueError):
+        return json.loads(kept.read_bytes())
+    table = StationTable(path, StationSource.model_validate_json(source_json))
+    digests = {str(year): table.digest(year) for year in set(table.years.tolist())}
+    with suppress(OSError, SnowrecordError):
+        write_bytes(kept, json.dumps(digests).encode())
+    return digests
