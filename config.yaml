@@ -11,6 +11,7 @@ region: { south: 55, north: 70, west: 20, east: 45 } # leave out for the whole g
 
 radiometer:
   source: simulated # or earthdata; or local, with path: /data/tb
+  simulation: { stations: 200 }
 stations:
   - format: simulated # or gsod; or table, with path: depths.csv
 validation:

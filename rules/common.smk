@@ -5,7 +5,6 @@ import os
 from pydantic_core import to_jsonable_python
 from snakemake.logging import logger
 
-from snowrecord.archives.radiometer.choice import Wanted
 from snowrecord.cover.composites import PERIODS
 from snowrecord.errors import SnowrecordError
 from snowrecord.grids import GRIDS
@@ -73,7 +72,7 @@ def download_settings(wildcards, resources):
 
 
 def code(script):
-    return lambda wildcards: f"code {code_digest(ROOT / 'workflow_scripts' / (script + '.py'))}"
+    return lambda wildcards: f"code {code_digest(ROOT / 'workflow_scripts' / f'{script}.py')}"
 
 
 def data(*paths):
@@ -81,10 +80,7 @@ def data(*paths):
 
 
 def archive_data(wildcards):
-    wanted = Wanted(
-        wildcards.cube, int(wildcards.year), wildcards.node, EXTENT, settings.radiometer.schedule
-    )
-    return fingerprints.of_archive(settings.radiometer.path, wanted)
+    return fingerprints.of_archive(settings.radiometer.path, int(wildcards.year), wildcards.node)
 
 
 def station_data(wildcards):

@@ -27,7 +27,7 @@ def fill_gaps(
     start = season_start(year, read_cells(cells).latitude)
     with (
         Cube(brightness) as cube,
-        create(difference, "Filled series", FILLED_VARIABLES, provenance, public=False) as file,
+        create(difference, "Filled series", FILLED_VARIABLES, provenance, compression=None) as file,
     ):
         file.dimensions(cell=len(start), day=SEASON_DAYS)
         file.attributes(sensor=cube.season_sensor(start))

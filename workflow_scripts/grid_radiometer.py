@@ -19,7 +19,7 @@ from snowrecord.products.cubes import create_cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
 from snowrecord.progress import progress
-from snowrecord.seasons import CUBES, day_of_year
+from snowrecord.seasons import day_of_year
 from snowrecord.workflow.job import run_job
 
 
@@ -34,7 +34,7 @@ def grid_radiometer(
 ) -> None:
     land, (files, skipped) = read_cells(cells), read_listing(listing)
     in_grid = np.ravel_multi_index(land.rows_and_columns, (land.grid.rows, land.grid.columns))
-    with create_cube(brightness, year, len(land), CUBES[cube].channels, provenance) as writer:
+    with create_cube(brightness, year, len(land), cube, provenance) as writer:
         writer.skipped += skipped
         for file in progress(files, "files"):
             with unless_damaged(skip_damaged, writer.skipped, "radiometer.skip_damaged"):

@@ -67,9 +67,10 @@ def _tracker(daily: list[Row], first_month: int) -> list[Row]:
     for day, value in mass_gt.items():
         if day < start:
             earlier[day.month, day.day].append(value)
-    rows = []
+    rows: list[Row] = []
     for day in (start + timedelta(n) for n in range(365)):
-        values = np.array(earlier[day.month, day.day])
+        # Few seasons have a leap day, and their mean would be a blip.
+        values = np.array(earlier[day.month, min(day.day, 28) if day.month == 2 else day.day])
         rows.append(
             {
                 "date": day,

@@ -69,7 +69,7 @@ def segment_cover(
         months_of(year),
         transferred,
         judges.cell,
-        judges.reported,
+        judges.listed,
         presence,
         threshold,
         method == "pbl",

@@ -26,7 +26,7 @@ def simulate_radiometer(
     days = cube_days(cube, year, land.latitude.min(), land.latitude.max())
     platform_on = {day: platform for day in days if (platform := platform_flying(day, schedule))}
     provenance.simulated = True
-    with create_cube(brightness, year, len(land), channels, provenance) as writer:
+    with create_cube(brightness, year, len(land), cube, provenance) as writer:
         for part, channel, day, centikelvin in observe(
             land, node, platform_on, channels, simulation
         ):

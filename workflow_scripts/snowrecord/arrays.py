@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 # Whole seasons are worked on this many cells at a time, which bounds memory on any grid.
-CELLS_PER_CHUNK = 32768
+# Not a power of two, whose strides would collide in the processor's cache.
+CELLS_PER_CHUNK = 20_000
 
 
 def chunks(count: int, size: int = CELLS_PER_CHUNK) -> Iterator[slice]:

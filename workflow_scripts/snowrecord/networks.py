@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 
-from snowrecord.arrays import Array, chunks
+from snowrecord.arrays import Array
 
-ROWS_PER_PASS = 2048  # the hidden layer of so many rows stays in the processor's cache
+ROWS_PER_PASS = 256  # so many rows stay in the processor's nearest cache
 
 
 class Networks(NamedTuple):
@@ -26,28 +27,62 @@ class Networks(NamedTuple):
 
     def predict_each(self, features: Array) -> Array:
         """(member, row) probabilities from (feature, row) inputs."""
-        members, inputs, hidden = self.hidden_weights.shape
-        # sigmoid(z) = (1 + tanh(z / 2)) / 2, and numpy's tanh is several times faster than exp.
-        first = self.hidden_weights.transpose(0, 2, 1).reshape(-1, inputs) / 2
-        first = np.column_stack([first, self.hidden_bias.ravel() / 2]).astype(np.float32)
-        second = np.zeros((members, members, hidden), np.float32)
-        second[np.arange(members), np.arange(members)] = self.output_weights / 4
-        second = second.reshape(members, -1)
-        bias = (self.output_bias / 2 + second.sum(axis=1)).astype(np.float32)[:, None]
-
-        output = np.empty((members, features.shape[1]), np.float32)
-        scaled = np.ones((inputs + 1, ROWS_PER_PASS), np.float32)  # the last row takes the bias
-        for part in chunks(features.shape[1], ROWS_PER_PASS):
-            batch = scaled[:, : part.stop - part.start]
-            np.divide(
-                features[:, part] - self.centre[:, None], self.spread[:, None], out=batch[:-1]
-            )
-            layer = first @ batch
-            output[:, part] = 0.5 + 0.5 * np.tanh(second @ np.tanh(layer, out=layer) + bias)
-        return output
+        return _forward(np.ascontiguousarray(features, np.float32), *self)
 
     def predict(self, features: Array) -> Array:
         return self.predict_each(features).mean(axis=0)
+
+
+@njit(cache=True, fastmath=True, error_model="numpy")
+def _forward(
+    features: Array,
+    centre: Array,
+    spread: Array,
+    hidden_weights: Array,
+    hidden_bias: Array,
+    output_weights: Array,
+    output_bias: Array,
+) -> Array:
+    """Every inner loop runs along rows, so that the compiler can vectorise it."""
+    members, inputs, hidden = hidden_weights.shape
+    output = np.empty((members, features.shape[1]), np.float32)
+    scaled = np.zeros((inputs + 1, ROWS_PER_PASS), np.float32)  # a spare row of zeros
+    neuron, total = np.empty(ROWS_PER_PASS, np.float32), np.empty(ROWS_PER_PASS, np.float32)
+    for start in range(0, features.shape[1], ROWS_PER_PASS):
+        rows = min(ROWS_PER_PASS, features.shape[1] - start)
+        for i in range(inputs):
+            source, middle, scale = features[i, start:], centre[i], spread[i]
+            for row in range(rows):
+                scaled[i, row] = (source[row] - middle) / scale
+        for member in range(members):
+            total[:] = output_bias[member]
+            for j in range(hidden):
+                neuron[:] = hidden_bias[member, j]
+                for i in range(0, inputs, 2):  # two at a time halves the stores
+                    a, b = (
+                        hidden_weights[member, i, j],
+                        hidden_weights[member, min(i + 1, inputs - 1), j],
+                    )
+                    for row in range(ROWS_PER_PASS):
+                        neuron[row] += a * scaled[i, row] + b * scaled[i + 1, row]
+                weight = output_weights[member, j]
+                for row in range(ROWS_PER_PASS):
+                    total[row] += weight * _sigmoid(neuron[row])
+            target = output[member, start:]
+            for row in range(rows):
+                target[row] = _sigmoid(total[row])
+    return output
+
+
+@njit(fastmath=True, error_model="numpy", inline="always")
+def _sigmoid(z: np.float32) -> np.float32:
+    """Within 1e-5, from Lambert's continued fraction for tanh; `exp` would not vectorise."""
+    f = np.float32
+    x = min(max(f(0.5) * z, f(-6.2)), f(6.2))
+    s = x * x
+    above = f(34459425) + s * (f(4729725) + s * (f(135135) + s * (f(990) + s)))
+    below = f(34459425) + s * (f(16216200) + s * (f(945945) + s * (f(13860) + s * f(45))))
+    return f(0.5) + f(0.5) * x * above / below
 
 
 def fit_networks(

@@ -30,6 +30,8 @@ class Stations:
     temperature_c: Array
     melt_flag: Array
     """INTAS-SCCONE's: 0 snow, 1 gone for the summer, 2 gone for a while; otherwise missing."""
+    listed: Array
+    """Whether the source has a row for the station that day, even an empty one."""
     reported: Array
     """Whether the station reported anything at all that day."""
 

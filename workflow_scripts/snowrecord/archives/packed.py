@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from isal import igzip, isal_zlib
 
@@ -17,7 +17,7 @@ MB = 2**20
 MAX_TEXT_BYTES = 256 * MB
 MAX_BUNDLE_BYTES = 4096 * MB
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
-UNPACKING_ERRORS = (
+UNPACKING_ERRORS: tuple[Any, ...] = (
     OSError,
     EOFError,
     zlib.error,
@@ -52,7 +52,11 @@ def too_large(path: Path | str, limit_bytes: int) -> SnowrecordError:
 def open_unpacked(path: Path) -> Iterator[IO[bytes]]:
     """Gzip is told by its content: copies in the wild have lost or gained the ending."""
     with unpacking(path), path.open("rb") as file:
-        yield igzip.GzipFile(fileobj=file) if file.peek(2)[:2] == GZIP else file  # type: ignore[misc]
+        yield _gunzipped(file) if file.peek(2)[:2] == GZIP else file
+
+
+def _gunzipped(stream: IO[bytes]) -> Any:
+    return igzip.GzipFile(fileobj=stream)
 
 
 def read_within(stream: IO[bytes], path: Path | str, limit_bytes: int) -> bytes:
@@ -77,9 +81,7 @@ def members(path: Path) -> Iterator[tuple[str, bytes]]:
             content = read_within(stream, name, MAX_TEXT_BYTES)
             if content.startswith(GZIP):
                 with unpacking(name):
-                    content = read_within(
-                        igzip.GzipFile(fileobj=io.BytesIO(content)), name, MAX_TEXT_BYTES
-                    )  # type: ignore[arg-type]
+                    content = read_within(_gunzipped(io.BytesIO(content)), name, MAX_TEXT_BYTES)
             if (total := total + len(content)) > MAX_BUNDLE_BYTES:
                 raise too_large(path, MAX_BUNDLE_BYTES)
             yield name, content

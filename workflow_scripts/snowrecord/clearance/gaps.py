@@ -1,23 +1,25 @@
 """Linear interpolation in time."""
 
 import numpy as np
-from numba import njit
 
 from snowrecord.arrays import Array
 
 
-@njit(cache=True)
 def fill_gaps(series: Array, longest_days: int) -> Array:
     """Fill gaps of up to `longest_days`. Longer ones, and both ends, stay missing."""
-    filled = series.copy()
-    for row in filled:
-        last = -1
-        for day in range(len(row)):
-            if np.isnan(row[day]):
-                continue
-            if last >= 0 and 1 < day - last <= longest_days + 1:
-                step = (row[day] - row[last]) / (day - last)
-                for between in range(last + 1, day):
-                    row[between] = row[last] + step * (between - last)
-            last = day
+    filled, days = series.copy(order="C"), series.shape[1]
+    flat = filled.ravel()
+    # All series are taken as one, and only its gaps are visited.
+    first, beyond = (
+        np.flatnonzero(np.diff(np.isnan(flat), prepend=False, append=False)).reshape(-1, 2).T
+    )
+    length = beyond - first
+    day = first % days
+    bridged = (length <= longest_days) & (day > 0) & (day + length < days)
+    at, left = first[bridged], length[bridged]
+    step = (flat[at + left] - flat[at - 1]) / (left + 1).astype(flat.dtype)
+    while len(at):
+        flat[at] = flat[at - 1] + step
+        longer = np.flatnonzero(left > 1)
+        at, left, step = at[longer] + 1, left[longer] - 1, step[longer]
     return filled

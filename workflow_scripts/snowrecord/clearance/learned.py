@@ -34,7 +34,7 @@ def date_by_classifier(
     tb_k: Mapping[str, Array], is_bare: Callable[[Array], Array], min_observations: int
 ) -> dict[str, Array]:
     vectors_k = input_vectors(tb_k)
-    seen = np.isfinite(vectors_k).all(axis=0)
+    seen = np.isfinite(vectors_k.sum(axis=0))
     bare = np.zeros_like(seen)
     bare[seen] = is_bare(vectors_k[:, seen])
     return last_change(seen & ~bare, bare, seen, min_observations)

@@ -82,7 +82,7 @@ def _moving_mean(
 
 
 @njit(cache=True)
-def _last_rise(values: Array, limit: float) -> int:
+def _last_rise(values: Array, limit: np.float32) -> int:
     above = NO_RISE
     for day in range(len(values) - 1, -1, -1):
         if values[day] >= limit:

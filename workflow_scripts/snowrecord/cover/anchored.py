@@ -168,7 +168,7 @@ def _samples(
 
     # A zero under certain dry snow is a swept yard or a false report, and teaches nothing.
     credible = ~snowy[stations.cell]
-    silent = stations.reported[day] & np.isnan(stations.snow_depth_mm[day])
+    silent = stations.listed[day] & np.isnan(stations.snow_depth_mm[day])
     kinds = np.select(
         [surroundings.snow[day], surroundings.bare[day] & credible, silent & credible],
         [int(Kind.PRESENCE), int(Kind.REPORTED_BARE), int(Kind.SILENT)],

@@ -32,7 +32,7 @@ def train_pbl(
     presence = stations.snow_depth_mm > settings.presence_above_mm
 
     def station_days(which: Array) -> tuple[dict[str, Array], Array]:
-        chosen = days[:, None] & which & stations.reported
+        chosen = days[:, None] & which & stations.listed
         return {channel: values[chosen] for channel, values in tb_k.items()}, presence[chosen]
 
     model = fit_pbl(*station_days(~stations.held_out & ~judges), settings, random)
@@ -48,7 +48,7 @@ def fit_pbl(
 ) -> MonthModel | None:
     """Case-control sampling, the ensemble, and the constant c."""
     features = radiometer_features(tb_k, list(tb_k))
-    seen = np.isfinite(features).all(axis=0)
+    seen = np.isfinite(features.sum(axis=0))
     available = int((seen & presence).sum())
     if available < settings.min_presences:
         return None

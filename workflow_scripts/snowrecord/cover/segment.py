@@ -34,7 +34,7 @@ class Segmenter:
     transferred: Array
     """Southern cells, which take the northern model of six months later and its threshold."""
     judge_cells: Array
-    judge_reported: Array
+    judge_listed: Array
     judge_presence: Array
     """With the two above: the stations on which F_pb is measured."""
     settings: Threshold
@@ -52,9 +52,9 @@ class Segmenter:
             tb_k, context = inputs_on(day)
             if tb_k:
                 percent, facts = self._probability(day, tb_k, context)
-                reported = self.judge_reported[day]
+                listed = self.judge_listed[day]
                 tallies[day] = Tally.of(
-                    percent[self.judge_cells[reported]], self.judge_presence[day, reported]
+                    percent[self.judge_cells[listed]], self.judge_presence[day, listed]
                 )
                 waiting.append((day, percent, facts))
             while waiting and (waiting[0][0] + reach <= day or day == year_length - 1):

@@ -49,7 +49,7 @@ def repeated_runs(
 ) -> tuple[Array, Array, Array] | None:
     """(run, cell) probabilities of ten ensembles, their thresholds, and the first's spread."""
     near = np.abs(np.arange(len(month)) - day) <= threshold.reach_days
-    judged = near[:, None] & chooses_thresholds(stations, settings) & stations.reported
+    judged = near[:, None] & chooses_thresholds(stations, settings) & stations.listed
     presence = stations.snow_depth_mm[judged] > settings.presence_above_mm
     models = [
         train_pbl(tb_k, stations, month, settings, np.random.default_rng([settings.seed, run]))

@@ -12,8 +12,8 @@ import numpy as np
 from snowrecord.arrays import Array
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
-from snowrecord.products.writer import Variable, Writer, create
-from snowrecord.seasons import SEASON_DAYS, days_of, melt_season
+from snowrecord.products.writer import Compression, Variable, Writer, create
+from snowrecord.seasons import CUBES, SEASON_DAYS, days_of, melt_season
 from snowrecord.sensors import PLATFORMS, Sensor
 
 
@@ -36,16 +36,18 @@ class CubeWriter:
 
 @contextmanager
 def create_cube(
-    path: Path, year: int, cell_count: int, channels: Sequence[str], provenance: Provenance
+    path: Path, year: int, cell_count: int, kind: str, provenance: Provenance
 ) -> Iterator[CubeWriter]:
-    variables = {}
+    channels, variables = CUBES[kind].channels, {}
     for channel in channels:
         variables[f"tb_{channel}"] = Variable(
             channel, ("time", "cell"), "u2", "K", 0.01, "brightness_temperature"
         )
         variables[f"observed_{channel}"] = Variable("cells observed", ("time",), "i4")
     days = days_of(year)
-    with create(path, "Brightness temperature", variables, provenance, public=False) as file:
+    # Packing saves a third of the disk: worth the time for whole years, not for seasons.
+    compression: Compression = "zstd" if CUBES[kind].whole_year else None
+    with create(path, "Brightness temperature", variables, provenance, None, compression) as file:
         file.time_axis(days)
         file.dimensions(cell=cell_count)
         file.declare(*variables)

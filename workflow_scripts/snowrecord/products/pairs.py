@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,7 @@ class StationDates:
 
     def __init__(self, tables: Sequence[Path], years: Sequence[int]) -> None:
         found: dict[tuple[str, int], dict[int, float]] = {}
-        about = {}
+        about: dict[tuple[str, int], dict[str, Any]] = {}
         for position, (path, year) in enumerate(zip(tables, years, strict=False)):
             stations = read_stations(path, year)
             days = station_clearance_days(stations, year)

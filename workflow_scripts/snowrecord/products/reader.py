@@ -71,8 +71,9 @@ class Reader:
             stored = stored.take(cells, axis=-1)
         if stored.dtype.kind == "f":
             return stored
-        values = stored * np.float32(getattr(variable, "scale_factor", 1))
-        return np.where(stored == fill_value(stored.dtype), np.float32(np.nan), values)
+        values = np.asarray(stored * np.float32(getattr(variable, "scale_factor", 1)))
+        values[stored == fill_value(stored.dtype)] = np.nan
+        return values
 
 
 def read(path: Path, name: str) -> Array:

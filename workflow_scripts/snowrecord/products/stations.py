@@ -25,6 +25,7 @@ VARIABLES = {
     "swe_mm": Variable("snow water equivalent", DAILY, units="mm"),
     "temperature_c": Variable("mean air temperature", DAILY, units="degC"),
     "melt_flag": Variable("INTAS-SCCONE's melt flag", DAILY),
+    "listed": Variable("the source has a row for the day", DAILY, "i1"),
     "reported": Variable("any element was reported", DAILY, "i1"),
 }
 
@@ -52,7 +53,9 @@ def read_stations(path: Path | None, year: int) -> Stations:
     else:
         with Reader(path) as file:
             arrays = {field.name: file.stored(field.name) for field in fields(Stations)}
-    return Stations(**arrays | {name: arrays[name] == 1 for name in ("held_out", "reported")})
+    return Stations(
+        **arrays | {name: arrays[name] == 1 for name in ("held_out", "listed", "reported")}
+    )
 
 
 def read_accounts(path: Path) -> dict[str, Any]:

@@ -34,12 +34,9 @@ def write_table(
 
 def _cell(value: Any) -> str:
     if isinstance(value, Real) and not isinstance(value, Integral):
+        number = float(value) + 0.0  # no negative zero
         return (
-            ""
-            if math.isnan(value)
-            else f"{float(value) + 0.0:.8g}"
-            if abs(value) >= 1e5
-            else f"{float(value) + 0.0:.5g}"
+            "" if math.isnan(number) else f"{number:.0f}" if abs(number) >= 1e6 else f"{number:.6g}"
         )
     if isinstance(value, str):
         value = value.replace("\r", " ")

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from datetime import date
 from enum import IntEnum
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import netCDF4
 import numpy as np
@@ -26,6 +26,8 @@ from snowrecord.products.provenance import (
 MAP = ("y", "x")
 DAILY_MAP = ("time", *MAP)
 EPOCH = date(1970, 1, 1)
+# Products are zlib, which every tool reads. Intermediate files may take what is quicker.
+Compression = Literal["zlib", "zstd"] | None
 
 
 class Variable(NamedTuple):
@@ -47,9 +49,18 @@ class Writer:
     """Values on the map are given for land cells alone; a variable appears when first written."""
 
     def __init__(
-        self, path: Path, file: netCDF4.Dataset, variables: Mapping[str, Variable], public: bool
+        self,
+        path: Path,
+        file: netCDF4.Dataset,
+        variables: Mapping[str, Variable],
+        compression: Compression,
     ) -> None:
-        self.path, self.file, self.variables, self.public = path, file, dict(variables), public
+        self.path, self.file, self.variables, self.compression = (
+            path,
+            file,
+            dict(variables),
+            compression,
+        )
         self.cells: Cells | None = None
 
     def attributes(self, **values: Any) -> None:
@@ -137,13 +148,12 @@ class Writer:
         chunk = {"cell": min(sizes.get("cell", 1), CELLS_PER_CHUNK)}
         if about.dimensions == DAILY_MAP or "cell" in sizes:
             chunk["time"] = 1
-        # Every tool reads zlib. Our own intermediate files take the quicker zstd where it exists.
-        quick = not self.public and self.file.has_zstd_filter()
+        lacking = self.compression == "zstd" and not self.file.has_zstd_filter()
         variable = self.file.createVariable(
             name,
             about.dtype,
             about.dimensions,
-            compression="zstd" if quick else "zlib",
+            compression="zlib" if lacking else self.compression,
             complevel=1,
             chunksizes=[max(chunk.get(dimension, size), 1) for dimension, size in sizes.items()],
             fill_value=fill_value(np.dtype(about.dtype)),
@@ -175,14 +185,14 @@ def create(
     variables: Mapping[str, Variable],
     provenance: Provenance,
     cells: Cells | None = None,
-    public: bool = True,
+    compression: Compression = "zlib",
 ) -> Iterator[Writer]:
     """Nothing in the file tells when it was made, so the same inputs give the same bytes."""
     with atomically(path) as partial:
         with writing(path):
             file = netCDF4.Dataset(partial, "w")
         try:
-            writer = Writer(path, file, variables, public)
+            writer = Writer(path, file, variables, compression)
             if cells is not None:
                 writer.map_axes(cells)
             yield writer
@@ -197,7 +207,8 @@ def create(
                     provenance=json.dumps(provenance.record_for(path)),
                 )
                 file.close()
-            write_sidecar(path, {"format": FORMAT_VERSION, "sha256": sha256_of(partial)})
+            if compression == "zlib":  # an intermediate's checksum is kept by those who use it
+                write_sidecar(path, {"format": FORMAT_VERSION, "sha256": sha256_of(partial)})
         except BaseException:
             with suppress(OSError, RuntimeError):
                 file.close()
@@ -208,13 +219,17 @@ def _packed(name: str, values: Array, about: Variable) -> Array:
     dtype = np.dtype(about.dtype)
     if dtype.kind == "f":
         return values.astype(dtype)
-    if values.dtype.kind == "f" or about.step:
-        values = np.rint(values * np.float32(1 / (about.step or 1)))
+    if values.dtype.kind != "f" and not about.step:
+        stored = values
+    else:
+        stored = np.asarray(values * np.float32(1 / (about.step or 1)))
+        np.rint(stored, out=stored)
     limits = np.iinfo(dtype)
-    if (values > limits.max).any() or (values <= limits.min).any():
+    if (stored > limits.max).any() or (stored <= limits.min).any():
         raise OverflowError(f"{name} holds values that do not fit its packing as {dtype}")
-    # fmax passes over NaN, and the fill value is the lowest there is.
-    return (np.fmax(values, limits.min) if values.dtype.kind == "f" else values).astype(dtype)
+    if stored.dtype.kind == "f":
+        stored[np.isnan(stored)] = limits.min
+    return stored.astype(dtype)
 
 
 def _grid_mapping(cells: Cells) -> dict[str, Any]:

@@ -22,7 +22,7 @@ def coverage(run: Run) -> Iterator[Part]:
             ms=4,
             label=f"{node}, {span}",
         )
-    axes.set_ylim(0, 103)
+    axes.set(xlim=(observed.year.min() - 0.7, observed.year.max() + 0.7), ylim=(-2, 103))
     add_legend(axes)
     yield run.figure(
         figure,

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import matplotlib as mpl
 import numpy as np
+from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
@@ -35,9 +36,7 @@ SURFACES = {
 
 mpl.rcParams.update(
     {
-        "axes.prop_cycle": mpl.cycler(
-            color=[BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, "#000000"]
-        ),
+        "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, "#000000"]),
         "axes.spines.top": False,
         "axes.spines.right": False,
         "font.size": 9,
@@ -62,7 +61,7 @@ def chart(x_label: str, y_label: str, whole_x: bool = False) -> tuple[Figure, Ax
 
 def add_legend(axes: Axes) -> None:
     if 0 < len(axes.get_legend_handles_labels()[0]) <= 12:
-        axes.legend(fontsize=8)
+        axes.legend(fontsize=8, frameon=True, edgecolor="none")
 
 
 def usual_range(values: Array, centred: bool = False) -> tuple[float, float]:
@@ -102,6 +101,7 @@ def draw_map(
     image = np.array([to_rgb(SURFACES[kind]) for kind in Surface], np.float32)[cells.surface]
     image.reshape(-1, 3)[cells.index] = land
     axes.imshow(image, interpolation="nearest" if max(cells.shape) < 300 else "antialiased")
+    axes.set_anchor("N")
     if marked is not None:
         row, column = np.divmod(cells.index[marked], cells.shape[1])
         every = max(max(cells.shape) // 90, 1)
@@ -115,10 +115,10 @@ def draw_map(
     axes.add_collection(
         LineCollection(outlines.graticule, colors="#55555580", linewidths=0.4), autolim=False
     )
-    for column, row, text in outlines.labels:
+    for x, y, text in outlines.labels:
         axes.text(
-            column,
-            row,
+            x,
+            y,
             text,
             size=6,
             ha="center",
@@ -136,7 +136,7 @@ def draw_map(
         handles=handles,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        ncols=3,
+        ncols=3 if values is not None or len(key) > 4 else 4,
         fontsize=8,
         columnspacing=1,
     )

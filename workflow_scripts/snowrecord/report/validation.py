@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.colors import LogNorm
-from matplotlib.ticker import ScalarFormatter
+from matplotlib.ticker import LogLocator
 
 from snowrecord.arrays import ratio
 from snowrecord.products.reader import read_years
@@ -57,7 +57,7 @@ def _clearance(run: Run, path: Path) -> Iterator[Part]:
         error = (rows.observed_day - rows.estimated_day).clip(-59, 59)
         axes.hist(
             error,
-            np.arange(-61.5, 62, 3),
+            np.arange(-61.5, 62, 3).tolist(),
             weights=np.full(len(rows), 100 / len(rows)),
             histtype="step",
             lw=1.5,
@@ -207,11 +207,11 @@ def _swe(run: Run, path: Path) -> Iterator[Part]:
             rows.estimated_mm,
             edges,
             weights=rows["count"],
-            norm=LogNorm(vmin=1, vmax=None if rows["count"].max() > 1 else 10),
+            norm=LogNorm(vmin=1, vmax=None if rows["count"].max() > 10 else 10),
             cmin=1,
         )
-        bar = figure.colorbar(image, label="pairs", format=ScalarFormatter())
-        bar.minorticks_off()
+        ticks = LogLocator(subs=(1, 3))
+        figure.colorbar(image, label="pairs", ticks=ticks, format="{x:g}").minorticks_off()
         axes.axline((0, 0), slope=1, color="black", lw=0.8)
         yield run.figure(
             figure,

@@ -20,7 +20,7 @@ Method = Literal["robust", "time-series", "channel-difference", "som", "feedforw
 
 
 class Gaps(Section):
-    longest_days: int = Field(14, ge=0)
+    longest_days: int = Field(default=14, ge=0)
     """Longer gaps are left open. 0 fills nothing."""
 
 
@@ -43,7 +43,7 @@ class TimeSeries(SeriesDating):
     """Which of the two published rules."""
     level: Share = 0.9
     """*p*: where the limit lies between the lowest and the highest mean."""
-    window_days: Count = Field(8, le=60)
+    window_days: Count = Field(default=8, le=60)
     """Length of the moving mean."""
     window: Literal["centred", "trailing"] = "centred"
     """A trailing window gives dates 3 to 4 days later."""
@@ -94,7 +94,7 @@ class Learning(Dating):
 
 
 class Som(Learning):
-    side: Count = Field(3, le=10)
+    side: Count = Field(default=3, le=10)
     """The map has this many neurons each way."""
 
 
@@ -109,7 +109,7 @@ class Onset(Section):
 
 
 class Clearance(Section):
-    methods: Several[Method] = Field(["robust"], min_length=1)
+    methods: Several[Method] = Field(default=["robust"], min_length=1)
     """The first one serves SWE, onset, the model comparison and spring recovery."""
     training_years: YearSpan | None = None
     """For `som` and `feedforward`. Unset: 1990–2000 if the run spans them, else its first two."""

@@ -25,11 +25,11 @@ class Ensemble(Section):
     """A deeper report is a presence."""
     presences: Count = 5000
     """Presences drawn for a month, at most."""
-    min_presences: int = Field(30, ge=4)
+    min_presences: int = Field(default=30, ge=4)
     """A month with fewer borrows the nearest month's model."""
-    members: Count = Field(10, le=100)
+    members: Count = Field(default=10, le=100)
     """Networks averaged."""
-    hidden: Count = Field(8, le=200)
+    hidden: Count = Field(default=8, le=200)
     """Hidden neurons of each."""
     iterations: Count = 50
     """L-BFGS steps."""
@@ -42,21 +42,21 @@ class Ensemble(Section):
 class Pbl(Ensemble):
     background_ratio: Positive = 3
     """Background samples for each presence."""
-    test_share: float = Field(0.25, ge=0, le=0.5)
+    test_share: float = Field(default=0.25, ge=0, le=0.5)
     """Share of the samples kept out of the fit, to report its error."""
-    prototype_share: float = Field(0.5, gt=0, le=1)
+    prototype_share: float = Field(default=0.5, gt=0, le=1)
     """The top share of the presences from which *c* is taken."""
-    threshold_share: float = Field(0.25, gt=0, lt=1)
+    threshold_share: float = Field(default=0.25, gt=0, lt=1)
     """Share of the blocks not held out that choose thresholds and take no part in training."""
 
 
 class Anchored(Ensemble):
     presences: Count = 3000
-    members: Count = Field(5, le=100)
+    members: Count = Field(default=5, le=100)
     penalty: NotNegative = 1
     anchor_weight: Positive = 0.3
     """Weight of the physically certain cells of each kind, beside 1 for the stations'."""
-    bare_weight: Positive = 0.67
+    bare_weight: Positive = 0.55
     """Weight of bare ground against snow. More gives less snow."""
     warm_37v_k: Positive = 265
     """A cell this bright, without scattering, is an anchor of bare ground."""
@@ -65,7 +65,7 @@ class Anchored(Ensemble):
 
 
 class Threshold(Section):
-    reach_days: int = Field(3, ge=0)
+    reach_days: int = Field(default=3, ge=0)
     """`pbl` chooses a day's threshold from this many days on either side."""
     min_presences: Count = 10
     """With fewer, it takes the month's threshold."""
@@ -88,13 +88,13 @@ class Reference(Section):
 
 
 class Cover(Section):
-    methods: Several[Method] = Field(["anchored"], min_length=1)
+    methods: Several[Method] = Field(default=["anchored"], min_length=1)
     """The first one leads the report and is compared with the references."""
-    nodes: Several[Literal["morning", "evening"]] | None = Field(None, min_length=1)
+    nodes: Several[Literal["morning", "evening"]] | None = Field(default=None, min_length=1)
     """By default the morning, or the evening if the run has no other node."""
     models_from: UserPath | None = None
     """The results folder of a northern run, whose models are applied to a southern grid."""
-    prevalence: float | None = Field(None, gt=0, lt=1)
+    prevalence: float | None = Field(default=None, gt=0, lt=1)
     """The share of stations under snow, if known. Adds F_cpb to the threshold curves."""
     stability: bool = False
     """Add the stability studies, which the target `stability` makes, to the run and its report."""

@@ -19,11 +19,11 @@ class Earthdata(Section):
 class Simulation(Section):
     seed: Seed = 0
     """Another seed gives other weather."""
-    trend_days_per_decade: float = Field(-5, ge=-15, le=15)
+    trend_days_per_decade: float = Field(default=-5, ge=-15, le=15)
     """How fast the seasons shift; negative is earlier."""
-    smmr_offset_k: float = Field(2, ge=-10, le=10)
+    smmr_offset_k: float = Field(default=2, ge=-10, le=10)
     """What SMMR's 37 GHz channels read too high."""
-    stations: Count = Field(300, le=100_000)
+    stations: Count = Field(default=300, le=100_000)
     """How many stations stand in the region. Two in three never report zero."""
 
 
@@ -32,7 +32,7 @@ class Radiometer(Section):
     """`local` if `path` is given."""
     path: UserPath | None = None
     """The folder of a local archive, searched to any depth."""
-    schedule: dict[str, date] = Field(SCHEDULE, min_length=1)
+    schedule: dict[str, date] = Field(default=SCHEDULE, min_length=1)
     """The day from which each platform is preferred. A schedule given replaces this one whole."""
     skip_damaged: bool = False
     """Pass over damaged files, and list them in `coverage/skipped_files.csv`."""
@@ -63,9 +63,9 @@ class Radiometer(Section):
 
 
 class Downloads(Section):
-    cache: UserPath = Field("~/.cache/snowrecord", validate_default=True)  # type: ignore[assignment]
+    cache: UserPath = Field(default="~/.cache/snowrecord", validate_default=True)
     """Downloads are kept here and shared between runs."""
-    connections: Count = Field(4, le=16)
+    connections: Count = Field(default=4, le=16)
     """Files fetched at once."""
     timeout_s: Positive = 60
     """A connection that is silent for this long has failed."""

@@ -29,9 +29,13 @@ class Settings(Section):
     """Everything goes under `results/<name>/`."""
     years: YearSpan = (1979, 2010)
     """First and last."""
-    nodes: Several[Literal["morning", "evening"]] = Field(["morning", "evening"], min_length=1)
+    nodes: Several[Literal["morning", "evening"]] = Field(
+        default=["morning", "evening"], min_length=1
+    )
     """The overpasses from which clearance is dated."""
-    products: Several[Literal["clearance", "cover", "swe"]] = Field(["clearance"], min_length=1)
+    products: Several[Literal["clearance", "cover", "swe"]] = Field(
+        default=["clearance"], min_length=1
+    )
     """What to make."""
     grid: str | None = None
     """`ease1-north`, `-south` or `-global`; `ease2-north` or `-south`, and for a region these two

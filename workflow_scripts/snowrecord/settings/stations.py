@@ -66,7 +66,7 @@ class StationSource(TableFormat):
 
 
 class Validation(Section):
-    holdout: float = Field(0.2, ge=0, lt=1)
+    holdout: float = Field(default=0.2, ge=0, lt=1)
     """Share of the 100 km blocks whose stations serve validation alone."""
     seed: Seed = 0
     """Another seed holds out other blocks."""

@@ -21,7 +21,7 @@ Density = Annotated[float, Field(ge=0.05, le=0.6)]
 
 
 class Emission(Section):
-    temperature_k: float = Field(268.15, ge=200, le=273.15)
+    temperature_k: float = Field(default=268.15, ge=200, le=273.15)
     """† Of snow, ground, forest and air."""
     soil_permittivity: tuple[Positive, NotNegative] = (6, 1)
     """† Real part and loss."""
@@ -50,7 +50,7 @@ class Emission(Section):
 class StationFilter(Section):
     max_depth_m: Positive = 2
     """† Deeper reports are left out."""
-    deepest_share: float = Field(0.015, ge=0, lt=0.5)
+    deepest_share: float = Field(default=0.015, ge=0, lt=0.5)
     """† So is this share of each day's deepest."""
     spike_m: Positive = 0.2
     """† A report this far from the median of its nine days is replaced by it."""
@@ -60,18 +60,18 @@ class Retrieval(Section):
     density_g_cm3: Density | Literal["seasonal"] = 0.24
     """Snow density, or `seasonal`."""
     monthly_density_g_cm3: list[Density] = Field(
-        [0.21, 0.23, 0.25, 0.29, 0.33, 0.35, 0.35, 0.25, 0.16, 0.16, 0.18, 0.20],
+        default=[0.21, 0.23, 0.25, 0.29, 0.33, 0.35, 0.35, 0.25, 0.16, 0.16, 0.18, 0.20],
         min_length=12,
         max_length=12,
     )
     """† For `seasonal`: mid-January to mid-December, shifted by half a year in the south."""
     station_variance_cm2: Positive = 150
     """† The least error variance of a station's depth."""
-    neighbours: Count = Field(20, le=100)
-    """Stations in the kriging window."""
-    grain_neighbours: int = Field(6, ge=2)
+    neighbours: Count = Field(default=20, le=100)
+    """Stations in the window from which depth is kriged."""
+    grain_neighbours: int = Field(default=6, ge=2)
     """† Stations over which grain size is averaged."""
-    min_grain_mm: float = Field(0.2, gt=0, le=2)
+    min_grain_mm: float = Field(default=0.2, gt=0, le=2)
     """† The smallest grain size fitted."""
     model_error_k: Positive | Literal["auto"] = "auto"
     """The least error of the modelled 19V − 37V. `auto` lets the stations choose; GlobSnow's
@@ -108,16 +108,16 @@ class Rasters(Section):
 
 
 class SuperResolution(Section):
-    cell_km: float = Field(5, ge=2, le=13)
+    cell_km: float = Field(default=5, ge=2, le=13)
     """The grid's cells are divided until they are about this large."""
     footprint_km: Positive = 25
     """Width of the moving window."""
 
 
 class Swe(Section):
-    methods: Several[Method] = Field(["assimilation"], min_length=1)
+    methods: Several[Method] = Field(default=["assimilation"], min_length=1)
     """The first one makes `swe/<node>/<year>.nc`. `chang` and `radiometer` need no stations."""
-    nodes: Several[Literal["morning", "evening"]] | None = Field(None, min_length=1)
+    nodes: Several[Literal["morning", "evening"]] | None = Field(default=None, min_length=1)
     """By default the morning, or the evening if the run has no other node."""
     courses: Several[StationSource] = Field(default_factory=list)
     """Snow courses to validate against, each given like an entry of `stations`."""

@@ -19,18 +19,18 @@ PUBLISHED_SITES = {
 
 
 class Regression(Section):
-    min_years: int = Field(5, ge=3)
+    min_years: int = Field(default=5, ge=3)
     """Fewer years give no trend."""
     leave_out: Several[int] = Field(default_factory=list)
     """Years that no trend uses."""
-    false_discovery_rate: float = Field(0.1, gt=0, lt=1)
+    false_discovery_rate: float = Field(default=0.1, gt=0, lt=1)
     """Of the cells marked significant, this share is expected to have no real trend."""
 
 
 class Trends(Regression):
     correction: Literal["none", "published", "stations"] = "none"
     """How clearance dates are corrected for the change of sensors."""
-    sites: dict[str, Site] = Field(PUBLISHED_SITES, validate_default=True)  # type: ignore[arg-type]
+    sites: dict[str, Site] = Field(default=PUBLISHED_SITES, validate_default=True)
     """Named circles. By default the five of Takala et al. 2009."""
     regions: dict[str, Region] = Field(default_factory=dict)
     """Named boxes."""

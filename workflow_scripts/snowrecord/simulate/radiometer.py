@@ -85,8 +85,8 @@ def observe(
 
 def brightness_k(pack: Snowpack, terrain: Terrain, channel: str, node: str) -> Array:
     air_c = pack.temperature_c + DAY_NIGHT_C[node]
-    # Wet snow absorbs and does not scatter. A frosty night dries its top.
-    wet = (pack.water_mm > 0) * (air_c / 3 + 0.5).clip(0, 1)
+    # Wet snow absorbs and does not scatter. A frosty night dries its top, and shade keeps some dry.
+    wet = (pack.water_mm > 0) * (air_c / 8 + 0.25).clip(0, 0.7)
     deepest_loss, scale_mm = SCATTERING[channel[:2]]
     loss = deepest_loss * (1 - np.exp(-pack.swe_mm * terrain.grain / scale_mm)) * (1 - wet)
     if channel.endswith("H"):

@@ -17,7 +17,9 @@ MIN_STATIONS = 3
 MIN_DEPTH_FOR_GRAIN_M = 0.02
 # For too few stations to fit one. The first is GlobSnow's, in square metres.
 DEPTH_VARIOGRAM, GRAIN_VARIOGRAM = Variogram(0, 0.0305, 1250), Variogram(0.01, 0.1, 500)
-MODEL_ERRORS_K = (1.5, 3, 6, 12, 24, 48)
+# Few stations are enough, since each one's grain size is already a mean over its neighbours.
+GRAIN_WINDOW = 8
+MODEL_ERRORS_K = (1.5, 3, 6, 12, 24)
 FOLDS, MIN_STATIONS_TO_CHOOSE, UNCHOSEN_ERROR_K = 4, 20, 6
 
 
@@ -66,9 +68,12 @@ class Network:
 
     def prior(self, targets_km: Array, dry: Array) -> Prior:
         """Steps 1 and 3: kriged depth everywhere, kriged grain size and its spread where dry."""
-        neighbours = self.settings.neighbours
         (depth_m,), variance_m2 = krige(
-            self.points_km, self.depth_m[None], targets_km, self.depth_variogram, neighbours
+            self.points_km,
+            self.depth_m[None],
+            targets_km,
+            self.depth_variogram,
+            self.settings.neighbours,
         )
         grain_mm = np.full((2, len(targets_km)), np.nan)
         fitted = self[np.isfinite(self.grain_mm)]
@@ -77,7 +82,7 @@ class Network:
                 fitted.points_km, fitted.grain_mm, self.settings.grain_neighbours
             )
             grain_mm[:, dry], _ = krige(
-                fitted.points_km, fields, targets_km[dry], self.grain_variogram, neighbours
+                fitted.points_km, fields, targets_km[dry], self.grain_variogram, GRAIN_WINDOW
             )
         mean_mm, std_mm = grain_mm
         return Prior(

@@ -40,14 +40,12 @@ def fit_variogram(points_km: Array, values: Array, default: Variogram) -> Variog
     )
     scale = np.maximum(gamma, 0.05 * gamma.max()) + 1e-12
 
-    def fitted(range_km: float) -> tuple[float, Variogram]:
-        design = np.column_stack([np.ones_like(lag_km), 1 - np.exp(-lag_km / range_km)])
-        terms = np.linalg.lstsq(design / scale[:, None], gamma / scale)[0].clip(0.01 * scale.max())
-        return (((design @ terms - gamma) / scale) ** 2).sum(), Variogram(
-            terms[0], terms[1], range_km
-        )
-
-    return min(map(fitted, RANGES_KM))[1]
+    # For each candidate range, nugget and sill are linear.
+    rising = 1 - np.exp(-lag_km / RANGES_KM[:, None])
+    design = np.stack([np.ones_like(rising), rising], axis=-1) / scale[:, None]
+    terms = (np.linalg.pinv(design) @ (gamma / scale)).clip(0.01 * scale.max())
+    best = (((design @ terms[..., None])[..., 0] - gamma / scale) ** 2).sum(axis=1).argmin()
+    return Variogram(terms[best, 0], terms[best, 1], RANGES_KM[best])
 
 
 def krige(
@@ -81,7 +79,7 @@ def _krige(
     size, field_count = nearest.shape[1], len(fields)
     result = np.empty((field_count + 1, len(targets)))
     lower, solved = np.zeros((size, size)), np.empty((field_count + 2, size))
-    ones, towards = solved[field_count], solved[field_count + 1]
+    ones, towards = field_count, field_count + 1  # the rows of `solved` that follow the fields
     means, ones_norm = np.empty(field_count), 1.0
     for target in range(len(targets)):
         window = nearest[target]
@@ -91,50 +89,37 @@ def _krige(
         if changed:
             for i in range(size):
                 for j in range(i):
-                    lower[i, j] = sill * _correlation(
-                        points, window[i], points, window[j], range_km
-                    )
-                _solve(lower, lower[i], i)
-                lower[i, i] = 1 / np.sqrt(
-                    max(sill + nugget - _dot(lower[i], lower[i], i), 1e-9 * sill)
-                )
-                ones[i] = 1
-                for field in range(field_count):
-                    solved[field, i] = fields[field, window[i]]
-            for row in range(field_count + 1):
-                _solve(lower, solved[row], size)
-            ones_norm = _dot(ones, ones, size)
-            for field in range(field_count):
-                means[field] = _dot(ones, solved[field], size) / ones_norm
+                    total = sill * _correlation(points, window[i], points, window[j], range_km)
+                    lower[i, j] = (total - _dot(lower, i, lower, j, j)) * lower[j, j]
+                rest = max(sill + nugget - _dot(lower, i, lower, i, i), 1e-9 * sill)
+                lower[i, i] = 1 / np.sqrt(rest)  # kept as its reciprocal
+                for row in range(ones + 1):
+                    value = 1.0 if row == ones else fields[row, window[i]]
+                    solved[row, i] = (value - _dot(lower, i, solved, row, i)) * lower[i, i]
+            ones_norm = _dot(solved, ones, solved, ones, size)
+            for field in range(ones):
+                means[field] = _dot(solved, ones, solved, field, size) / ones_norm
         for i in range(size):
-            towards[i] = sill * _correlation(points, window[i], targets, target, range_km)
-        _solve(lower, towards, size)
-        unexplained = 1 - _dot(towards, ones, size)
-        for field in range(field_count):
-            result[field, target] = _dot(towards, solved[field], size) + unexplained * means[field]
-        result[-1, target] = sill - _dot(towards, towards, size) + unexplained**2 / ones_norm
+            value = sill * _correlation(points, window[i], targets, target, range_km)
+            solved[towards, i] = (value - _dot(lower, i, solved, towards, i)) * lower[i, i]
+        unexplained = 1 - _dot(solved, towards, solved, ones, size)
+        for field in range(ones):
+            simple = _dot(solved, towards, solved, field, size)
+            result[field, target] = simple + unexplained * means[field]
+        explained = _dot(solved, towards, solved, towards, size)
+        result[-1, target] = sill - explained + unexplained**2 / ones_norm
     return result
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@njit(fastmath=True, error_model="numpy", inline="always")
 def _correlation(a: Array, i: int, b: Array, j: int, range_km: float) -> float:
     squared = (a[i, 0] - b[j, 0]) ** 2 + (a[i, 1] - b[j, 1]) ** 2 + (a[i, 2] - b[j, 2]) ** 2
     return np.exp(-np.sqrt(squared) / range_km)
 
 
-@njit(cache=True, fastmath=True)
-def _dot(a: Array, b: Array, length: int) -> float:
+@njit(fastmath=True, inline="always")
+def _dot(a: Array, i: int, b: Array, j: int, length: int) -> float:
     total = 0.0
-    for i in range(length):
-        total += a[i] * b[i]
+    for k in range(length):
+        total += a[i, k] * b[j, k]
     return total
-
-
-@njit(cache=True, fastmath=True)
-def _solve(lower: Array, vector: Array, length: int) -> None:
-    """Forward substitution in place. The diagonal of `lower` holds its reciprocals."""
-    for i in range(length):
-        total = vector[i]
-        for j in range(i):
-            total -= lower[i, j] * vector[j]
-        vector[i] = total * lower[i, i]

@@ -40,7 +40,7 @@ class SnowPresence:
         snow = stations.snow_depth_mm > 0
         bare = (stations.snow_depth_mm == 0) | stations.implied_bare
         if not stations.reports_zero.any():
-            bare = stations.reported & (window_sum(snow, SILENCE_REACH_DAYS) == 0)
+            bare = stations.listed & (window_sum(snow, SILENCE_REACH_DAYS) == 0)
         voters = (snow | bare).any(axis=0)
         self.votes = np.stack([snow, bare], axis=-1)[:, voters]
         reach_km = settings.station_reach_km

@@ -32,6 +32,11 @@ class Decider(IntEnum):
     NOTHING_TO_GO_BY = 8
 
 
+# Snow has nothing to go by until a method has given it a depth.
+FLAG_BY_GROUND = np.full(len(Ground), Decider.NOTHING_TO_GO_BY, np.int8)
+FLAG_BY_GROUND[[Ground.BARE, Ground.CLEARED]] = Decider.NO_SNOW_FOUND, Decider.SNOW_HAS_CLEARED
+
+
 class Landscape(NamedTuple):
     stem_volume_m3_ha: Array
     forest_fraction: Array
@@ -83,15 +88,7 @@ class Retriever:
         tb_k = {channel: tb_k.get(channel, unknown) for channel in CUBES["swe"].channels}
         seen = np.isfinite(sum(tb_k.values()))
         ground = self.presence.on(day, tb_k, seen)
-        flag = np.choose(
-            ground,
-            [
-                Decider.NOTHING_TO_GO_BY,
-                Decider.NO_SNOW_FOUND,
-                Decider.SNOW_HAS_CLEARED,
-                Decider.NOTHING_TO_GO_BY,
-            ],
-        )
+        flag = FLAG_BY_GROUND[ground]
         flag[self.landscape.masked] = Decider.MOUNTAIN_OR_WATER
         bare = (flag == Decider.NO_SNOW_FOUND) | (flag == Decider.SNOW_HAS_CLEARED)
         depth_m, std_m, background_m = (np.where(bare, np.float32(0), unknown) for _ in range(3))
@@ -105,7 +102,7 @@ class Retriever:
             depth_m[snow] = (
                 chang_1987_depth_mm(tb_k, self.settings.dry_snow.mm_per_k)[snow].clip(0) / 1000
             )
-            flag[snow] = Decider.CHANG_FORMULA
+            flag[snow], std_m = Decider.CHANG_FORMULA, unknown
         elif snow.any() and reporting.sum() >= assimilation.MIN_STATIONS:
             sight = self._sight(tb_k, sensor or SSMI, float(density[snow].mean()))
             analysis = self._analysis(day, reporting, snow, sight)

@@ -5,14 +5,15 @@ They are worked out only when a rule asks, and each folder is scanned once.
 
 import json
 import os
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
-from snowrecord.archives.folders import files_under
-from snowrecord.archives.radiometer.choice import Wanted, choose, scan
+from snowrecord.archives.folders import files_under, walk
+from snowrecord.archives.radiometer.names import year_and_node
 from snowrecord.archives.references.snow_maps import local_files
 from snowrecord.archives.stations.files import LocalSource
 from snowrecord.archives.stations.table import StationTable
@@ -25,8 +26,6 @@ from snowrecord.settings.stations import StationSource
 DIGESTS_FOLDER = Path(".snakemake", "snowrecord")
 # A larger table would hold up the dry run, so any change to it counts for every year.
 MAX_PARSED_TABLE_BYTES = 32 * 2**20
-
-_scan = cache(scan)
 
 
 def _stamp(path: Path | str) -> str:
@@ -47,12 +46,20 @@ def of_paths(*paths: Path | None) -> str:
     return _fingerprint(_stamp(file) for path in paths if path for file in files_under(path))
 
 
-def of_archive(root: Path, wanted: Wanted) -> str:
+def of_archive(root: Path, year: int, node: str) -> str:
     try:
-        granules = _scan(root).granules.get((wanted.year, wanted.node), [])
+        return _archive_fingerprints(root).get((year, node), "no data")
     except SnowrecordError as error:
         return str(error)  # the job meets it again, and reports it
-    return _fingerprint(_stamp(granule.location) for _, granule in choose(granules, wanted))
+
+
+@cache
+def _archive_fingerprints(root: Path) -> dict[tuple[int, str], str]:
+    stamps = defaultdict(list)
+    for name, path in walk(root):
+        if key := year_and_node(name):
+            stamps[key].append(_stamp(path))
+    return {key: _fingerprint(sorted(group)) for key, group in stamps.items()}
 
 
 def of_reference(reference: Reference, year: int) -> str:

@@ -53,6 +53,7 @@ def with_retries(action: Callable[[], Result], url: str, settings: Downloads) ->
         try:
             return action()
         except requests.HTTPError as error:
+            assert error.response is not None
             status = error.response.status_code
             if status in (401, 403):
                 raise SnowrecordError(

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from functools import cache
 from typing import NamedTuple
 
-from snowrecord.sensors import PLATFORMS
+from snowrecord.sensors import PLATFORMS, node_of
 
 # A file of this name marks a whole archive as simulated; flat files have no room to say so.
 SIMULATED_MARKER = "SIMULATED.txt"
@@ -74,6 +74,20 @@ def parse_name(name: str, location: str) -> Granule | None:
                 stamp or "",
             )
     return None
+
+
+def year_and_node(name: str) -> tuple[int, str] | None:
+    """A part of what `parse_name` tells, at a fraction of its cost."""
+    for pattern in PATTERNS:
+        if found := pattern.fullmatch(name):
+            return _year_and_node(found["platform"], found["day"][:4], found["pass"])
+    return None
+
+
+@cache
+def _year_and_node(platform: str, year: str, orbit_pass: str) -> tuple[int, str] | None:
+    known = PLATFORM_NAMES.get(platform.upper())
+    return (int(year), node_of(known, orbit_pass.upper())) if known else None
 
 
 @cache

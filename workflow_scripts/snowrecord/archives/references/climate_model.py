@@ -48,7 +48,7 @@ class ModelSnow:
                 "holds files of different grids or calendars", "Keep one model run in it"
             ) from None
         units = str(self.snow.attrs.get("units", ""))
-        self.mm_per_unit = MM_PER_UNIT.get("".join(c for c in units.lower() if c not in " *^."))
+        self.mm_per_unit = MM_PER_UNIT.get("".join(c for c in units.lower() if c not in " *^."), 0)
         if not self.mm_per_unit:
             raise self._fault(f"has the units {units!r}", "Convert them to kg m-2, mm or m")
         space = self.snow.isel(time=0, drop=True)

@@ -39,6 +39,8 @@ def merge_sources(
         .reshape(-1, 4, 366)
         .transpose(1, 2, 0)[:, :day_count]
     )
+    days = np.array([(r.listed, r.reported) for r in records], bool).reshape(-1, 2, 366)
+    listed, reported = days.transpose(1, 2, 0)[:, :day_count]
     block = block_of(cells.grid, latitude[on_land], longitude[on_land])
     stations = Stations(
         identifier=np.array([record.identifier for record in records], object),
@@ -52,7 +54,8 @@ def merge_sources(
         swe_mm=values[SWE_MM],
         temperature_c=values[TEMPERATURE_C],
         melt_flag=values[MELT_FLAG],
-        reported=np.array([r.reported for r in records], bool).reshape(-1, 366).T[:day_count],
+        listed=listed | reported,
+        reported=reported,
     )
     return stations, dict(sorted((+dropped).items()))
 
@@ -79,7 +82,8 @@ def _without_twins(sources: list[list[Record]], dropped: Counter[str]) -> list[R
     """A twin has the same identifier or alias nearby, or the same place in an earlier source."""
     kept: list[Record] = []
     points_km: list[np.ndarray] = []
-    by_name, by_square = defaultdict(list), defaultdict(list)
+    by_name: dict[str, list[int]] = defaultdict(list)
+    by_square: dict[tuple[int, ...], list[int]] = defaultdict(list)
     for records in sources:
         earlier = len(kept)
         for record in records:
@@ -105,6 +109,7 @@ def _without_twins(sources: list[list[Record]], dropped: Counter[str]) -> list[R
             if twins:
                 twin = kept[min(twins)[2]]
                 np.copyto(twin.values, record.values, where=np.isnan(twin.values))
+                twin.listed |= record.listed
                 twin.reported |= record.reported
                 dropped["merged with its twin"] += 1
                 continue

@@ -23,6 +23,8 @@ class Record:
     alias: str = ""
     """What other sources know the station by, such as its WMO index."""
     values: Array = field(default_factory=lambda: np.full((4, 366), np.nan, np.float32))
+    listed: Array = field(default_factory=lambda: np.zeros(366, bool))
+    """Days with a row, of which `reported` are those with any value. Empty rows alone need it."""
     reported: Array = field(default_factory=lambda: np.zeros(366, bool))
 
     def put(self, element: int, day: int | Array, value: float | Array) -> None:

@@ -53,7 +53,7 @@ def read_source(
                     "source": source.model_dump(mode="json"),
                 }
                 provenance.add_source(path, rows=rows)
-    records = [record for record in records if record.reported.any()]
+    records = [record for record in records if (record.listed | record.reported).any()]
     if source.format in READERS:
         _locate(records, source, catalogues, provenance)
     return records

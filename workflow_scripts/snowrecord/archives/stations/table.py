@@ -114,6 +114,7 @@ class StationTable:
                 # Backwards, so that of two reports of a day the first is kept.
                 known = np.flatnonzero(np.isfinite(values))[::-1]
                 record.put(element, days[rows][known], values[known].clip(-1e9, 1e9))
+            record.listed[days[rows]] = True
             record.reported[days[rows][self.reported[rows]]] = True
             yield record
 
