@@ -1,6 +1,7 @@
 """The `snowrecord` command."""
 
 import argparse
+import io
 import json
 import os
 import sys
@@ -41,6 +42,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     auditor.add_argument("file", type=Path)
     auditor.add_argument("--json", action="store_true", help="print every detail, as JSON")
 
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names that the terminal cannot show
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:
         if arguments[:1] == ["run"]:

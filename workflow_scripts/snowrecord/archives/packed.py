@@ -14,7 +14,7 @@ from isal import igzip, isal_zlib
 from snowrecord.errors import DamagedFileError, SnowrecordError
 
 MB = 2**20
-MAX_TEXT_BYTES = 256 * MB
+MAX_TEXT_BYTES = 512 * MB
 MAX_BUNDLE_BYTES = 4096 * MB
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
 UNPACKING_ERRORS: tuple[Any, ...] = (
@@ -70,6 +70,8 @@ def read_within(stream: IO[bytes], path: Path | str, limit_bytes: int) -> bytes:
 
 def read_unpacked(path: Path, limit_bytes: int = MAX_TEXT_BYTES) -> bytes:
     with open_unpacked(path) as stream:
+        if path.stat().st_size > limit_bytes:
+            raise too_large(path, limit_bytes)
         return read_within(stream, path, limit_bytes)
 
 

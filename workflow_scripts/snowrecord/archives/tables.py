@@ -15,7 +15,7 @@ import numpy as np
 
 from snowrecord.archives import spellings
 from snowrecord.archives.headers import Aliases, Column, find_columns, simplified, unit_after
-from snowrecord.archives.packed import read_unpacked
+from snowrecord.archives.packed import MB, read_unpacked
 from snowrecord.archives.text import decode
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
@@ -49,7 +49,7 @@ class Table:
         try:
             skipped, self.separator, self.headers = self._find_header(text, aliases, measured)
             self.candidates = find_columns(self.headers, aliases, measured, form.columns)
-            self._load(self._rows(text.split("\n", skipped + 1)[skipped + 1 :], skipped + 1))
+            self._load(self._rows(islice(_lines(text), skipped + 1, None), skipped + 1))
         except csv.Error as error:
             raise SnowrecordError(
                 f"{path} is not a readable table ({error}). Check its quotation marks."
@@ -190,7 +190,7 @@ class Table:
     ) -> tuple[int, str, list[str]]:
         """The line and separator with which most of our names are found."""
         best: tuple[int, int, str, list[str]] = (1, 0, "", [])
-        for number, line in enumerate(text.split("\n", HEADER_WITHIN_LINES)[:HEADER_WITHIN_LINES]):
+        for number, line in enumerate(islice(_lines(text), HEADER_WITHIN_LINES)):
             for separator in filter(line.__contains__, SEPARATORS if len(line) < 50_000 else ""):
                 headers = [h.strip() for h in next(_reader([line.lstrip("# ")], separator))][
                     :MAX_COLUMNS
@@ -212,9 +212,9 @@ class Table:
             )
         return best[1:]
 
-    def _rows(self, body: list[str], lines_before: int) -> Iterator[list[str]]:
+    def _rows(self, body: Iterator[str], lines_before: int) -> Iterator[list[str]]:
         width, self.lines = len(self.headers), array("i")
-        reader = _reader(io.StringIO("".join(body)), self.separator)
+        reader = _reader(body, self.separator)
         for row in reader:
             if not "".join(row).strip() or row[0].startswith("# ") or row == self.headers:
                 continue
@@ -239,7 +239,16 @@ class Table:
         self.distinct = [
             [text.replace("\u200b", "").strip() for text in column] for column in code_of
         ]
-        self.codes = [np.array(column, int) for column in codes]
+        self.codes = [np.array(column, np.int32) for column in codes]
+
+
+def _lines(text: str) -> Iterator[str]:
+    """A megabyte at a time: a StringIO of the whole would take four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + MB) + 1 or len(text)
+        yield from io.StringIO(text[start:end])
+        start = end
 
 
 def _reader(lines: Any, separator: str) -> Any:

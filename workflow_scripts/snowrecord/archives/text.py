@@ -1,6 +1,8 @@
 """Bytes to text, whatever saved them."""
 
 import codecs
+import logging
+import re
 from pathlib import Path
 
 from snowrecord.errors import SnowrecordError
@@ -13,6 +15,8 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Whole words of letters beyond ASCII, or UTF-8's accented letters among other bytes.
+NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -37,6 +41,12 @@ def decode(content: bytes, path: Path | str, encoding: str | None = None) -> str
             raise SnowrecordError(
                 f"{path} is not whole {encoding} text. Save it again as UTF-8."
             ) from None
+        if NOT_WESTERN.search(content):
+            raise SnowrecordError(
+                f"{path} is neither whole UTF-8 nor Western European text. Save it as UTF-8 or, "
+                "for a table, set encoding (such as cp1251)."
+            ) from None
+        logging.getLogger(__name__).warning("%s is not UTF-8; reading it as Windows-1252.", path)
         text = content.decode("cp1252", errors="replace")
     text = text.rstrip("\x1a\0").replace("\ufeff", "")
     if "\0" in text:

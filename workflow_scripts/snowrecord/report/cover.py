@@ -116,8 +116,9 @@ def _one_day(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
             if status[i] > 0
         }
         told = [
-            f"{month} "
-            f"{f'borrows the model of month {other:.0f}' if other > 0 else 'has no model of its own'}"
+            f"{month} borrows the model of month {other:.0f}"
+            if other > 0
+            else f"{month} has no model of its own"
             for month, other in sorted(odd)
         ]
         if told:

@@ -1,5 +1,6 @@
 """The whole settings file, and the checks that span its sections."""
 
+import unicodedata
 from datetime import date
 from typing import Any, Literal, Self
 
@@ -60,6 +61,7 @@ class Settings(Section):
     @field_validator("name")
     @classmethod
     def _fit_for_a_folder(cls, name: str) -> str:
+        name = unicodedata.normalize("NFC", name)
         if not name[:1].isalnum() or not all(c.isalnum() or c in "._- " for c in name):
             raise ValueError("use letters and digits, with . _ - or spaces between them")
         if len(name) > 60:

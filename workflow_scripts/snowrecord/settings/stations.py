@@ -15,7 +15,7 @@ class TableFormat(Section):
     columns: dict[str, str] = Field(default_factory=dict)
     """The file's own header for any of our column names, such as `{snow_depth: SNWD}`."""
     encoding: str | None = None
-    """Such as `cp1251`. Unicode is recognised; anything else is taken for Windows-1252."""
+    """Such as `cp1251`. Unicode and Windows-1252 need not be named."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where the file leaves it open."""
     day_first: bool | None = None

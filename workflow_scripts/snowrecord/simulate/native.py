@@ -97,8 +97,8 @@ def _write_cetb(
     """Cut to the window, as a subsetting service would."""
     sensor, grid = PLATFORMS[platform].sensor, _grid_code(cells)
     method = "GRD" if grid[1:] == "25km" else "SIR"
-    name = f"NSIDC0630_{method}_EASE2_{grid}_{platform}_{sensor.name}_{node[0].upper()}_{sensor.label_of(channel)}"
-    path = folder / f"{name}_{day:%Y%m%d}_2501010000_v2.0.nc"
+    name = f"NSIDC0630_{method}_EASE2_{grid}_{platform}_{sensor.name}_{node[0].upper()}"
+    path = folder / f"{name}_{sensor.label_of(channel)}_{day:%Y%m%d}_2501010000_v2.0.nc"
     folder.mkdir(exist_ok=True)
     with netCDF4.Dataset(path, "w") as file:
         file.setncatts({"simulated": "true", "source": SIMULATED_NOTICE})

@@ -1,4 +1,4 @@
-"""The depth that best fits both the radiometer and the background (Pulliainen 2006)."""
+"""The depth that best fits both the radiometer and the background."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Retrieval on a grid finer than the radiometer's footprint (Takala et al. 2017).
+"""Retrieval on a grid finer than the radiometer's footprint, as in Takala's thesis.
 
 Brightness temperature and the land cover's part in it pass through the same moving window,
 so the model is compared with what the radiometer could really see.

@@ -2,8 +2,11 @@
 
 import logging
 import os
+import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
+from urllib.parse import urlsplit
 
 import requests
 from earthaccess import Auth, DataGranules
@@ -21,6 +24,8 @@ def log_in(settings: Downloads) -> requests.Session:
     if token := os.environ.pop("EARTHDATA_TOKEN", "").strip():
         os.environ["EARTHDATA_TOKEN"] = token
     auth = Auth()
+    # The password goes to this host alone, and netrc is asked for this host's.
+    auth.system = replace(auth.system, edl_hostname=urlsplit(settings.login_url).hostname)
     auth.EDL_FIND_OR_CREATE_TOKEN_URL = settings.login_url
 
     def attempt() -> bool:
@@ -51,6 +56,7 @@ def search_links(
     dataset: str, version: str, days: Sequence[date], patterns: list[str], settings: Downloads
 ) -> list[str]:
     """Addresses of the files of the granules so named. Some may be of neighbouring days."""
+    warnings.filterwarnings("ignore", category=FutureWarning, module="earthaccess")  # at itself
     query = DataGranules()
     query.mode(settings.catalogue_url.rstrip("/") + "/")
     query.session = guarded(requests.Session(), settings)

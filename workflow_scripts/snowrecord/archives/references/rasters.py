@@ -57,7 +57,8 @@ def sample_raster(path: Path, cells: Cells, summary: Callable[[Array], Array]) -
 
 def _values_at(raster: rasterio.DatasetReader, x: Array, y: Array) -> Array:
     with np.errstate(invalid="ignore"):
-        column, row = np.floor(~raster.transform * (x, y))
+        to_pixel = np.reshape(tuple(~raster.transform), (3, 3))[:2]
+        column, row = np.floor(np.tensordot(to_pixel, [x, y, np.ones_like(x)], axes=1))
     inside = (row >= 0) & (row < raster.height) & (column >= 0) & (column < raster.width)
     row, column = row[inside].astype(int), column[inside].astype(int)
     tile = row // TILE_PIXELS * raster.width + column // TILE_PIXELS

@@ -60,7 +60,7 @@ RUSSIAN = {
     "высота снежного": "depth",
     "средняя высота": "depth",
     "запас воды в снеге": "swe",
-    "дополнительная информация о высоте": "q1",  # noqa: RUF001
+    "дополнительная информация о высоте": "q1",
     "признак качества": "q2",
 }
 # Q1 overrules the depth: no snow, none at the stake, under half a centimetre, rejected.
