@@ -1,4 +1,4 @@
-# snakemake --profile profiles/slurm --configfile mine.yaml; see docs/cluster.md.
+# snakemake --profile profiles/slurm --configfile mine.yaml; see docs/running.md.
 executor: slurm
 jobs: 100
 local-cores: 2 # listings and downloads stay on the login node

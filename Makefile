@@ -1,0 +1,29 @@
+# `make run` and `make test` are the whole set-up. They need Python 3.11 or later.
+PYTHON ?= python3
+CORES ?= 2
+export PATH := $(CURDIR)/.venv/bin:$(PATH)
+
+.PHONY: run test lint docs
+
+run: .venv/.installed
+	.venv/bin/snakemake --cores $(CORES)
+	@echo "Open results/*/report/index.html"
+
+test: .venv/.installed
+	.venv/bin/pytest --numprocesses $(CORES) --dist loadfile
+
+lint: .venv/.installed
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy
+	.venv/bin/lint-imports
+	.venv/bin/snakefmt --check Snakefile rules
+	.venv/bin/snakemake --lint
+
+docs: .venv/.installed
+	.venv/bin/python docs/settings_page.py > docs/settings.md
+
+.venv/.installed: pyproject.toml envs/requirements.txt
+	test -x .venv/bin/python || $(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --constraint envs/requirements.txt --editable ".[dev,hdf4]"
+	touch $@
