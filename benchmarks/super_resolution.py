@@ -1,0 +1,123 @@
+"""Super-resolution against bilinear interpolation of the 25 km result, on a simulated scene.
+
+The scene has patches of forest and drifts of snow at every scale. Its brightness temperatures
+come from the retrieval's own emission model, so this shows the plumbing and not the accuracy.
+"""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter, map_coordinates
+
+from snowrecord.arrays import Array
+from snowrecord.cells import Cells
+from snowrecord.grids import GRIDS
+from snowrecord.sensors import SSMI
+from snowrecord.settings.swe import Retrieval
+from snowrecord.stations import Stations, block_of
+from snowrecord.swe.retrieval import Landscape, Retriever
+from snowrecord.swe.scene import DEPTHS_M, GRAINS_MM, cell_terms, emissivity_table
+from snowrecord.swe.super_resolution import FineRetriever, Footprint
+
+SIDE, FACTOR, STATIONS = 24, 5, 120
+
+
+def square(factor: int) -> Cells:
+    grid, top, left, side = (
+        GRIDS["ease1-north"].refined(factor),
+        400 * factor,
+        470 * factor,
+        SIDE * factor,
+    )
+    return Cells(
+        grid,
+        top,
+        left,
+        np.zeros((side, side), np.int8),
+        *grid.locate(*np.mgrid[top : top + side, left : left + side]),
+    )
+
+
+def coarsened(fine_values: Array) -> Array:
+    return fine_values.reshape(SIDE, FACTOR, SIDE, FACTOR).mean(axis=(1, 3)).ravel()
+
+
+def errors_mm(seed: int) -> dict[str, float]:
+    """RMSE of SWE on the fine grid."""
+    random, coarse, fine, settings = (
+        np.random.default_rng(seed),
+        square(1),
+        square(FACTOR),
+        Retrieval(),
+    )
+
+    def field(scale_cells: float) -> Array:
+        smooth = gaussian_filter(random.normal(size=fine.shape), scale_cells).ravel()
+        return smooth / smooth.std()
+
+    depth_m = (0.55 + 0.1 * field(12) + 0.08 * field(4)).clip(0.2)
+    forest, stem_volume = (field(2) > 0).astype(float), np.full(len(fine), 80.0)
+    table = emissivity_table(SSMI, 0.24, settings.emission)[:, GRAINS_MM.searchsorted(1.1)]
+    low, high = (np.interp(depth_m, DEPTHS_M, band) for band in table)
+    offset, low_gain, high_gain = cell_terms(SSMI, stem_volume, forest, settings.emission).T
+    difference_k = coarsened(offset + low_gain * low - high_gain * high) + random.normal(
+        0, 0.5, len(coarse)
+    )
+    tb_k = {
+        "19V": 250 + 0 * difference_k,
+        "19H": 235 + 0 * difference_k,
+        "37V": 250 - difference_k,
+        "37H": 235 - difference_k,
+    }
+
+    footprint, at = Footprint(coarse, fine, 25), random.choice(len(fine), STATIONS, replace=False)
+    reports = 1000 * (depth_m[at] + random.normal(0, 0.03, (1, STATIONS)))
+    latitude, longitude, blank = (
+        fine.latitude[at],
+        fine.longitude[at],
+        np.full_like(reports, np.nan),
+    )
+    block, nobody = block_of(coarse.grid, latitude, longitude), np.zeros(STATIONS, bool)
+    stations = Stations(
+        at,
+        at,
+        latitude,
+        longitude,
+        footprint.parent[at],
+        block,
+        nobody,
+        reports,
+        blank,
+        blank,
+        blank,
+        reports > 0,
+        reports > 0,
+    )
+    given = stations, np.full(len(coarse), np.nan), settings
+    sharp = FineRetriever(
+        "assimilation", footprint, 2001, Landscape(stem_volume, forest, 0 * forest), *given
+    )
+    plain = Retriever(
+        "assimilation",
+        coarse,
+        2001,
+        Landscape(*map(coarsened, (stem_volume, forest, 0 * forest))),
+        *given,
+    )
+
+    centres = (np.indices(fine.shape) + 0.5) / FACTOR - 0.5
+    bilinear = map_coordinates(
+        plain.on(0, tb_k, SSMI)["swe"].reshape(coarse.shape), centres, order=1, mode="nearest"
+    )
+    estimates = {"super-resolution": sharp.on(0, tb_k, SSMI)["swe"], "bilinear": bilinear.ravel()}
+    return {
+        name: float(np.sqrt(np.mean((swe - 240 * depth_m) ** 2))) for name, swe in estimates.items()
+    }
+
+
+if __name__ == "__main__":
+    scenes = [errors_mm(seed) for seed in range(20)]
+    for method in scenes[0]:
+        print(f"{method}: {np.mean([scene[method] for scene in scenes]):.2f} mm")
+    print(
+        f"better in {sum(s['super-resolution'] < s['bilinear'] for s in scenes)} of {len(scenes)} "
+        "scenes"
+    )

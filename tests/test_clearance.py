@@ -1,0 +1,157 @@
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+
+import real_data
+from snowrecord import SnowrecordError, detect_clearance
+from snowrecord.clearance.gaps import fill_gaps
+from snowrecord.clearance.onset import onset_by_day_and_night
+from snowrecord.clearance.quality import Quality
+
+DAYS = np.arange(1, 181)
+METHODS = ("time-series", "robust")
+
+
+def season(values, start="2001-01-01"):
+    values = np.asarray(values, float)
+    return xr.DataArray(
+        values,
+        {"time": pd.date_range(start, periods=values.shape[-1])},
+        (*["cell"] * (values.ndim - 1), "time"),
+    )
+
+
+def step(first_bare_day, noise_k=0.0, seed=0):
+    return np.where(first_bare_day > DAYS, -25.0, 0) + np.random.default_rng(seed).normal(
+        0, noise_k, 180
+    )
+
+
+@given(st.integers(0, 999), st.integers(0, 9), st.floats(0, 0.95))
+def test_filling_matches_xarray(seed, longest, share):
+    random = np.random.default_rng(seed)
+    series = np.where(random.random((4, 30)) < share, np.nan, random.normal(size=(4, 30)))
+    labelled = xr.DataArray(series, {"day": np.arange(30)}, ("cell", "day"))
+    expected = labelled.interpolate_na("day").values.copy()
+    for row, filled in zip(series, expected, strict=True):
+        for before, after in pairwise(np.flatnonzero(np.isfinite(row))):
+            if after - before - 1 > longest:
+                filled[before + 1 : after] = np.nan
+    np.testing.assert_allclose(fill_gaps(series, longest), expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("rule", ["thesis", "paper"])
+@pytest.mark.parametrize("window", ["centred", "trailing"])
+def test_published_rules_match_a_plain_pandas_version(rule, window):
+    random = np.random.default_rng(1)
+    series = np.array([step(day, 1.0, day) for day in range(90, 150)], np.float32)
+    series[:, 1:-1][random.random((60, 178)) < 0.2] = np.nan
+    frame = pd.DataFrame(series.T, DAYS).interpolate()
+
+    def mean(table):
+        return table.rolling(8, min_periods=4, center=window == "centred").mean()
+
+    limit = mean(frame).min() + 0.9 * (mean(frame).max() - mean(frame).min())
+    signal, level = (mean(frame), limit) if rule == "thesis" else (mean(frame >= limit), 0.9)
+    expected = ((signal >= level) & (signal.shift() < level))[::-1].idxmax()
+    assert (
+        detect_clearance(season(series), rule=rule, window=window).clearance_day.values.tolist()
+        == expected.tolist()
+    )
+
+
+@given(st.sampled_from(METHODS), st.integers(50, 165), st.floats(-3, 3), st.floats(0.5, 2))
+def test_a_step_is_dated_whatever_its_offset_and_size(method, day, offset_k, gain):
+    dates = detect_clearance(season(offset_k + gain * step(day)), method)
+    assert day + 3 <= dates.clearance_day <= day + 4
+    assert dates.onset_day == day and dates.quality == Quality.GOOD
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("series", "quality"),
+    [
+        (step(0, 1.0), Quality.NO_SEASONAL_SNOW),
+        (step(999, 2.0), Quality.SNOW_NEVER_CLEARS),
+        (np.linspace(-45, -20, 180), Quality.SNOW_NEVER_CLEARS),
+        (np.full(180, np.nan), Quality.TOO_FEW_OBSERVATIONS),
+        (np.where(DAYS % 15, np.nan, step(120)), Quality.TOO_FEW_OBSERVATIONS),
+        (np.where(DAYS > 100, np.nan, step(120)), Quality.TOO_FEW_OBSERVATIONS),
+        (np.where(abs(DAYS - 120) < 20, np.nan, step(120)), Quality.CLEARED_IN_A_GAP),
+    ],
+)
+def test_what_cannot_be_dated_is_flagged(method, series, quality):
+    dates = detect_clearance(season(series), method)
+    assert dates.quality == quality
+    assert dates.clearance_day.isnull() and dates.onset_day.isnull()
+
+
+@pytest.mark.parametrize("disturbance_k", [[-70], [-4, -6, -8, -4]])
+def test_robust_withstands_what_misleads_the_published_rule(disturbance_k):
+    series = step(120)
+    series[160 : 160 + len(disturbance_k)] = disturbance_k
+    published, robust = (
+        detect_clearance(season(series), method).clearance_day for method in METHODS
+    )
+    assert published > 160 and 123 <= robust <= 128
+
+
+def test_uncertainty_grows_with_gaps_and_with_wavering():
+    gappy = np.where(abs(DAYS - 120) < 6, np.nan, step(120))
+    wavering = np.where(abs(DAYS - 132) < 3, -20, step(120))
+    clean, *others = detect_clearance(
+        season([step(120), gappy, wavering]), "robust"
+    ).uncertainty.values
+    assert min(others) > 2 * clean
+
+
+def test_southern_days_count_from_january():
+    assert detect_clearance(season(step(100), "2001-07-01")).clearance_day == 181 + 104
+
+
+def test_any_dimensions_and_absent_days():
+    block = (
+        season([step(100), step(130)])
+        .assign_coords(cell=["a", "b"])
+        .expand_dims(node=3)
+        .transpose("cell", "time", "node")
+    )
+    days = detect_clearance(block.isel(time=slice(None, None, 2)).chunk()).clearance_day
+    assert days.dims == ("cell", "node")
+    assert abs(days.sel(cell="b") - 134).max() <= 1
+
+
+@pytest.mark.parametrize(
+    ("difference", "options", "message"),
+    [
+        (season(step(100)), {"method": "som"}, "time-series or robust"),
+        (season(step(100)), {"levle": 0.8}, "Did you mean level"),
+        (season(step(100)).rename(time="t"), {}, "no time axis"),
+        (season(step(100), "2000-11-01"), {}, "one calendar year"),
+        (xr.concat([season(step(100))] * 2, "time"), {}, "several values a day"),
+    ],
+)
+def test_bad_calls_are_explained(difference, options, message):
+    with pytest.raises(SnowrecordError, match=message):
+        detect_clearance(difference, **options)
+
+
+def test_day_night_onset_needs_a_second_thaw_and_a_clearance():
+    evening = np.full((2, 180), 230.0)
+    evening[:, [19, 20, 89, 99, 101]] = 265
+    onset = onset_by_day_and_night(np.full((2, 180), 230.0), evening, np.array([130, np.nan]), 10)
+    np.testing.assert_equal(onset, [100, np.nan])
+
+
+def test_real_springs(data):
+    scores = real_data.springs()
+    published, robust = scores.loc["time-series"], scores.loc["robust"]
+    assert all(120 <= median <= 160 for median in published.medians)
+    assert np.abs(np.subtract(robust.medians, published.medians)).max() <= 5
+    assert robust.outliers <= 0.005 < published.outliers
+    assert robust.dated >= 0.98 and robust.thinned_move_days <= 2 and robust.thinned_bias_days <= 1

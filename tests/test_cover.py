@@ -1,0 +1,211 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from sklearn.neural_network import MLPClassifier
+
+import real_data
+from builders import stations_at
+from running import cells_of
+from snowrecord.cover.baselines import apply_rule
+from snowrecord.cover.composites import PERIODS, Composite, extent_km2, spans
+from snowrecord.cover.features import radiometer_features, usual_channels
+from snowrecord.cover.model import MonthModel
+from snowrecord.cover.pbl import chooses_thresholds, fit_pbl, train_pbl
+from snowrecord.cover.segment import ModelStatus, Segmenter, ThresholdSource
+from snowrecord.cover.threshold import Tally
+from snowrecord.networks import Networks, fit_networks
+from snowrecord.seasons import months_of
+from snowrecord.sensors import CHANNELS
+from snowrecord.settings.cover import Cover, Pbl, Threshold
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize("inputs", [5, 12])
+def test_fused_pass_matches_scikit_learn(inputs):
+    features = np.random.default_rng(0).normal(250, 10, (inputs, 700)).astype(np.float32)
+    labels = features[0] > features[1]
+    ours = fit_networks(features, labels, [3, 4], hidden=6, iterations=30, penalty=0.1)
+    scaled = np.ascontiguousarray((features.T - ours.centre) / ours.spread)
+    for member, seed in enumerate([3, 4]):
+        peer = MLPClassifier(
+            (6,), "logistic", solver="lbfgs", alpha=0.1, max_iter=30, random_state=seed
+        ).fit(scaled, labels)
+        np.testing.assert_allclose(
+            ours.predict_each(features)[member], peer.predict_proba(scaled)[:, 1], atol=1e-4
+        )
+
+
+def test_pbl_recovers_a_probability_without_any_absences():
+    random = np.random.default_rng(0)
+    tb_k = random.uniform(200, 280, 40_000).astype(np.float32)
+
+    def truth(kelvin):
+        return 1 / (1 + np.exp((kelvin - 245) / 4))
+
+    reported = (random.random(len(tb_k)) < truth(tb_k)) & (random.random(len(tb_k)) < 0.4)
+    model = fit_pbl({"37V": tb_k}, reported, Pbl(members=3), random)
+    probe = np.arange(205, 280, 5, dtype=np.float32)
+    assert np.abs(model.probability({"37V": probe}) - truth(probe)).max() < 0.1
+    assert model.c == pytest.approx(1 / (1 + 3 * 45 / 80), abs=0.03)  # Eq. 5
+    assert fit_pbl({"37V": tb_k[:20]}, reported[:20], Pbl(), random) is None
+
+
+def test_only_training_stations_shape_the_networks():
+    cells, random = cells_of(), np.random.default_rng(0)
+    cell = np.arange(len(cells))
+    tb_k = {"37V": random.uniform(200, 280, (365, len(cell))).astype(np.float32)}
+    stations = stations_at(cells, cell, 100.0 * (tb_k["37V"] < 240))
+    stations = replace(stations, held_out=stations.block % 3 == 0)
+    apart = stations.held_out | chooses_thresholds(stations, Pbl())
+    assert stations.held_out.sum() < apart.sum() < len(cell)
+    spoilt = replace(stations, snow_depth_mm=np.where(apart, 500, stations.snow_depth_mm))
+    one, other = (
+        train_pbl(tb_k, s, months_of(2001) == 1, Pbl(members=1), np.random.default_rng(1))
+        for s in (stations, spoilt)
+    )
+    np.testing.assert_equal(one.networks, other.networks)
+    assert one.threshold != other.threshold
+
+
+def test_features_are_those_that_the_month_has():
+    tb_k = {channel: np.ones(1) for channel in CHANNELS}
+    assert len(radiometer_features(tb_k, CHANNELS)) == 12
+    assert len(radiometer_features(tb_k, ["19V", "19H", "37V", "37H"])) == 7
+    days = np.arange(30)
+    assert usual_channels({"19V": days >= 0, "37V": days > 0, "85V": days > 15}, days >= 0) == [
+        "19V",
+        "37V",
+    ]
+
+
+def test_threshold_maximises_f_pb():
+    random = np.random.default_rng(0)
+    percent = random.integers(0, 101, 900).astype(float)
+    presence = random.random(900) < (percent / 100) ** 2
+    by_hand = [
+        2 * (presence & (percent >= t)).sum() / (presence.sum() + (percent >= t).sum())
+        for t in range(101)
+    ]
+    tally = Tally.of(percent, presence)
+    assert tally.f_pb() == pytest.approx(by_hand) and tally.best_percent() == np.argmax(by_hand)
+
+
+def snow_below(kelvin, channels=("37V",)):
+    weights = np.zeros((1, len(channels), 1))
+    weights[0, 0] = -1
+    parts = np.full(len(channels), kelvin), np.ones(len(channels)), weights, [[0]], [[20]], [-10]
+    return MonthModel(list(channels), Networks(*(np.array(part, np.float32) for part in parts)))
+
+
+def segmented(models, transferred=(False,) * 3):
+    nobody = np.zeros((365, 0), bool)
+    segmenter = Segmenter(
+        models,
+        months_of(2001),
+        np.array(transferred),
+        np.zeros(0, int),
+        nobody,
+        nobody,
+        Threshold(),
+        True,
+    )
+    return dict(
+        segmenter.days(
+            lambda day: (
+                {"37V": np.array([230, 230, np.nan], np.float32)} if day % 2 == 0 else {},
+                None,
+            )
+        )
+    )
+
+
+def test_a_month_borrows_the_nearest_usable_model_and_says_so():
+    days = segmented({1: snow_below(240), 6: snow_below(220), 11: snow_below(200, ("37V", "85H"))})
+    assert list(days) == list(range(0, 365, 2))
+    assert (days[0]["model_status"], days[0]["threshold_source"]) == (
+        ModelStatus.OWN_MONTH,
+        ThresholdSource.THE_MODEL,
+    )
+    assert (days[320]["model_status"], days[320]["model_month"]) == (
+        ModelStatus.BORROWED_FROM_NEAREST_MONTH,
+        1,
+    )
+    np.testing.assert_equal(
+        [days[0]["snow_cover"], days[130]["snow_cover"]], [[1, 1, np.nan], [0, 0, np.nan]]
+    )
+
+
+def test_without_a_model_cover_is_missing_and_flagged():
+    day = segmented({})[0]
+    assert (
+        np.isnan(day["snow_cover"]).all()
+        and day["model_status"] == ModelStatus.NO_MODEL_TOO_FEW_PRESENCES_OR_CHANNELS
+    )
+
+
+def test_the_south_takes_the_northern_model_of_six_months_later():
+    day = segmented({1: snow_below(240), 7: snow_below(220)}, (False, True, True))[0]
+    np.testing.assert_equal(day["snow_cover"], [1, 0, np.nan])
+
+
+@pytest.mark.parametrize(
+    ("tb_k", "snow"),
+    [
+        ((250, 235, 248, 225, 210, 200, 190), 1),
+        ((285, 275, 284, 283, 275, 240, 238), 0),  # rain
+        ((262, 235, 259, 254, 232, 250, 235), 0),  # cold desert
+        ((258, 246, 256, 254, 245, 251, 245), 0),  # frozen ground
+        ((205, 180, 206, 208, 185, 212, 195), 1),  # glacier
+    ],
+)
+def test_grodys_tree(tb_k, snow):
+    tb_k = dict(zip(CHANNELS, np.array(tb_k, float)[:, None], strict=True))
+    assert apply_rule(tb_k, Cover().grody) == snow
+    assert apply_rule({c: v for c, v in tb_k.items() if c != "85V"}, Cover().grody) is None
+
+
+def test_hall_needs_five_kelvin_and_hsaf_two():
+    tb_k = {
+        "19H": np.array([231, 233, 235.1, np.nan]),
+        "37H": np.full(4, 230),
+        "37V": np.full(4, 240),
+    }
+    np.testing.assert_equal(
+        [apply_rule(tb_k, Cover().hall), apply_rule(tb_k, Cover().hsaf)],
+        [[0, 0, 1, np.nan], [0, 1, 1, np.nan]],
+    )
+
+
+@pytest.mark.parametrize("year", [2000, 2001])
+def test_periods_tile_the_year(year):
+    for period, count in zip(PERIODS, (73, 52, 46, 12), strict=True):
+        assert len(spans(period, year)) == count
+        assert [day for a, b in spans(period, year) for day in range(a, b)] == list(
+            range(len(months_of(year)))
+        )
+
+
+def test_composites_close_gaps_and_keep_the_unobserved_apart():
+    composite = Composite(4)
+    for day in np.array([[1, 0, np.nan, np.nan], [1, 0, 1, np.nan], [0, 1, np.nan, np.nan]]):
+        composite.add(day == 1, np.isfinite(day))
+    np.testing.assert_equal(composite.snow_cover, [1, 0, 1, np.nan])
+    np.testing.assert_allclose(composite.snow_days_among(30), [20, 10, np.nan, np.nan])
+    assert extent_km2(composite.snow_cover, 10) == {
+        "snow_km2": 20,
+        "unobserved_km2": 10,
+        "land_km2": 40,
+    }
+    assert np.isnan(extent_km2(np.full(3, np.nan), 10)["snow_km2"])
+
+
+def test_cross_validation_on_the_real_day(data):
+    scores = real_data.cover(2)
+    ours, others = scores.loc["anchored"], scores.loc[["pbl", "hall", "hsaf", "grody"]]
+    assert ours.kappa >= 0.5 and ours.kappa > others.kappa.max()
+    assert ours.balanced_accuracy > others.balanced_accuracy.max()
+    for name in ("anchored", "anchored, no zeros"):
+        assert scores.siberia[name] >= 0.98 and scores.south_of_25n[name] <= 0.005
+    assert scores.kappa["anchored, no zeros"] > others.kappa.max()
+    assert 0.33 < scores.kappa["pbl"] < 0.53 and scores.siberia["pbl"] < 0.9  # the published flaw

@@ -1,0 +1,120 @@
+"""The demo, run as the README says, against the truth that its simulator keeps."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+import xarray as xr
+from scipy import stats
+
+from running import ROOT, Workflow, differences, values_of
+from snowrecord import open_record
+from snowrecord.cli import main
+from snowrecord.settings.radiometer import Simulation
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    run = Workflow(tmp_path_factory.mktemp("demo"))
+    run.run()
+    return run
+
+
+@pytest.fixture(scope="module")
+def truth(demo):
+    return open_record(demo.results, "simulated/truth").load()
+
+
+@pytest.mark.parametrize("method", ["robust", "time-series"])
+def test_known_dates_and_trend_are_recovered(demo, truth, method):
+    error = (
+        open_record(demo.results, "clearance", method=method).clearance_day - truth.clearance_day
+    ).load()
+    assert error.count() > 0.97 * truth.clearance_day.count()
+    assert abs(error.mean()) < 2 and error.std() < 4
+
+    slope = xr.load_dataset(demo.results / f"trends/clearance_{method}_morning.nc").slope
+    true_slope = 10 * truth.clearance_day.polyfit("year", 1).polyfit_coefficients.sel(degree=1)
+    assert abs((slope - true_slope).mean()) < 2 and xr.corr(slope, true_slope) > 0.8
+    # Eight years of weather blur the trend that was set; it must lie within their interval.
+    line = stats.linregress(truth.year / 10, (error + truth.clearance_day).mean(["y", "x"]))
+    assert (
+        abs(line.slope - Simulation().trend_days_per_decade) < stats.t.ppf(0.975, 6) * line.stderr
+    )
+
+
+@pytest.mark.parametrize("method", ["anchored", "pbl"])
+def test_known_cover_is_recovered(demo, truth, method):
+    error = open_record(demo.results, "snow_days", method=method).snow_days - truth.snow_days
+    assert abs(error).mean() < 12
+    scores = demo.table("validation/cover.csv").query(
+        "method == @method and year == 'all' and month == 'all'"
+    )
+    assert scores.set_index("subset").kappa["above 30 mm"] > 0.85
+
+
+def test_known_swe_is_recovered(demo, truth):
+    error = open_record(demo.results, "march_swe").march_swe - truth.march_swe
+    assert abs(error.mean()) < 8 and error.std() < 15
+
+
+def test_cover_spans_smmr_and_f08_without_85_ghz(demo):
+    for year, channels in (
+        (1985, "1: 19V 19H 37V 37H;"),
+        (1987, "10: 19V 19H 22V 37V 37H 85V 85H;"),
+        (1990, "1: 19V 19H 22V 37V 37H;"),
+    ):
+        cover = xr.load_dataset(demo.results / f"cover/pbl/morning/{year}.nc")
+        assert channels in cover.channels_by_month
+        np.testing.assert_array_equal(cover.snow_cover == 1, cover.probability >= cover.threshold)
+    assert cover.snow_cover.sel(time="1990-12-26").isnull().all()  # an outage is not bare ground
+    assert cover.model_status.sel(time="1990-07-31") == 1
+    assert set(demo.table("validation/clearance.csv").sensor) == {"SMMR", "SSMI", "all"}
+
+
+def test_everything_says_that_it_is_simulated(demo):
+    for path in demo.results.rglob("*.nc"):
+        if path.parts[-2] not in ("cells", "landscape"):  # the land mask is real
+            with xr.open_dataset(path) as file:
+                assert "SIMULATED" in file.attrs["title"], path
+    for path in demo.results.rglob("*.csv"):
+        header, *rows = path.read_text().splitlines()
+        assert header.endswith(",simulated") and all(row.endswith(",True") for row in rows), path
+
+
+def test_snakemakes_own_views(demo):
+    assert demo.stale() == set()
+    assert "results/demo/swe/morning/1991.nc" in demo.snakemake("--summary")
+    assert "digraph" in demo.snakemake("--dag")
+    demo.snakemake("--report", "workflow.html")
+    assert (demo.folder / "workflow.html").stat().st_size > 10**6
+
+
+def test_one_core_gives_the_same_values(demo, tmp_path):
+    again = Workflow(tmp_path)
+    again.run(
+        *(
+            f"results/demo/{name}/morning/1987.nc"
+            for name in ("swe", "cover/pbl", "cover/anchored")
+        ),
+        cores=1,
+    )
+    values, expected = values_of(again.results), values_of(demo.results)
+    assert len(values) > 100 and not differences(values, {key: expected[key] for key in values})
+
+
+def test_audit_follows_a_moved_folder_and_finds_what_changed(demo, tmp_path, capsys):
+    shutil.copytree(demo.results, moved := tmp_path / "moved")
+    trend, cube = (
+        moved / "trends/sites_robust_morning.csv",
+        moved / "work/cubes/spring/morning/1986.nc",
+    )
+    assert main(["audit", str(trend)]) == 0
+    assert "SIMULATED" in capsys.readouterr().out
+    cube.write_bytes(cube.read_bytes() + b"x")
+    assert main(["audit", "--json", str(trend)]) == 1
+    assert json.loads(capsys.readouterr().out)["changed"] == [str(cube)]
+    product = moved / "clearance/robust/evening/1990.nc"
+    product.write_bytes(product.read_bytes() + b"x")
+    assert (main(["audit", str(product)]), main(["audit", str(ROOT / "README.md")])) == (1, 2)

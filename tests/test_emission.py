@@ -1,0 +1,78 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from snowrecord.sensors import SSMI
+from snowrecord.settings.swe import Emission
+from snowrecord.swe.hut import snow_brightness_k
+from snowrecord.swe.scene import (
+    DEPTHS_M,
+    GRAINS_MM,
+    canopy_transmissivity,
+    cell_terms,
+    emissivity_table,
+    top_of_atmosphere_k,
+)
+
+USUAL = {
+    "density_g_cm3": 0.24,
+    "snow_k": 268.15,
+    "ground_k": 268.15,
+    "soil_permittivity": 6 - 1j,
+    "soil_roughness_m": 0.003,
+}
+
+
+def test_matches_an_independent_implementation(data):
+    rows = pd.read_csv(data / "hut-reference.csv")
+    column = {name: rows[name].to_numpy() for name in rows}
+    horizontal, vertical = snow_brightness_k(
+        *(column[name] for name in ("freq_ghz", "incidence_deg", "depth_m", "grain_mm")),
+        density_g_cm3=column["density_g_cm3"],
+        snow_k=column["t_snow_k"],
+        ground_k=column["t_ground_k"],
+        soil_permittivity=column["soil_eps_real"] - 1j * column["soil_eps_loss"],
+        soil_roughness_m=column["soil_rms_m"],
+    )
+    assert len(rows) == 200
+    np.testing.assert_allclose(
+        [horizontal, vertical], [rows.tb_h_k, rows.tb_v_k], atol=0.01, rtol=0
+    )
+
+
+@given(st.floats(10, 40), st.floats(0, 60), st.floats(0, 3), st.floats(0.1, 2.5))
+def test_physical_laws(ghz, angle, depth_m, grain_mm):
+    horizontal, vertical = snow_brightness_k(ghz, angle, depth_m, grain_mm, **USUAL)
+    assert 0 < horizontal <= vertical + 1e-9 < 268.15  # no body outshines a black one
+    assert snow_brightness_k(ghz, angle, depth_m, grain_mm + 0.1, **USUAL)[1] <= vertical + 1e-9
+    assert (
+        np.ptp(snow_brightness_k(ghz, 0, depth_m, grain_mm, **USUAL)) < 1e-9
+    )  # no polarisation at nadir
+
+
+def test_deep_snow_hides_the_ground():
+    assert snow_brightness_k(37, 53, 50, 1, **USUAL) == pytest.approx(
+        snow_brightness_k(37, 53, 50, 1, **USUAL | {"ground_k": 100})
+    )
+
+
+def test_forest_and_air_in_their_limits():
+    clear = Emission(atmosphere_transmissivity=(1, 1))
+    assert top_of_atmosphere_k(0.8, 1, 1, 0, clear) == pytest.approx(0.8 * 268.15 + 0.2 * 2.7)
+    assert top_of_atmosphere_k(0.8, 0, 1, 0, clear) == pytest.approx(268.15)
+    assert top_of_atmosphere_k(0.8, 0.3, 0, 0, clear) == top_of_atmosphere_k(0.8, 1, 1, 0, clear)
+    opaque = Emission(atmosphere_transmissivity=(0, 0))
+    assert top_of_atmosphere_k(0.5, 1, 1, 0, opaque) == top_of_atmosphere_k(0.9, 1, 1, 0, opaque)
+
+
+@pytest.mark.parametrize("forest_model", ["kruopis", "cohen"])
+def test_forest_damps_the_snow_signal(forest_model):
+    model = Emission(forest_model=forest_model)
+    assert canopy_transmissivity(1, 37, 0, model) == 1
+    low, high = emissivity_table(SSMI, 0.24, model)[
+        :, GRAINS_MM.searchsorted(1), DEPTHS_M.searchsorted(0.5)
+    ]
+    signal_k = cell_terms(SSMI, np.array([0, 20, 80]), np.ones(3), model) @ [1, low, -high]
+    assert signal_k[0] > 25 and (np.diff(signal_k) < 0).all()

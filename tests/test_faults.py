@@ -1,0 +1,67 @@
+import pytest
+
+from faults import Trial
+from running import LAPLAND, Workflow, spring_archive
+from servers import TOKEN, Provider
+
+
+@pytest.fixture(scope="module")
+def prepared(tmp_path_factory):
+    with Provider() as provider, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("EARTHDATA_TOKEN", TOKEN)
+        yield Trial(tmp_path_factory.mktemp("faults"), provider, full=False)
+
+
+@pytest.fixture
+def trial(prepared, monkeypatch):
+    monkeypatch.setenv("EARTHDATA_TOKEN", TOKEN)
+    return prepared
+
+
+@pytest.mark.parametrize("moment", [0.4, 0.7])
+def test_a_killed_run_restarts_to_the_same_values(trial, moment):
+    trial.killed(moment)
+
+
+def test_a_failed_write_leaves_nothing_partial(trial):
+    trial.write_refused(100_000)
+
+
+def test_two_runs_share_a_cache(trial):
+    trial.two_at_once()
+
+
+def test_a_mistyped_key_and_an_empty_archive_stop_the_run_with_a_message(tmp_path):
+    assert "Did you mean years" in Workflow(tmp_path, yeers=2001).snakemake("--dry-run", fails=True)
+    (tmp_path / "tb").mkdir()
+    run = Workflow(tmp_path, years=2001, region=LAPLAND, radiometer={"path": "tb"})
+    assert f"the archive {tmp_path / 'tb'} is empty" in run.run(fails=True)
+
+
+def test_a_damaged_file_is_named_or_else_skipped_and_listed(tmp_path):
+    damaged = spring_archive(tmp_path / "my {odd} data", [2001], every=4)[3]
+    damaged.write_bytes(damaged.read_bytes()[:200])
+    run = Workflow(
+        tmp_path,
+        name="a b",
+        years=2001,
+        nodes="morning",
+        region=LAPLAND,
+        radiometer={"path": "my {odd} data"},
+    )
+    assert f"{damaged} is damaged: it is truncated" in run.run(fails=True)
+    assert not list(run.results.glob("work/cubes/**/*.nc*"))
+    run.settings["radiometer"]["skip_damaged"] = True
+    run.run()
+    assert run.table("coverage/skipped_files.csv").file.tolist() == [str(damaged)]
+    assert (
+        "too few years"
+        in run.table("trends/sites_robust_morning.csv").set_index("site").note["Sodankylä"]
+    )
+    page = (run.results / "report/index.html").read_text()
+    assert "too few years" in page and "SIMULATED DATA" in page
+    assert not [
+        chapter
+        for chapter in ("snow-cover", "snow-water-equivalent", "validation")
+        if f'id="{chapter}"' in page
+    ]

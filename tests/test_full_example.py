@@ -1,0 +1,389 @@
+"""examples/record.yaml on a small region, from providers on loopback, with every option on."""
+
+import gzip
+import io
+import json
+import shutil
+import tarfile
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+import yaml
+from compliance_checker.runner import CheckSuite, ComplianceChecker
+from playwright.sync_api import sync_playwright
+
+from builders import write_mod10c1, write_model, write_raster
+from conftest import missing
+from running import LAPLAND, ROOT, Workflow, cells_of
+from servers import TOKEN, Provider
+from snowrecord import detect_clearance, open_record
+from snowrecord.cli import main
+from snowrecord.seasons import days_of
+from snowrecord.settings.radiometer import Simulation
+from snowrecord.simulate.ground import station_table, truth
+from snowrecord.simulate.native import write_archive
+
+YEARS = (1999, 2000, 2001)
+HOSTILE = '<img src=x onerror="window.hacked=1"></script>$x^$'
+CELLS = cells_of(grid="ease2-north")
+
+
+def publish_stations(provider, year):
+    """Half the stations by GHCN-Daily and two thirds by GSOD, so that some are in both."""
+    rows = pd.read_csv(io.StringIO("".join(station_table(CELLS, year, Simulation(stations=60)))))
+    rows["number"] = rows.station.str[-5:].astype(int)
+    ghcn = rows[rows.number % 2 == 0].dropna(subset="snow_depth_mm")
+    lines = (
+        f"FIM000{r.number:05},{r.date.replace('-', '')},SNWD,{r.snow_depth_mm:.0f},,,E,\n"
+        for r in ghcn.itertuples()
+    )
+    provider.files[f"/ghcnd/{year}.csv.gz"] = gzip.compress("".join(lines).encode())
+    places = (
+        f"FIM000{r.number:05} {r.latitude:8.4f} {r.longitude:9.4f}\n"
+        for r in ghcn.drop_duplicates("number").itertuples()
+    )
+    provider.files["/ghcnd-stations.txt"] = "".join(places).encode()
+    provider.files["/isd-history.csv"] = b"USAF,WBAN,STATION NAME,LAT,LON\n000010,99999,x,1,1\n"
+    with tarfile.open(fileobj=(bundle := io.BytesIO()), mode="w:gz") as tar:
+        for number, own in rows[rows.number % 3 > 0].groupby("number"):
+            columns = {
+                "STATION": f"{number:05}099999",
+                "DATE": own.date,
+                "LATITUDE": own.latitude,
+                "LONGITUDE": own.longitude,
+                "NAME": HOSTILE,
+            }
+            columns |= {
+                "TEMP": own.temperature_c * 1.8 + 32,
+                "SNDP": (own.snow_depth_mm / 25.4).round(1).fillna(999.9),
+            }
+            content, member = (
+                pd.DataFrame(columns).to_csv(index=False).encode(),
+                tarfile.TarInfo(f"{number:05}099999.csv"),
+            )
+            member.size = len(content)
+            tar.addfile(member, io.BytesIO(content))
+    provider.files[f"/gsod/{year}.tar.gz"] = bundle.getvalue()
+
+
+def users_files(folder):
+    write_model(folder / "model.nc", YEARS, "noleap", 120)
+    write_raster(
+        folder / "dem.tif",
+        lambda latitude, longitude: (longitude > 31) * 900 * np.sin(90 * latitude),
+    )
+    write_raster(folder / "classes.tif", lambda latitude, longitude: 1 + (latitude > 67))
+    write_raster(folder / "stems.tif", lambda latitude, longitude: 60 + 0 * latitude)
+    (folder / "modis").mkdir()
+    write_mod10c1(folder / "modis/MOD10C1.A2001033.061.1.hdf", snow_north_of=66)
+    ring = [[26, 66], [28, 66], [28, 67], [26, 67], [26, 66]]
+    feature = {
+        "type": "Feature",
+        "properties": {"name": HOSTILE},
+        "geometry": {"type": "Polygon", "coordinates": [ring]},
+    }
+    (folder / "basins.geojson").write_text(
+        json.dumps({"type": "FeatureCollection", "features": [feature]})
+    )
+    (folder / "rutgers.txt").write_text("2000 1 150000\n2000 2 160000\n")
+    lines = [
+        list(station_table(CELLS, year, Simulation(stations=60), courses=True)) for year in YEARS
+    ]
+    (folder / "courses.csv").write_text("".join(lines[0] + lines[1][1:] + lines[2][1:]))
+    towers = [
+        {
+            "site": cell,
+            "year": year,
+            "latitude": CELLS.latitude[cell],
+            "longitude": CELLS.longitude[cell],
+            "recovery_day": 0.8 * day + 10,
+            "uptake_g_m2": 600 - 3 * day,
+        }
+        for year in YEARS
+        for cell, day in list(enumerate(truth(CELLS, year, Simulation())["clearance_day"]))[::20]
+    ]
+    pd.DataFrame(towers).to_csv(folder / "towers.csv", index=False)
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("example")
+    users_files(folder)
+    with Provider() as provider, pytest.MonkeyPatch.context() as patch:
+        patch.setenv("EARTHDATA_TOKEN", TOKEN)
+        for year in YEARS:
+            provider.publish(
+                write_archive(
+                    folder / "source", CELLS, days_of(year)[:180:4] + days_of(year)[180::9]
+                )
+            )
+            provider.publish(
+                write_archive(
+                    folder / "source",
+                    CELLS,
+                    days_of(year)[:180:4],
+                    nodes=["evening"],
+                    channels=["19V", "19H", "22V", "37V", "37H"],
+                )
+            )
+            publish_stations(provider, year)
+        settings = yaml.safe_load((ROOT / "examples/record.yaml").read_text())
+        ghcnd, gsod = settings["stations"]
+        ghcnd |= {
+            "url": f"{provider.url}/ghcnd/{{year}}.csv.gz",
+            "station_list_url": f"{provider.url}/ghcnd-stations.txt",
+        }
+        gsod |= {
+            "url": f"{provider.url}/gsod/{{year}}.tar.gz",
+            "station_list_url": f"{provider.url}/isd-history.csv",
+        }
+        settings["trends"] |= {
+            "min_years": 3,
+            "sites": {HOSTILE: {"latitude": 67, "longitude": 27}},
+            "regions": {"south": LAPLAND | {"north": 65}},
+        }
+        small = {"members": 1, "presences": 300}
+        settings |= {
+            "years": [YEARS[0], YEARS[-1]],
+            "region": LAPLAND,
+            "downloads": provider.downloads(folder / "cache"),
+            "validation": {"holdout": 0.3},
+            "clearance": {
+                "methods": ["robust", "time-series", "channel-difference", "som", "feedforward"],
+                "feedforward": {"runs": 2},
+            },
+            "cover": {
+                "anchored": small,
+                "pbl": small,
+                "stability": True,
+                "rutgers": "rutgers.txt",
+                "references": [{"product": "mod10c1", "path": "modis"}],
+            },
+            "swe": {
+                "courses": [{"format": "table", "path": "courses.csv"}],
+                "basins": "basins.geojson",
+                "super_resolution": {"cell_km": 12.5},
+                "retrieval": {"model_error_k": 3},
+                "rasters": {
+                    "elevation": "dem.tif",
+                    "land_cover": "classes.tif",
+                    "forest_classes": [1],
+                    "stem_volume": "stems.tif",
+                },
+            },
+            "climate_model": {"path": "model.nc"},
+            "recovery": {"path": "towers.csv"},
+        }
+        workflow = Workflow(folder, **settings)
+        workflow.output = workflow.run()
+        workflow.fetched = [path for path in provider.fetched() if "protected" in path]
+    return workflow
+
+
+def test_downloads_are_announced_fetched_once_and_leak_no_token(run):
+    assert "This run downloads roughly" in run.output
+    assert len(run.fetched) == len(set(run.fetched)) > 1000
+    files = [
+        path
+        for name in ("results", "cache", ".snakemake")
+        for path in (run.folder / name).rglob("*")
+        if path.is_file()
+    ]
+    assert TOKEN not in run.output and not [
+        path for path in files if TOKEN.encode() in path.read_bytes()
+    ]
+    stations = run.table("coverage/stations.csv").query("network == 'stations'")
+    assert (stations.kept == 50).all() and (stations["merged with its twin"] == 20).all()
+
+
+def test_products_pass_the_cf_checker(run, tmp_path):
+    CheckSuite.load_all_available_checkers()
+    paths = [
+        path
+        for path in run.results.rglob("*.nc")
+        if not {"work", "models"} & set(path.relative_to(run.results).parts)
+    ]
+    paths = [
+        path
+        for path in paths
+        if path.stem not in ("1999", "2000") and "evening" not in str(path.relative_to(run.results))
+    ]
+    assert len(paths) > 20
+    for path in paths:
+        passed, _ = ComplianceChecker.run_checker(
+            str(path), ["cf:1.8"], 0, "normal", output_filename=str(tmp_path / "report.txt")
+        )
+        assert passed, f"{path}\n{(tmp_path / 'report.txt').read_text()}"
+
+
+@pytest.mark.parametrize("method", ["robust", "time-series"])
+def test_the_rule_gives_what_the_python_function_gives(run, method):
+    def channel(name):
+        return xr.concat(
+            map(xr.load_dataset, sorted(run.folder.glob(f"source/2000/*_M_{name}_*"))),
+            "time",
+            data_vars="minimal",
+        ).TB
+
+    dates = detect_clearance(
+        (channel("37V") - channel("19V"))
+        .pipe(lambda d: d.assign_coords(time=d.time - d.time[0] + 1))
+        .reindex(time=np.arange(1, 181)),
+        method,
+    )
+    product = xr.load_dataset(run.results / f"clearance/{method}/morning/2000.nc")
+    assert product.clearance_day.count() > 200
+    assert (
+        dates.clearance_day == product.clearance_day
+    ).sum() >= 0.99 * product.clearance_day.count()
+
+
+def test_table_one_has_every_method_node_and_parity(run):
+    table = run.table("validation/clearance_by_parity.csv")
+    assert len(table) == 6 * 2 * 2
+    scored = table.query("node == 'morning' and (interpolated or method != 'time-series')")
+    assert (scored["count"] > 5).all() and (scored.query("interpolated").mean_days.abs() < 6).all()
+    onset = open_record(run.results, "onset")
+    assert (
+        (onset.onset_day > open_record(run.results, "clearance").clearance_day).sum()
+        == 0
+        < onset.day_night_day.count()
+    )
+
+
+def test_studies(run):
+    fit = run.table("studies/recovery_fit.csv").set_index("quantity").slope
+    assert (fit["recovery_day"], fit["uptake_g_m2"]) == pytest.approx((0.8, -3), rel=0.3)
+    model = xr.load_dataset(run.results / "studies/climate_model.nc")
+    ours = open_record(run.results, "clearance").clearance_day.mean()
+    assert (model.model_day == 121).all() and abs(model.difference.mean() - (121 - ours)) < 3
+    assert (
+        len(run.table("stability/segmentations.csv")) == 13
+        and len(run.table("stability/sample_sizes.csv")) == 4
+    )
+
+
+def test_comparison_with_another_map(run):
+    agreement = xr.load_dataset(run.results / "agreement/mod10c1/2001.nc")
+    assert agreement.both_snow.where(agreement.latitude > 66.2).min() == 1
+    assert agreement.only_ours.where(agreement.latitude < 65.8).min() == 1
+    spread = run.table("validation/mod10c1_spread.csv").set_index("snow_fraction").mean_std
+    assert spread[0] == spread[1] == 0 and spread.max() > 0.45
+    assert run.table("trends/extent_anchored_morning.csv").rutgers_km2.dropna().tolist() == [
+        150_000,
+        160_000,
+    ]
+
+
+def test_swe_with_rasters_basins_courses_and_a_finer_grid(run):
+    day = open_record(run.results, "swe").sel(time="2000-03-01").load()
+    assert (
+        day.swe.where(day.longitude > 31.4).count() == 0
+        and day.swe.where(day.longitude < 30).min() > 30
+    )
+    inside = day.swe.where((abs(day.latitude - 66.5) < 0.5) & (abs(day.longitude - 27) < 1)).mean()
+    assert run.table("swe/basins_morning.csv").set_index("date").swe_mm[
+        "2000-03-01"
+    ] == pytest.approx(float(inside), rel=0.03)
+    assert run.table("swe/mass_morning.csv").set_index("date").mass_gt[
+        "2000-03-01"
+    ] == pytest.approx(float(day.swe.sum()) * 625e-6, rel=1e-3)
+    fine = open_record(run.results, "swe", method="fine").sel(time="2000-03-01")
+    assert fine.x.diff("x")[0] == 12_500 and float(fine.swe.mean()) == pytest.approx(
+        float(day.swe.mean()), rel=0.05
+    )
+    courses = run.table("validation/swe.csv").query(
+        "against == 'courses' and quantity == 'swe' and subset == 'all'"
+    )
+    assert len(courses) == 2 and (courses.correlation > 0.8).all()
+
+
+def test_audit_reaches_the_providers_files(run, capsys):
+    assert main(["audit", "--json", str(run.results / "clearance/robust/morning/2000.nc")]) == 0
+    lineage = json.loads(capsys.readouterr().out)["lineage"]
+    sources = [source for file in lineage.values() for source in file["sources"]]
+    assert len(sources) == 90 and all(
+        "/protected/NSIDC0630_GRD" in source["url"] for source in sources
+    )
+
+
+@pytest.fixture
+def page(run):
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        missing("chromium is not installed")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=chromium, args=["--disable-background-networking"]
+        )
+        page, problems = (
+            browser.new_context(offline=True, viewport={"width": 1280, "height": 900}).new_page(),
+            [],
+        )
+        page.on("pageerror", lambda error: problems.append(error))
+        page.on(
+            "request",
+            lambda request: request.url.startswith("http") and problems.append(request.url),
+        )
+        page.goto((run.results / "report/index.html").as_uri())
+        page.wait_for_selector("#explorer[data-ready]")
+        yield page
+        assert not problems
+
+
+def test_report_tells_its_story_and_keeps_names_as_text(page):
+    assert page.locator("h2").all_inner_texts() == [
+        "Coverage",
+        "Snow clearance",
+        "Snow cover",
+        "Snow water equivalent",
+        "Validation",
+        "Trends",
+        "Studies",
+        "Explore the years",
+        "Provenance",
+    ]
+    page.locator("#provenance").scroll_into_view_if_needed()
+    assert page.locator(".banner").bounding_box()["y"] == 0
+    assert (
+        page.locator("#validation").get_by_text(HOSTILE).count() > 0
+        and page.evaluate("window.hacked") is None
+    )
+    assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
+    assert page.locator("section a[download]").count() == page.locator("figure, table").count()
+    for link, start in (
+        ("Download PNG", b"\x89PNG"),
+        ("Download CSV", b"cube,node,year"),
+        ("Download this map", b"\x89PNG"),
+    ):
+        with page.expect_download() as download:
+            page.get_by_text(link).first.click()
+        assert download.value.path().read_bytes().startswith(
+            start
+        ) and download.value.suggested_filename.startswith("simulated")
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_report_slides_through_years_and_shows_a_clicked_record(run, page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    canvas = page.locator("#map")
+    last = canvas.evaluate("(map) => map.toDataURL()")
+    page.locator("#year").fill("0")
+    assert (
+        page.inner_text("#year-shown") == "1999"
+        and canvas.evaluate("(map) => map.toDataURL()") != last
+    )
+
+    row, column = (size // 2 for size in CELLS.shape)
+    cell_pixels = canvas.bounding_box()["width"] / CELLS.shape[1]
+    canvas.click(position={"x": (column + 0.5) * cell_pixels, "y": (row + 0.5) * cell_pixels})
+    with page.expect_download() as download:
+        page.click("#record-download")
+    assert (
+        pd.read_csv(download.value.path()).value.tolist()
+        == open_record(run.results, "clearance").clearance_day[:, row, column].values.tolist()
+    )
+    slope = xr.load_dataset(run.results / "trends/clearance_robust_morning.nc").slope[row, column]
+    assert float(page.inner_text("#trend").split()[1]) == pytest.approx(float(slope), abs=0.06)

@@ -1,0 +1,171 @@
+"""Outside the checkout: as a wheel, from git, as a module, and on SLURM."""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+from conftest import missing
+from running import LAPLAND, ROOT, Workflow, differences, environment, values_of
+
+TINY = {
+    "years": 2001,
+    "nodes": "morning",
+    "region": LAPLAND,
+    "radiometer": {"source": "simulated", "simulation": {"stations": 30}},
+}
+
+
+def call(*command, cwd=None, **more):
+    done = subprocess.run(
+        list(map(str, command)), cwd=cwd, env=environment(**more), text=True, capture_output=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("repository") / "snowrecord"
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "results", "__pycache__"))
+    call("git", "init", "-q", cwd=folder)
+    call("git", "add", ".", cwd=folder)
+    call(
+        "git",
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.org",
+        "commit",
+        "-qm",
+        "all",
+        cwd=folder,
+    )
+    return folder
+
+
+def install(source, folder):
+    """Into a new environment that borrows this one's dependencies, so nothing is downloaded."""
+    call(sys.executable, "-m", "venv", "--without-pip", folder)
+    (packages,) = folder.glob("lib/*/site-packages")
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    call(
+        folder / "bin/python",
+        "-m",
+        "pip",
+        "install",
+        "-q",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+        "--ignore-installed",
+        source,
+    )
+    return folder / "bin/snowrecord", packages / "snowrecord"
+
+
+def test_a_read_only_wheel_runs_in_another_directory(repository, tmp_path):
+    call(
+        sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, repository
+    )
+    command, package = install(next(tmp_path.glob("*.whl")), tmp_path / "env")
+    assert Path(call(command, "where").strip()) == package / "bundled"
+    call("chmod", "-R", "a-w", package)
+    before = {path for path in package.rglob("*") if "__pycache__" not in path.parts}
+    # Root may write anywhere, unless it gives up that right.
+    unprivileged = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+    (empty := tmp_path / "empty").mkdir()
+    assert "config.yaml" in call(command, "init", cwd=empty)
+    (empty / "saved by notepad.yaml").write_text(
+        (empty / "config.yaml").read_text().replace("name: demo", "name: mine"), "utf-16"
+    )
+    flags = (
+        "--configfile",
+        "saved by notepad.yaml",
+        "--config",
+        "years=1991",
+        "products=clearance",
+        "nodes=morning",
+        "--directory",
+        "elsewhere",
+    )
+    call(
+        *unprivileged,
+        command,
+        "run",
+        "--cores",
+        "2",
+        *flags,
+        cwd=empty,
+        XDG_CACHE_HOME=str(tmp_path / "cache"),
+    )
+    assert (empty / "elsewhere/results/mine/report/index.html").exists()
+    assert {path for path in package.rglob("*") if "__pycache__" not in path.parts} == before
+    assert not list(package.rglob("*.nbi"))
+    call("chmod", "-R", "u+w", package)
+
+
+def test_an_installation_from_git_knows_the_demo(repository, tmp_path):
+    command, _ = install(f"git+{repository.as_uri()}", tmp_path / "env")
+    (empty := tmp_path / "empty").mkdir()
+    assert "results/demo/report/index.html" in call(command, "run", "-n", cwd=empty)
+    call(command, "run", "results/demo/work/stations/1984.nc", "--cores", "2", cwd=empty)
+    assert (empty / "results/demo/work/stations/1984.nc").exists()
+
+
+def test_as_a_snakemake_module(tmp_path):
+    (tmp_path / "Snakefile").write_text(
+        f"module snow:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n    config: "
+        "config['snow']\n\nuse rule * from snow as snow_*\n"
+    )
+    parent = Workflow(tmp_path, tmp_path, snow=TINY, something_else=1)
+    assert "snow_write_report" in parent.snakemake("snow_all", "--dry-run")
+    parent.run("snow_clearance")
+    assert (parent.results / "clearance/robust/morning/2001.nc").exists()
+
+
+def test_slurm_gives_the_same_values_as_a_workstation(tmp_path):
+    if (
+        not shutil.which("sbatch")
+        or subprocess.run(["sinfo"], capture_output=True, timeout=120).returncode
+    ):
+        missing("no SLURM cluster answers")
+    settings = TINY | {"products": ["clearance", "cover"], "cover": {"anchored": {"members": 2}}}
+    local, cluster = (
+        Workflow(tmp_path / "local", **settings),
+        Workflow(tmp_path / "cluster", **settings),
+    )
+    local.run("clearance", "cover")
+    flags = [
+        "--profile",
+        str(ROOT / "profiles/slurm"),
+        "--slurm-init-seconds-before-status-checks",
+        "2",
+        "--seconds-between-status-checks",
+        "1",
+    ]
+    if subprocess.run(["sacct", "-n"], capture_output=True).returncode:
+        flags += ["--slurm-status-command", "squeue", "--slurm-no-account"]
+    output = cluster.snakemake("clearance", "cover", *flags)
+    assert output.count("has been submitted with SLURM jobid") == 9
+    assert not differences(values_of(cluster.results), values_of(local.results))
+
+
+def test_every_rule_declares_its_needs_and_downloads_stay_local():
+    rules = [
+        rule
+        for path in ROOT.glob("rules/*.smk")
+        for rule in path.read_text().split("rule ")[1:]
+        if "script:" in rule
+    ]
+    assert len(rules) > 30
+    for rule in rules:
+        assert all(
+            word in rule
+            for word in ("log:", "benchmark:", "threads: 1", "needs(", "conda:", "code=code(")
+        ), rule
+        assert "localrule: True" in rule or "downloads=" not in rule

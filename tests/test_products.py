@@ -1,0 +1,91 @@
+import netCDF4
+import numpy as np
+import pytest
+import rasterio
+from rasterio.warp import transform
+
+from running import LAPLAND, cells_of
+from snowrecord import SnowrecordError, open_record
+from snowrecord.products.clearance import write_dates
+from snowrecord.products.provenance import Provenance
+from snowrecord.products.reader import Reader
+from snowrecord.products.tables import write_table
+
+PATAGONIA = {"south": -52, "north": -46, "west": -74, "east": -68}
+
+
+def write(path, cells, days, year=2001):
+    write_dates(path, "Dates", [{"clearance_day": days}], cells, year, Provenance())
+
+
+@pytest.mark.parametrize(
+    ("grid", "region"),
+    [
+        ("ease1-north", LAPLAND),
+        ("ease2-north", LAPLAND),
+        ("ease1-global", LAPLAND),
+        ("ease2-south", PATAGONIA),
+    ],
+)
+def test_gdal_finds_each_cell_where_it_is(tmp_path, grid, region):
+    cells = cells_of(region, grid)
+    write(tmp_path / "dates.nc", cells, np.arange(len(cells)))
+    with (
+        Reader(tmp_path / "dates.nc") as file,
+        rasterio.open(f"netcdf:{tmp_path / 'dates.nc'}:clearance_day") as raster,
+    ):
+        x, y = transform("EPSG:4326", raster.crs, cells.longitude, cells.latitude)
+        assert [value for (value,) in raster.sample(zip(x, y, strict=True))] == file.get(
+            "clearance_day"
+        ).tolist()
+        np.testing.assert_allclose(x, cells.grid.x_m(cells.rows_and_columns[1]), atol=1)
+
+
+def test_a_value_beyond_its_packing_fails_and_spares_the_old_file(tmp_path):
+    cells, path = cells_of(), tmp_path / "dates.nc"
+    write(path, cells, np.ones(len(cells)))
+    before = path.read_bytes()
+    with pytest.raises(OverflowError):
+        write(path, cells, np.full(len(cells), 40_000.0))
+    assert path.read_bytes() == before and not list(tmp_path.glob("*.partial"))
+
+
+def test_a_file_of_a_later_format_is_refused(tmp_path):
+    write(tmp_path / "dates.nc", cells_of(), np.ones(len(cells_of())))
+    with netCDF4.Dataset(tmp_path / "dates.nc", "a") as file:
+        file.snowrecord_format = 99
+    with pytest.raises(SnowrecordError, match=r"format 99.*Upgrade"):
+        Reader(tmp_path / "dates.nc")
+
+
+def test_tables_keep_text_as_text_and_missing_as_missing(tmp_path):
+    write_table(
+        tmp_path / "t.csv",
+        [{"name": "=SUM(A1),x", "slope": -1.5, "mean": np.nan}],
+        Provenance(simulated=True),
+    )
+    assert (
+        tmp_path / "t.csv"
+    ).read_text() == 'name,slope,mean,simulated\n"\'=SUM(A1),x",-1.5,,True\n'
+
+
+def test_open_record(tmp_path):
+    cells = cells_of()
+    for node, year in (("morning", 2001), ("morning", 2002), ("evening", 2001)):
+        write(
+            tmp_path / f"clearance/som/{node}/{year}.nc",
+            cells,
+            np.full(len(cells), year - 1900),
+            year,
+        )
+    record = open_record(tmp_path, "clearance")
+    assert record.clearance_day.chunks and record.clearance_day.mean(
+        ["y", "x"]
+    ).values.tolist() == [101, 102]
+    assert open_record(tmp_path, "clearance", node="evening").year.values.tolist() == [2001]
+    with pytest.raises(SnowrecordError, match="It has som/evening, som/morning"):
+        open_record(tmp_path, "clearance", method="robust")
+    other = cells_of(LAPLAND | {"east": 30})
+    write(tmp_path / "clearance/som/morning/2003.nc", other, np.ones(len(other)))
+    with pytest.raises(SnowrecordError, match="different regions"):
+        open_record(tmp_path, "clearance")
