@@ -7,7 +7,7 @@ years: [1984, 1991] # first and last
 nodes: [morning, evening]
 products: [clearance, cover, swe]
 grid: ease1-north
-region: { south: 55, north: 70, west: 20, east: 45 } # leave out for the whole grid
+region: { south: 58, north: 70, west: 20, east: 42 } # leave out for the whole grid
 
 radiometer:
   source: simulated # or earthdata; or local, with path: /data/tb
@@ -21,6 +21,7 @@ clearance:
   methods: [robust, time-series] # also channel-difference, som, feedforward
 cover:
   methods: [anchored, pbl] # also hall, hsaf, grody
-  # Small ensembles keep the demo quick. Remove these two lines for real work.
+  # These lines and the last keep the demo quick. Remove them for real work.
   anchored: { members: 2, presences: 1000 }
   pbl: { members: 2, presences: 1000 }
+swe: { retrieval: { model_error_k: 6 } }

@@ -66,7 +66,8 @@ def compare_model(
     )
     with create(comparison, "Snow clearance in a climate model", VARIABLES, provenance) as file:
         file.time_axis([date(year, 1, 1) for year in theirs])
-        file.dimensions(row=shape[0], column=shape[1])
+        for name, length, axis in zip(MODEL_MAP, shape, "YX", strict=True):
+            file.axis(name, range(length), long_name=f"model {name}", axis=axis, units="1")
         file.put(
             {
                 "latitude": model.latitude.reshape(shape),

@@ -28,6 +28,8 @@ REPORT_STANDS_FOR_DAYS = 2
 PRESENCE_WEIGHT = 500
 ENOUGH_BARE_REPORTS = 50
 SILENT_WEIGHT = 0.5
+VOTES = slice(1, None)
+UNHEARD_SHARE = 0.5
 
 
 class Kind(IntEnum):
@@ -176,9 +178,10 @@ def _samples(
     )
     taken = (kinds >= 0) & usable[stations.cell]
     cells = np.concatenate([stations.cell[taken], anchor_cells])
-    context = np.hstack(
-        [surroundings.of_stations(day)[:, taken], surroundings.of_cells(day, anchor_cells)]
-    )
+    around_anchors = surroundings.of_cells(day, anchor_cells)
+    # Some anchors hear no station, or a dense network would teach that the votes alone decide.
+    around_anchors[VOTES, random.random(len(anchor_cells)) < UNHEARD_SHARE] = 0
+    context = np.hstack([surroundings.of_stations(day)[:, taken], around_anchors])
     features = radiometer_features(
         {channel: tb_k[channel][cells] for channel in channels}, channels
     )

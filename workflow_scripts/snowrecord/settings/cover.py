@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from snowrecord.settings.dry_snow import DrySnow, HSaf
 from snowrecord.settings.section import (
     Count,
+    Nodes,
     NotNegative,
     Positive,
     Section,
@@ -90,7 +91,7 @@ class Reference(Section):
 class Cover(Section):
     methods: Several[Method] = Field(default=["anchored"], min_length=1)
     """The first one leads the report and is compared with the references."""
-    nodes: Several[Literal["morning", "evening"]] | None = Field(default=None, min_length=1)
+    nodes: Nodes | None = Field(default=None, min_length=1)
     """By default the morning, or the evening if the run has no other node."""
     models_from: UserPath | None = None
     """The results folder of a northern run, whose models are applied to a southern grid."""

@@ -11,7 +11,7 @@ from snowrecord.settings.clearance import Clearance
 from snowrecord.settings.cover import Cover
 from snowrecord.settings.places import Extent, Region
 from snowrecord.settings.radiometer import Downloads, Radiometer
-from snowrecord.settings.section import Section, Several, YearSpan
+from snowrecord.settings.section import Nodes, Section, Several, YearSpan
 from snowrecord.settings.stations import StationSource, Validation
 from snowrecord.settings.swe import Swe
 from snowrecord.settings.trends import ClimateModel, Recovery, Trends
@@ -30,9 +30,7 @@ class Settings(Section):
     """Everything goes under `results/<name>/`."""
     years: YearSpan = (1979, 2010)
     """First and last."""
-    nodes: Several[Literal["morning", "evening"]] = Field(
-        default=["morning", "evening"], min_length=1
-    )
+    nodes: Nodes = Field(default=["morning", "evening"], min_length=1)
     """The overpasses from which clearance is dated."""
     products: Several[Literal["clearance", "cover", "swe"]] = Field(
         default=["clearance"], min_length=1
@@ -77,6 +75,11 @@ class Settings(Section):
                 "choose years within it"
             )
         return years
+
+    @field_validator("products")
+    @classmethod
+    def _in_one_order(cls, products: list[str]) -> list[str]:
+        return sorted(products)
 
     @field_validator("grid")
     @classmethod
@@ -184,7 +187,6 @@ class Settings(Section):
         """Morning first; none for a product that is not made."""
         if product not in self.products:
             return []
-        nodes: list[str] = sorted(self.nodes, reverse=True)
         if product == "clearance":
-            return nodes
-        return sorted(getattr(self, product).nodes or nodes[:1], reverse=True)
+            return list(self.nodes)
+        return list(getattr(self, product).nodes or self.nodes[:1])

@@ -1,7 +1,7 @@
 """What all sections of the settings share."""
 
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -26,6 +26,10 @@ def _as_list(value: Any) -> Any:
 
 def _without_repeats(values: list[Any]) -> list[Any]:
     return [value for position, value in enumerate(values) if value not in values[:position]]
+
+
+def _morning_first(nodes: list[str]) -> list[str]:
+    return sorted(nodes, reverse=True)
 
 
 def _as_span(value: Any) -> Any:
@@ -58,6 +62,7 @@ def _web_address(url: str) -> str:
 
 
 Several = Annotated[list[Item], BeforeValidator(_as_list), AfterValidator(_without_repeats)]
+Nodes = Annotated[Several[Literal["morning", "evening"]], AfterValidator(_morning_first)]
 YearSpan = Annotated[tuple[int, int], BeforeValidator(_as_span), AfterValidator(_in_order)]
 UserPath = Annotated[Path, AfterValidator(_absolute)]
 Url = Annotated[str, AfterValidator(_web_address)]

@@ -7,6 +7,7 @@ from pydantic import Field
 from snowrecord.settings.dry_snow import DrySnow, HSaf
 from snowrecord.settings.section import (
     Count,
+    Nodes,
     NotNegative,
     Positive,
     Section,
@@ -117,7 +118,7 @@ class SuperResolution(Section):
 class Swe(Section):
     methods: Several[Method] = Field(default=["assimilation"], min_length=1)
     """The first one makes `swe/<node>/<year>.nc`. `chang` and `radiometer` need no stations."""
-    nodes: Several[Literal["morning", "evening"]] | None = Field(default=None, min_length=1)
+    nodes: Nodes | None = Field(default=None, min_length=1)
     """By default the morning, or the evening if the run has no other node."""
     courses: Several[StationSource] = Field(default_factory=list)
     """Snow courses to validate against, each given like an entry of `stations`."""

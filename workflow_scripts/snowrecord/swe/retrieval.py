@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from enum import IntEnum
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,6 +76,7 @@ class Retriever:
             self.stations, cells.points_km, clearance_day, self.start, settings
         )
         self.terms: dict[Sensor, Array] = {}
+        self.table_for = lru_cache(maxsize=1)(partial(emissivity_table, model=settings.emission))
 
     def terms_of(self, sensor: Sensor) -> Array:
         stem_volume, forest_fraction, _ = self.landscape
@@ -131,7 +133,7 @@ class Retriever:
             self.terms[sensor] = self.terms_of(sensor)
         limits = self.settings.any_snow if self.method == "radiometer" else self.settings.dry_snow
         dry = is_dry_snow(tb_k, limits) & (self.method != "background")
-        table = emissivity_table(sensor, density, self.settings.emission)
+        table = self.table_for(sensor, round(density, 4))
         return Sight(np.where(dry, tb_k["19V"] - tb_k["37V"], np.nan), self.terms[sensor], table)
 
     def _analysis(
