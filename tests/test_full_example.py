@@ -167,6 +167,13 @@ def test_table_one_has_every_method_node_and_parity(run):
     )
 
 
+def test_a_year_in_which_no_month_can_train_is_mapped_by_one_model(run):
+    cover = open_record(run.results, "cover").sel(time="1999").load()
+    assert set(cover.model_month.dropna("time").values) == {0}
+    assert cover.snow_cover.sel(time="1999-02").mean() > 0.99
+    assert cover.snow_cover.sel(time="1999-08").mean() < 0.01
+
+
 def test_studies(run):
     fit = run.table("studies/recovery_fit.csv").set_index("quantity").slope
     assert (fit["recovery_day"], fit["uptake_g_m2"]) == pytest.approx((0.8, -3), rel=0.3)

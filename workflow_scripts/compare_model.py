@@ -1,6 +1,5 @@
 """Date snow clearance in a climate model, and set ours beside it on the model's grid."""
 
-from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -23,10 +22,10 @@ VARIABLES = {
     "latitude": Variable("latitude", MODEL_MAP, units="degrees_north", standard_name="latitude"),
     "longitude": Variable("longitude", MODEL_MAP, units="degrees_east", standard_name="longitude"),
     "model_day": Variable(
-        "the model's day of snow clearance (1 = 1 January)", ("time", *MODEL_MAP)
+        "the model's day of snow clearance (1 = 1 January)", ("year", *MODEL_MAP)
     ),
     "satellite_day": Variable(
-        "mean of the satellite's days in the model's cell", ("time", *MODEL_MAP)
+        "mean of the satellite's days in the model's cell", ("year", *MODEL_MAP)
     ),
     "difference": Variable("mean of model_day minus satellite_day", MODEL_MAP, units="day"),
 }
@@ -65,9 +64,8 @@ def compare_model(
         np.reshape(days, (-1, *shape)) for days in (list(theirs.values()), ours)
     )
     with create(comparison, "Snow clearance in a climate model", VARIABLES, provenance) as file:
-        file.time_axis([date(year, 1, 1) for year in theirs])
-        for name, length, axis in zip(MODEL_MAP, shape, "YX", strict=True):
-            file.axis(name, range(length), long_name=f"model {name}", axis=axis, units="1")
+        file.axis("year", list(theirs), long_name="year of the season", units="1")
+        file.dimensions(row=shape[0], column=shape[1])
         file.put(
             {
                 "latitude": model.latitude.reshape(shape),

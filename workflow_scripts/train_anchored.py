@@ -4,8 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
+from snowrecord.arrays import Array
 from snowrecord.cover import anchored
 from snowrecord.cover.features import usual_channels
+from snowrecord.cover.model import WHOLE_YEAR
 from snowrecord.products.cubes import Cube
 from snowrecord.products.models import write_models
 from snowrecord.products.provenance import Provenance
@@ -33,17 +35,23 @@ def train_anchored(
     )
     eligible = (land.latitude >= 0) | (not northern_only)
     with Cube(brightness) as cube:
-        for month in progress(range(1, 13), "months"):
-            in_month = months_of(year) == month
-            channels = usual_channels(cube.has_channel, in_month)
+
+        def train(month: int, wanted: Array) -> None:
+            channels = usual_channels(cube.has_channel, wanted)
             days = np.flatnonzero(
-                np.all([in_month, *(cube.has_channel[c] for c in channels)], axis=0)
+                np.all([wanted, *(cube.has_channel[c] for c in channels)], axis=0)
             )
             random = np.random.default_rng([settings.seed, year, month])
             if model := anchored.train_anchored(
                 cube.on, channels, days, surroundings, eligible, random
             ):
                 trained[str(month)] = model.to_arrays()
+
+        months = months_of(year)
+        for month in progress(range(1, 13), "months"):
+            train(month, months == month)
+        if not trained:  # in a small region, no one month may have both snow and bare ground
+            train(WHOLE_YEAR, months > 0)
     write_models(models, "Snow cover models (anchored)", trained, provenance)
 
 

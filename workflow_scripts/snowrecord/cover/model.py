@@ -9,6 +9,8 @@ from snowrecord.arrays import Array
 from snowrecord.cover.features import radiometer_features
 from snowrecord.networks import Networks
 
+WHOLE_YEAR = 0  # in place of a month
+
 
 @dataclass(frozen=True)
 class MonthModel:

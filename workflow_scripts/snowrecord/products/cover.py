@@ -4,7 +4,7 @@ from enum import IntEnum
 
 from snowrecord.products.writer import DAILY_MAP, Variable
 
-DAILY, CURVE = ("time",), ("time", "threshold_level")
+DAILY, CURVE = ("time",), ("threshold_level", "time")
 
 
 class Cover(IntEnum):
@@ -22,7 +22,7 @@ VARIABLES = {
     "probability": Variable("probability of snow cover", DAILY_MAP, "i1", step=0.01),
     "threshold": Variable("lowest probability mapped as snow", DAILY, "i1", step=0.01),
     "southern_threshold": Variable("threshold where the model is northern", DAILY, "i1", step=0.01),
-    "model_month": Variable("month whose model was used", DAILY, "i1"),
+    "model_month": Variable("month whose model was used (0 = the whole year)", DAILY, "i1"),
     "southern_model_month": Variable(
         "northern month whose model was used in the south", DAILY, "i1"
     ),

@@ -132,7 +132,9 @@ class Writer:
         variable = self._variable(name)
         with writing(self.path):
             if stored.size:
-                variable[at] = stored
+                # `at` counts along time, which CF puts last beside an axis that is not spatial.
+                last = variable.dimensions[1:] == ("time",)
+                variable[(slice(None), at) if last else at] = stored
 
     def put_text(self, name: str, dimension: str, texts: Sequence[str]) -> None:
         with writing(self.path):

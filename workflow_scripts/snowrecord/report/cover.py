@@ -1,5 +1,6 @@
 """The chapter on snow cover."""
 
+from calendar import month_name
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
@@ -103,26 +104,32 @@ def _one_day(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
             for name in filter(file.__contains__, ("f_pb_curve", "f_cpb_curve")):
                 axes.plot(
                     file.stored("threshold_level"),
-                    file.get(name, day),
+                    file.get(name)[:, day],
                     label=name.removesuffix("_curve").capitalize(),
                 )
             axes.axvline(float(file.get("threshold", day)), color="black", ls=":", label="chosen")
             add_legend(axes)
             yield run.figure(figure, f"Choice of the threshold on {when} ({label_of(path)})")
-        status, used = file.get("model_status"), file.get("model_month")
-        odd = {
-            (d.strftime("%B"), used[i] if status[i] == 1 else 0)
-            for i, d in enumerate(file.days)
-            if status[i] > 0
-        }
-        told = [
-            f"{month} borrows the model of month {other:.0f}"
-            if other > 0
-            else f"{month} has no model of its own"
-            for month, other in sorted(odd)
-        ]
-        if told:
-            yield note(f"{label_of(path)}, {when.year}: too few presences, so {'; '.join(told)}.")
+        yield from _borrowed_models(file)
+
+
+def _borrowed_models(file: Reader) -> Iterator[Part]:
+    status, used = file.get("model_status"), file.get("model_month")
+    borrowers: dict[str, dict[str, None]] = {}
+    for day in np.flatnonzero(status > 0):
+        if np.isnan(used[day]):
+            lender = "no model"
+        else:
+            lender = f"the model of {month_name[int(used[day])] or 'the whole year'}"
+        borrowers.setdefault(lender, {})[f"{file.days[day]:%B}"] = None
+    if borrowers:
+        told = "; ".join(
+            f"{lender} for {', '.join(months)}" for lender, months in borrowers.items()
+        )
+        yield note(
+            f"Some months of {file.path.stem} had too little snow or bare ground to train on "
+            f"({label_of(file.path)}). There is {told}."
+        )
 
 
 def _extent(run: Run, monthly: pd.DataFrame, path: Path) -> Iterator[Part]:

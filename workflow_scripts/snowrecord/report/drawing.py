@@ -89,13 +89,11 @@ def draw_map(
     axes.spines[:].set_visible(True)
     land = np.tile(to_rgb(UNKNOWN), (len(cells), 1))
     if values is not None:
-        scale = ScalarMappable(
-            Normalize(*(limits or usual_range(values, colours == "RdBu"))), colours
-        )
+        low, high = limits or usual_range(values, colours == "RdBu")
+        scale = ScalarMappable(Normalize(low, high), colours)
         land[np.isfinite(values)] = scale.to_rgba(values[np.isfinite(values)])[:, :3]
-        figure.colorbar(
-            scale, ax=axes, label=units, shrink=0.8, extend="neither" if limits else "both"
-        )
+        beyond = ("neither", "min", "max", "both")[(values < low).any() + 2 * (values > high).any()]
+        figure.colorbar(scale, ax=axes, label=units, shrink=0.8, extend=beyond)
     for colour, which in (classes or {}).values():
         land[which] = to_rgb(colour)
     image = np.array([to_rgb(SURFACES[kind]) for kind in Surface], np.float32)[cells.surface]

@@ -20,7 +20,7 @@ def lineage(run: Run) -> Iterator[Part]:
     yield run.figure(
         _graph(feeders),
         "The graph of rules",
-        "Most rules ran once for each year and node. `snakemake --dag` draws every job.",
+        "Most rules ran once for each year and node; “snakemake --dag” draws every job.",
     )
     rows = [
         {
@@ -35,7 +35,7 @@ def lineage(run: Run) -> Iterator[Part]:
     yield run.table(
         table,
         "Code behind each rule",
-        "`snowrecord audit FILE` traces any file back to the providers' own.",
+        "The command “snowrecord audit FILE” traces any file back to the providers' own.",
     )
 
 

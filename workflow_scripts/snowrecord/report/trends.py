@@ -54,7 +54,7 @@ def trends(run: Run) -> Iterator[Part]:
                 )
                 rate = run.settings["trends"]["false_discovery_rate"]
                 caption = (
-                    f"Least squares. Dots mark the {significant.sum()} cells that pass the "
+                    f"Least squares. Dots mark cells ({significant.sum():,} here) that pass the "
                     f"Mann-Kendall test at a false-discovery rate of {rate:g}."
                 )
                 if prefix == "clearance":

@@ -48,7 +48,7 @@ def from_stations(is_smmr: Array, error_days: Array) -> Correction:
         yearly = mean_of_known(errors - mean_of_known(errors - yearly[:, None], axis=0), axis=1)
     before, after = (yearly[era & np.isfinite(yearly)] for era in (is_smmr, ~is_smmr))
     if min(len(before), len(after)) < MIN_YEARS_EACH_SIDE:
-        note = f"none: it takes stations with dates in {MIN_YEARS_EACH_SIDE} years of each sensor"
+        note = f"none, for lack of station dates in {MIN_YEARS_EACH_SIDE} years of each sensor"
         return Correction(np.zeros(len(is_smmr)), note)
     step, freedom = before.mean() - after.mean(), len(before) + len(after) - 2
     pooled = (before.var() * len(before) + after.var() * len(after)) / freedom

@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 import requests
 from earthaccess import Auth, DataGranules
 from earthaccess.exceptions import LoginAttemptFailure, LoginStrategyUnavailable
+from earthaccess.system import EDLHostname
 
 from snowrecord.archives.download.web import guarded, with_retries
 from snowrecord.errors import SnowrecordError
@@ -25,7 +26,8 @@ def log_in(settings: Downloads) -> requests.Session:
         os.environ["EARTHDATA_TOKEN"] = token
     auth = Auth()
     # The password goes to this host alone, and netrc is asked for this host's.
-    auth.system = replace(auth.system, edl_hostname=urlsplit(settings.login_url).hostname)
+    host = EDLHostname(urlsplit(settings.login_url).hostname or "")
+    auth.system = replace(auth.system, edl_hostname=host)
     auth.EDL_FIND_OR_CREATE_TOKEN_URL = settings.login_url
 
     def attempt() -> bool:
