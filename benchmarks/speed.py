@@ -311,7 +311,7 @@ def dry_run() -> Iterator[Result]:
             "radiometer": {"path": "tb"},
             "stations": {"format": "gsod"},
         }
-        seconds = timed(lambda: snakemake(folder, settings, "--dry-run"), 2)
+        seconds = timed(lambda: snakemake(folder, settings, "--dry-run"))
     yield Result(
         f"dry run of 1979-2010, all products, {count:,} local files",
         seconds,

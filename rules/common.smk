@@ -1,5 +1,6 @@
 # The settings, and the few functions that the rules are written with.
 
+import gc
 import os
 
 from pydantic_core import to_jsonable_python
@@ -21,6 +22,12 @@ try:
     )
 except SnowrecordError as error:
     sys.exit(f"snowrecord: {error}")
+
+if workflow.is_main_process and settings.radiometer.source == "local":
+    fingerprints.scan_ahead(settings.radiometer.path)
+
+# The graph of jobs is many small objects that all stay alive; collecting often wastes a second.
+gc.set_threshold(100_000)
 
 # HDF5's locks fail on cluster storage, and no file here ever has two writers.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")

@@ -1,19 +1,18 @@
 """Short texts that change when users' data do. As params, they stand in for thousands of inputs.
 
-They are worked out only when a rule asks, and each folder is scanned once.
+Each folder is scanned once in a run.
 """
 
 import json
-import os
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+import subprocess
+import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
-from snowrecord.archives.folders import files_under, walk
-from snowrecord.archives.radiometer.names import year_and_node
+from snowrecord.archives.folders import files_under
 from snowrecord.archives.references.snow_maps import local_files
 from snowrecord.archives.stations.files import LocalSource
 from snowrecord.archives.stations.table import StationTable
@@ -22,51 +21,48 @@ from snowrecord.products.atomic import write_bytes
 from snowrecord.seasons import complete_from
 from snowrecord.settings.cover import Reference
 from snowrecord.settings.stations import StationSource
+from snowrecord.workflow.stamps import by_year_and_node, fingerprint, stamp
 
 DIGESTS_FOLDER = Path(".snakemake", "snowrecord")
 # A larger table would hold up the dry run, so any change to it counts for every year.
 MAX_PARSED_TABLE_BYTES = 32 * 2**20
 
-
-def _stamp(path: Path | str) -> str:
-    try:
-        status = os.stat(path)
-    except OSError:
-        return f"{path} missing"
-    return f"{path} {status.st_size} {status.st_mtime_ns}"
-
-
-def _fingerprint(stamps: Iterable[str]) -> str:
-    stamps = list(stamps)
-    digest = sha256("\n".join(stamps).encode(errors="surrogateescape")).hexdigest()[:12]
-    return f"data {digest} (files: {len(stamps)})"
+_scans: dict[Path, subprocess.Popen[bytes]] = {}
 
 
 def of_paths(*paths: Path | None) -> str:
-    return _fingerprint(_stamp(file) for path in paths if path for file in files_under(path))
+    return fingerprint(stamp(file) for path in paths if path for file in files_under(path))
 
 
 def of_archive(root: Path, year: int, node: str) -> str:
     try:
-        return _archive_fingerprints(root).get((year, node), "no data")
+        return _archive_fingerprints(root).get(f"{year} {node}", "no data")
     except SnowrecordError as error:
         return str(error)  # the job meets it again, and reports it
 
 
+def scan_ahead(root: Path) -> None:
+    """Scan an archive in another process while Snakemake builds its graph. Both take seconds."""
+    _scans[root] = subprocess.Popen(
+        [sys.executable, "-m", "snowrecord.workflow.stamps", root],
+        cwd=Path(__file__).parents[2],  # so that this very copy of the library is found
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+    )
+
+
 @cache
-def _archive_fingerprints(root: Path) -> dict[tuple[int, str], str]:
-    stamps = defaultdict(list)
-    for name, path in walk(root):
-        if key := year_and_node(name):
-            stamps[key].append(_stamp(path))
-    return {key: _fingerprint(sorted(group)) for key, group in stamps.items()}
+def _archive_fingerprints(root: Path) -> dict[str, str]:
+    if (scan := _scans.pop(root, None)) and (output := scan.communicate()[0]):
+        return json.loads(output)
+    return by_year_and_node(root)
 
 
 def of_reference(reference: Reference, year: int) -> str:
     if not reference.path:
         return of_download(year)
     try:
-        return _fingerprint(map(_stamp, local_files(reference, year).values()))
+        return fingerprint(map(stamp, local_files(reference, year).values()))
     except SnowrecordError as error:
         return str(error)
 
@@ -76,14 +72,14 @@ def of_download(year: int) -> str:
 
 
 def of_stations(sources: Sequence[StationSource], year: int) -> str:
-    stamps = [_stamp(source.station_list) for source in sources if source.station_list]
+    stamps = [stamp(source.station_list) for source in sources if source.station_list]
     for source in sources:
         if source.path:
             try:
                 stamps += _local_stamps(source.model_dump_json(), year)
             except SnowrecordError as error:
                 stamps.append(str(error))
-    return _fingerprint(stamps)
+    return fingerprint(stamps)
 
 
 def _local_stamps(source_json: str, year: int) -> list[str]:
@@ -94,19 +90,19 @@ def _local_stamps(source_json: str, year: int) -> list[str]:
         and sum(path.stat().st_size for path in files) <= MAX_PARSED_TABLE_BYTES
     ):
         return [f"{path} {_yearly_digests(source_json, path).get(str(year))}" for path in files]
-    return [*map(_stamp, files), *catalogues]
+    return [*map(stamp, files), *catalogues]
 
 
 @cache
 def _local_source(source_json: str) -> tuple[LocalSource, list[str]]:
     local = LocalSource(StationSource.model_validate_json(source_json))
-    return local, [_stamp(path) for path in local.catalogues()]
+    return local, [stamp(path) for path in local.catalogues()]
 
 
 @cache
 def _yearly_digests(source_json: str, path: Path) -> dict[str, str]:
     """Kept on disk until the table changes, since parsing it can take seconds."""
-    kept = DIGESTS_FOLDER / sha256((source_json + _stamp(path)).encode()).hexdigest()[:24]
+    kept = DIGESTS_FOLDER / sha256((source_json + stamp(path)).encode()).hexdigest()[:24]
     with suppress(OSError, ValueError):
         return json.loads(kept.read_bytes())
     table = StationTable(path, StationSource.model_validate_json(source_json))
