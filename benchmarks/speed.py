@@ -311,6 +311,7 @@ def dry_run() -> Iterator[Result]:
             "radiometer": {"path": "tb"},
             "stations": {"format": "gsod"},
         }
+        os.sync()  # or writing the new files back would be timed too
         seconds = timed(lambda: snakemake(folder, settings, "--dry-run"))
     yield Result(
         f"dry run of 1979-2010, all products, {count:,} local files",

@@ -25,6 +25,8 @@ except SnowrecordError as error:
 
 if workflow.is_main_process and settings.radiometer.source == "local":
     fingerprints.scan_ahead(settings.radiometer.path)
+    for script_path in ROOT.glob("workflow_scripts/*.py"):
+        code_digest(script_path)  # needed anyway, and better done now than after the wait
 
 # The graph of jobs is many small objects that all stay alive; collecting often wastes a second.
 gc.set_threshold(100_000)

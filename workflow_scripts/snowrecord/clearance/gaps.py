@@ -2,13 +2,20 @@
 
 import numpy as np
 
-from snowrecord.arrays import Array
+from snowrecord.arrays import Array, chunks
+
+SERIES_PER_PASS = 2000  # so many stay in the processor's cache
 
 
 def fill_gaps(series: Array, longest_days: int) -> Array:
     """Fill gaps of up to `longest_days`. Longer ones, and both ends, stay missing."""
-    filled, days = series.copy(order="C"), series.shape[1]
-    flat = filled.ravel()
+    filled = series.copy(order="C")
+    for part in chunks(len(filled), SERIES_PER_PASS):
+        _bridge(filled[part].ravel(), series.shape[1], longest_days)
+    return filled
+
+
+def _bridge(flat: Array, days: int, longest_days: int) -> None:
     # All series are taken as one, and only its gaps are visited.
     first, beyond = (
         np.flatnonzero(np.diff(np.isnan(flat), prepend=False, append=False)).reshape(-1, 2).T
@@ -22,4 +29,3 @@ def fill_gaps(series: Array, longest_days: int) -> Array:
         flat[at] = flat[at - 1] + step
         longer = np.flatnonzero(left > 1)
         at, left, step = at[longer] + 1, left[longer] - 1, step[longer]
-    return filled

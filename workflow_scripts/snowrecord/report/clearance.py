@@ -70,12 +70,9 @@ def clearance(run: Run) -> Iterator[Part]:
     )
     yield run.figure(figure, f"Onset of melt in {year}", caption)
     if len(leading) > 1:
-        figure = draw_map(
-            run.cells,
-            mean_of_known(read_years(leading, "clearance_day"), axis=0),
-            DAY,
-            unknown="never dated",
-        )
+        mean_day = mean_of_known(read_years(leading, "clearance_day"), axis=0)
+        never_dated = np.where(np.isnan(mean_day), quality, np.nan)
+        figure = draw_map(run.cells, mean_day, DAY, classes=undated(never_dated))
         yield run.figure(
             figure,
             f"Mean snow clearance, {leading[0].stem}–{leading[-1].stem} ({label_of(leading[0])})",

@@ -126,7 +126,6 @@ def _text(value: Any) -> str:
     if pd.isna(value):
         return "–"
     if isinstance(value, float):
-        value = round(value, 12) + 0.0  # a rounding error is not worth showing, nor is -0
         return (
             f"{value:.0f}"
             if abs(value) >= 1000 or value.is_integer()

@@ -10,6 +10,10 @@ CLEARANCE_STD_DAYS = {
     ("som", False): "31.1–39.8",
     ("feedforward", False): "33.2–38.7",
 }
+CLEARANCE = (
+    "As Table I of Takala et al. 2009. At Russian stations in 1990–2000, their time-series method "
+    f"has a standard deviation of {CLEARANCE_STD_DAYS['time-series', True]} days."
+)
 # Takala et al. 2009, for 1979-2007.
 SITES = pd.DataFrame(
     {

@@ -47,7 +47,7 @@ def _clearance(run: Run, path: Path) -> Iterator[Part]:
     yield run.table(
         path.with_name("clearance_by_parity.csv"),
         "Every method, by even and odd years",
-        "As Table I of Takala et al. 2009, which is for Russian stations in 1990–2000.",
+        published.CLEARANCE,
         by_parity,
     )
 

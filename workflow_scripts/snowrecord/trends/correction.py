@@ -53,5 +53,5 @@ def from_stations(is_smmr: Array, error_days: Array) -> Correction:
     step, freedom = before.mean() - after.mean(), len(before) + len(after) - 2
     pooled = (before.var() * len(before) + after.var() * len(after)) / freedom
     error = np.sqrt(pooled * (1 / len(before) + 1 / len(after)))
-    note = f"{step:+.1f} ± {error:.1f} days for SMMR, from {both_eras.sum()} stations"
+    note = f"{step:+z.1f} ± {error:.1f} days for SMMR, from {both_eras.sum()} stations"
     return Correction(step * is_smmr, note, is_smmr.astype(float), error, freedom)
