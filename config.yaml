@@ -4,7 +4,7 @@
 
 name: demo # everything goes under results/demo/
 years: [1984, 1991] # first and last
-nodes: [morning, evening]
+nodes: [morning] # or [morning, evening]
 products: [clearance, cover, swe]
 grid: ease1-north
 region: { south: 58, north: 70, west: 20, east: 42 } # leave out for the whole grid

@@ -115,6 +115,6 @@ def test_audit_follows_a_moved_folder_and_finds_what_changed(demo, tmp_path, cap
     cube.write_bytes(cube.read_bytes() + b"x")
     assert main(["audit", "--json", str(trend)]) == 1
     assert json.loads(capsys.readouterr().out)["changed"] == [str(cube)]
-    product = moved / "clearance/robust/evening/1990.nc"
+    product = moved / "clearance/robust/morning/1990.nc"
     product.write_bytes(product.read_bytes() + b"x")
     assert (main(["audit", str(product)]), main(["audit", str(ROOT / "README.md")])) == (1, 2)
