@@ -7,7 +7,7 @@ export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
 run: .venv/.installed
 	.venv/bin/snakemake --cores $(CORES)
-	@echo "Open results/*/report/index.html"
+	@echo Open results/*/report/index.html
 
 test: .venv/.installed
 	.venv/bin/pytest --numprocesses $(CORES) --dist loadfile

@@ -2,6 +2,7 @@
 
 import gc
 import os
+from functools import cache
 
 from pydantic_core import to_jsonable_python
 from snakemake.logging import logger
@@ -88,8 +89,19 @@ def data(*paths):
     return lambda wildcards: fingerprints.of_paths(*paths)
 
 
+@cache
+def archive_fingerprint(year, node):
+    path = settings.radiometer.path
+    fingerprint = fingerprints.of_archive(path, year, node)
+    if fingerprint == fingerprints.NO_DATA:
+        logger.warning(
+            f"radiometer.path: {path} has no {node} files of {year}, so its job will fail. Add them, or change years or nodes."
+        )
+    return fingerprint
+
+
 def archive_data(wildcards):
-    return fingerprints.of_archive(settings.radiometer.path, int(wildcards.year), wildcards.node)
+    return archive_fingerprint(int(wildcards.year), wildcards.node)
 
 
 def station_data(wildcards):

@@ -38,6 +38,7 @@ if settings.radiometer.source == "local":
             log_file("list_archive/{cube}-{node}-{year}"),
         benchmark:
             benchmark_file("list_archive/{cube}-{node}-{year}")
+        priority: 1  # so that a missing year stops the run before any long job
         localrule: True
         conda:
             ENVIRONMENT

@@ -38,6 +38,17 @@ def test_a_mistyped_key_and_an_empty_archive_stop_the_run_with_a_message(tmp_pat
     assert f"the archive {tmp_path / 'tb'} is empty" in run.run(fails=True)
 
 
+def test_a_missing_year_is_told_by_the_dry_run_and_stops_the_run_first(tmp_path):
+    spring_archive(tmp_path / "tb", [2001], every=4)
+    run = Workflow(
+        tmp_path, years=[2001, 2002], nodes="morning", region=LAPLAND, radiometer={"path": "tb"}
+    )
+    told = run.snakemake("--dry-run")
+    assert told.count("has no morning files") == told.count("no morning files of 2002") == 1
+    assert "Its morning years: 2001" in run.run(fails=True, cores=1)
+    assert not list(run.results.glob("work/cubes/**/*.nc"))
+
+
 def test_a_damaged_file_is_named_or_else_skipped_and_listed(tmp_path):
     damaged = spring_archive(tmp_path / "my {odd} data", [2001], every=4)[3]
     damaged.write_bytes(damaged.read_bytes()[:200])

@@ -39,10 +39,12 @@ def cover(run: Run) -> Iterator[Part]:
         with Reader(path) as file:
             position = max(i for i, first in enumerate(file.days) if first <= when)
             title = f"{path.parts[-4].capitalize()} composite from {file.days[position]}"
+            most_days = np.nanmax(file.get("observed_days", position), initial=0)
             yield run.figure(
                 _cover_map(run, file.get("snow_cover", position)),
                 title,
-                "Snow where at least half the observed days had it.",
+                "Snow where at least half the observed days had it. "
+                f"Days observed: at most {most_days:.0f} in a cell.",
             )
     snow_days = [(path, read(path, "snow_days")) for path in run.series("snow_days/*/*")[0][-2:]]
     for path, days in [entry for entry in snow_days if np.isfinite(entry[1]).any()][-1:]:
@@ -95,7 +97,6 @@ def _one_day(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
                 run.cells,
                 file.get("probability", day),
                 "probability of snow",
-                colours="cividis",
                 limits=(0, 1),
             )
             yield run.figure(figure, f"Probability of snow on {when} ({label_of(path)})")
@@ -138,7 +139,7 @@ def _extent(run: Run, monthly: pd.DataFrame, path: Path) -> Iterator[Part]:
     axes.plot(
         monthly.date, monthly.unobserved_km2 / 1e6, color=UNKNOWN, lw=1, label="unobserved land"
     )
-    caption = "From the monthly composites."
+    caption = "From the monthly composites, however few days a month has; see Coverage."
     if "rutgers_km2" in monthly:
         axes.plot(monthly.date, monthly.rutgers_km2 / 1e6, ".-", ms=3, lw=1, label="Rutgers")
         caption += " Rutgers' figure is for its own whole domain; moncov.nhland includes Greenland."

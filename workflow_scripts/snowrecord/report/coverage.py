@@ -27,7 +27,7 @@ def coverage(run: Run) -> Iterator[Part]:
     yield run.figure(
         figure,
         "What the radiometer observed",
-        "SMMR (to 1987) was on every other day, with a narrow swath.",
+        "SMMR was on every other day, with a narrow swath." if observed.year.min() < 1988 else "",
     )
     yield run.table(
         path, "Coverage by year and node", "Known outages are listed; they are not errors."
@@ -36,7 +36,8 @@ def coverage(run: Run) -> Iterator[Part]:
         (
             "stations",
             "Stations kept and dropped",
-            "Stations on the region's land, and the count of others by reason.",
+            "Those held out and those that report zeros are among the kept. "
+            "Any further column counts stations or values that were left out, by reason.",
         ),
         ("skipped_files", "Damaged files that were skipped", ""),
     ):

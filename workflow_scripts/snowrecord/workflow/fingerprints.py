@@ -23,6 +23,7 @@ from snowrecord.settings.cover import Reference
 from snowrecord.settings.stations import StationSource
 from snowrecord.workflow.stamps import by_year_and_node, fingerprint, stamp
 
+NO_DATA = "no data"
 DIGESTS_FOLDER = Path(".snakemake", "snowrecord")
 # A larger table would hold up the dry run, so any change to it counts for every year.
 MAX_PARSED_TABLE_BYTES = 32 * 2**20
@@ -36,7 +37,7 @@ def of_paths(*paths: Path | None) -> str:
 
 def of_archive(root: Path, year: int, node: str) -> str:
     try:
-        return _archive_fingerprints(root).get(f"{year} {node}", "no data")
+        return _archive_fingerprints(root).get(f"{year} {node}", NO_DATA)
     except SnowrecordError as error:
         return str(error)  # the job meets it again, and reports it
 
