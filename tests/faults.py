@@ -19,12 +19,7 @@ from pathlib import Path
 
 from running import LAPLAND, Workflow, differences, environment, spring_archive, values_of
 from servers import TOKEN, Provider
-from snowrecord.cli import main
 from snowrecord.products.provenance import own_checksum, sha256_of
-
-
-def audit_status(path):
-    return main(["audit", str(path)])
 
 
 def start(run, *flags):

@@ -8,6 +8,7 @@ import pytest
 
 import faults
 from running import LAPLAND, ROOT, Workflow, cells_of, spring_archive
+from snowrecord.cli import main
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.ground import station_table
 from snowrecord.simulate.native import write_archive
@@ -159,8 +160,8 @@ def test_new_rows_in_a_station_table_touch_their_own_year_alone(run):
     with (run.folder / "depths.csv").open("a") as table:
         table.write("new,2002-12-31,66,27,100,,,True\n")
     assert {job for job in run.stale() if job[-1].isdigit()} == {"place_stations/stations-2002"}
-    assert faults.audit_status(run.results / "work/stations/2001.nc") == 0
-    assert faults.audit_status(run.results / "work/stations/2002.nc") == 1
+    assert main(["audit", str(run.results / "work/stations/2001.nc")]) == 0
+    assert main(["audit", str(run.results / "work/stations/2002.nc")]) == 1
 
 
 def test_a_run_killed_half_way(run):

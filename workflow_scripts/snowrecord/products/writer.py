@@ -129,12 +129,13 @@ class Writer:
             self.put_stored(name, stored, at)
 
     def put_stored(self, name: str, stored: Array, at: Any = ...) -> None:
+        """`at` counts from the time axis, wherever CF wants that; without one, from the first."""
         variable = self._variable(name)
+        axes = variable.dimensions
+        before_time = np.index_exp[:] * (axes.index("time") if "time" in axes else 0)
         with writing(self.path):
             if stored.size:
-                # `at` counts along time, which CF puts last beside an axis that is not spatial.
-                last = variable.dimensions[1:] == ("time",)
-                variable[(slice(None), at) if last else at] = stored
+                variable[before_time + np.index_exp[at]] = stored
 
     def put_text(self, name: str, dimension: str, texts: Sequence[str]) -> None:
         with writing(self.path):
