@@ -1,6 +1,7 @@
 import json
 from datetime import date
 
+import dask
 import numpy as np
 import pytest
 
@@ -135,3 +136,10 @@ def test_climate_model_calendars(tmp_path, calendar, expected):
     )
     with pytest.raises(SnowrecordError, match="2000-2001"):
         list(model.seasons([1990]))
+
+
+def test_a_climate_model_is_read_without_dasks_threads(tmp_path):
+    write_model(tmp_path / "model.nc", (2001,), "noleap", 120)
+    with dask.config.set(scheduler=lambda *_, **__: pytest.fail("dask's own scheduler ran")):
+        ((_, amount_mm, _),) = ModelSnow(ClimateModel(path=tmp_path / "model.nc")).seasons([2001])
+    assert amount_mm.max() == 50

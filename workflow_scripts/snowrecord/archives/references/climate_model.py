@@ -89,7 +89,7 @@ class ModelSnow:
             daily = np.full((len(start), 366), np.nan, np.float32)
             with unpacking(self.path):
                 daily[:, all_days[steps] - 1] = (
-                    self.snow[steps].to_numpy().reshape(len(steps), len(start)).T
+                    _loaded(self.snow[steps]).reshape(len(steps), len(start)).T
                 )
             index = start[:, None] + np.arange(length)
             yield (
@@ -148,8 +148,13 @@ class ModelSnow:
                 or units == values.attrs.get("units")
                 or name == values.attrs.get("standard_name")
             ):
-                return values.broadcast_like(space).transpose(*space.dims).to_numpy().astype(float)
+                return _loaded(values.broadcast_like(space).transpose(*space.dims)).astype(float)
         raise self._fault(f"has no {name}", "Add it as a coordinate")
 
     def _fault(self, cause: str, remedy: str) -> SnowrecordError:
         return SnowrecordError(f"climate_model: {self.path} {cause}. {remedy}.")
+
+
+def _loaded(values: xr.DataArray) -> Array:
+    """In this thread: dask would start one for each core of the machine, not of the job."""
+    return values.compute(scheduler="synchronous").to_numpy()
