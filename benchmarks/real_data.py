@@ -16,9 +16,10 @@ from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.archives.stations.table import StationTable
 from snowrecord.arrays import Array
 from snowrecord.cells import Cells
-from snowrecord.cover.anchored import Surroundings, train_anchored
+from snowrecord.cover.anchored import train_anchored
 from snowrecord.cover.baselines import apply_rule
 from snowrecord.cover.pbl import train_pbl
+from snowrecord.cover.surroundings import Surroundings
 from snowrecord.cover.threshold import in_percent
 from snowrecord.dry_snow import is_dry_snow
 from snowrecord.grids import GRIDS
@@ -31,7 +32,8 @@ from snowrecord.settings.swe import Retrieval
 from snowrecord.stations import Stations, block_lottery
 from snowrecord.swe.assimilation import DEPTH_VARIOGRAM
 from snowrecord.swe.kriging import fit_variogram, krige
-from snowrecord.swe.retrieval import Landscape, Retriever
+from snowrecord.swe.retrieval import BandRetriever, Retriever
+from snowrecord.swe.view import Landscape
 
 DATA = Path(os.environ.get("SNOWRECORD_DATA", Path(__file__).parents[2] / "shared/data")).resolve()
 YEAR, DAY, FOLDS = 2014, 31, 5
@@ -86,13 +88,13 @@ def cover_maps(stations: Stations, seed: int) -> dict[str, Array]:
     cells, water, tb_k, _ = real_day()
     settings, maps = Cover(), {}
     for name, table in (("anchored", stations), ("anchored, no zeros", without_zeros(stations))):
-        around = Surroundings(table, cells.points_km, water, settings.anchored)
+        around = Surroundings(table, cells, water, settings.anchored)
         everywhere, random = np.ones(len(cells), bool), np.random.default_rng(seed)
         model = train_anchored(
             lambda _: tb_k, list(tb_k), np.array([DAY]), around, everywhere, random
         )
         assert model
-        maps[name] = model.probability(tb_k, around.of_cells(DAY)) >= model.threshold
+        maps[name] = model.probability(tb_k, around.of_cells(slice(None))(DAY)) >= model.threshold
     at_stations = {
         c: np.broadcast_to(v[stations.cell], stations.listed.shape) for c, v in tb_k.items()
     }
@@ -172,7 +174,7 @@ def depth(repeats: int) -> pd.DataFrame:
             retriever = Retriever(
                 method, cells, YEAR, Landscape(unknown, unknown, unknown), known, unknown, settings
             )
-            day = retriever.on(DAY, tb_k, SSMIS)
+            day = BandRetriever(retriever).on(DAY, tb_k, SSMIS)
             error_m = day["snow_depth"][cell[tested]] - depth_m[tested]
             rows.append(
                 pd.DataFrame(

@@ -47,7 +47,7 @@ from snowrecord.simulate.native import write_archive
 from snowrecord.simulate.radiometer import brightness_k, observe
 from snowrecord.simulate.snowpack import Snowpack, grow_snowpack
 from snowrecord.simulate.weather import Weather
-from snowrecord.swe.assimilation import Network, assimilate
+from snowrecord.swe.assimilation import Network
 from snowrecord.swe.scene import Sight, cell_terms, emissivity_table
 from snowrecord.trends.ranks import theil_sen
 
@@ -277,8 +277,8 @@ def assimilation() -> Iterator[Result]:
         sight = Sight(
             tb_k["19V"] - tb_k["37V"], terms, emissivity_table(SSMI, 0.24, settings.emission)
         )
-        network = Network.fit(points_km[station], depth_m, sight[station], settings)
-        assimilate(network, station % 4, sight[station], points_km, sight)
+        network = Network(points_km[station], depth_m, settings)
+        network.assimilate(network.fit(sight[station], station % 4), points_km, sight)
 
     y, x = (25.0 * place[chosen] for place in cells.rows_and_columns)
     variogram = {"psill": 0.03, "range": 1500, "nugget": 0.015}

@@ -13,9 +13,10 @@ from snowrecord.grids import GRIDS
 from snowrecord.sensors import SSMI
 from snowrecord.settings.swe import Retrieval
 from snowrecord.stations import Stations, block_of
-from snowrecord.swe.retrieval import Landscape, Retriever
+from snowrecord.swe.retrieval import BandRetriever, Retriever
 from snowrecord.swe.scene import DEPTHS_M, GRAINS_MM, cell_terms, emissivity_table
 from snowrecord.swe.super_resolution import FineRetriever, Footprint
+from snowrecord.swe.view import Landscape
 
 SIDE, FACTOR, STATIONS = 24, 5, 120
 
@@ -105,9 +106,15 @@ def errors_mm(seed: int) -> dict[str, float]:
 
     centres = (np.indices(fine.shape) + 0.5) / FACTOR - 0.5
     bilinear = map_coordinates(
-        plain.on(0, tb_k, SSMI)["swe"].reshape(coarse.shape), centres, order=1, mode="nearest"
+        BandRetriever(plain).on(0, tb_k, SSMI)["swe"].reshape(coarse.shape),
+        centres,
+        order=1,
+        mode="nearest",
     )
-    estimates = {"super-resolution": sharp.on(0, tb_k, SSMI)["swe"], "bilinear": bilinear.ravel()}
+    estimates = {
+        "super-resolution": BandRetriever(sharp).on(0, tb_k, SSMI)["swe"],
+        "bilinear": bilinear.ravel(),
+    }
     return {
         name: float(np.sqrt(np.mean((swe - 240 * depth_m) ** 2))) for name, swe in estimates.items()
     }

@@ -8,11 +8,11 @@ import real_data
 from builders import stations_at
 from running import cells_of
 from snowrecord.cover.baselines import apply_rule
-from snowrecord.cover.composites import PERIODS, Composite, extent_km2, spans
+from snowrecord.cover.composites import PERIODS, Composite, cell_counts, extent_km2, spans
 from snowrecord.cover.features import radiometer_features, usual_channels
 from snowrecord.cover.model import MonthModel
 from snowrecord.cover.pbl import chooses_thresholds, fit_pbl, train_pbl
-from snowrecord.cover.segment import ModelStatus, Segmenter, ThresholdSource
+from snowrecord.cover.segment import Judges, ModelStatus, Segmenter, ThresholdSource, snow_cover
 from snowrecord.cover.threshold import Tally
 from snowrecord.networks import Networks, fit_networks
 from snowrecord.seasons import months_of
@@ -99,25 +99,20 @@ def snow_below(kelvin, channels=("37V",)):
 
 
 def segmented(models, transferred=(False,) * 3):
-    nobody = np.zeros((365, 0), bool)
-    segmenter = Segmenter(
-        models,
-        months_of(2001),
-        np.array(transferred),
-        np.zeros(0, int),
-        nobody,
-        nobody,
-        Threshold(),
-        True,
+    nobody, transferred = np.zeros((365, 0), bool), np.array(transferred)
+    segmenter, judges = (
+        Segmenter(models, months_of(2001), Threshold(), True),
+        Judges(np.zeros(0, int), nobody, nobody),
     )
-    return dict(
-        segmenter.days(
-            lambda day: (
-                {"37V": np.array([230, 230, np.nan], np.float32)} if day % 2 == 0 else {},
-                None,
-            )
-        )
-    )
+    tb_k = {"37V": np.array([230, 230, np.nan], np.float32)}
+    percent = {
+        day: segmenter.percent(day, tb_k, None, transferred, judges) for day in range(0, 365, 2)
+    }
+    days = dict(segmenter.thresholds())
+    for day, facts in days.items():
+        snow = snow_cover(np.nan_to_num(percent[day], nan=-1), facts, transferred)
+        facts["snow_cover"] = np.where(snow < 0, np.nan, snow)
+    return days
 
 
 def test_a_month_borrows_the_nearest_usable_model_and_says_so():
@@ -192,12 +187,12 @@ def test_composites_close_gaps_and_keep_the_unobserved_apart():
         composite.add(day == 1, np.isfinite(day))
     np.testing.assert_equal(composite.snow_cover, [1, 0, 1, np.nan])
     np.testing.assert_allclose(composite.snow_days_among(30), [20, 10, np.nan, np.nan])
-    assert extent_km2(composite.snow_cover, 10) == {
+    assert extent_km2(cell_counts(composite.snow_cover), 10) == {
         "snow_km2": 20,
         "unobserved_km2": 10,
         "land_km2": 40,
     }
-    assert np.isnan(extent_km2(np.full(3, np.nan), 10)["snow_km2"])
+    assert np.isnan(extent_km2(cell_counts(np.full(3, np.nan)), 10)["snow_km2"])
 
 
 def test_cross_validation_on_the_real_day(data):

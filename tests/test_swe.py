@@ -16,9 +16,10 @@ from snowrecord.swe.hut import snow_brightness_k
 from snowrecord.swe.inversion import Prior, invert
 from snowrecord.swe.kriging import Variogram, fit_variogram, krige
 from snowrecord.swe.mass import snow_mass
-from snowrecord.swe.retrieval import Decider, Landscape, Retriever
+from snowrecord.swe.retrieval import BandRetriever, Decider, Retriever
 from snowrecord.swe.scene import Sight, cell_terms, emissivity_table
 from snowrecord.swe.screening import screened_depth_m
+from snowrecord.swe.view import Landscape
 from test_emission import USUAL
 
 CELLS = cells_of({"south": 55, "north": 66, "west": 40, "east": 60})
@@ -111,14 +112,9 @@ def seeing(state):
 def retriever(stations=None, method="assimilation", clearance=UNKNOWN, masked=UNKNOWN, **settings):
     if stations is None:
         stations = stations_at(CELLS, np.arange(0, len(CELLS), 23), np.full((365, 1), 400))
-    return Retriever(
-        method,
-        CELLS,
-        2001,
-        Landscape(UNKNOWN, UNKNOWN, masked),
-        stations,
-        clearance,
-        Retrieval(**settings),
+    landscape = Landscape(UNKNOWN, UNKNOWN, masked)
+    return BandRetriever(
+        Retriever(method, CELLS, 2001, landscape, stations, clearance, Retrieval(**settings))
     )
 
 

@@ -9,7 +9,7 @@ from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
 from snowrecord.products.writer import create
-from snowrecord.progress import progress
+from snowrecord.progress import days_by_band
 from snowrecord.settings.cover import Grody
 from snowrecord.settings.dry_snow import DrySnow
 from snowrecord.workflow.job import run_job
@@ -25,17 +25,19 @@ def apply_cover_rule(
     settings: dict[str, Any],
     provenance: Provenance,
 ) -> None:
+    land = read_cells(cells)
     rule = Grody(**settings) if method == "grody" else DrySnow(**settings)
     with (
         Cube(brightness) as cube,
-        create(cover, f"Snow cover {year}", VARIABLES, provenance, read_cells(cells)) as file,
+        create(cover, f"Snow cover {year}", VARIABLES, provenance, land) as file,
     ):
         file.time_axis(cube.days)
         file.attributes(method=method, node=node)
         file.declare(*PROMISED)
-        for day in progress(range(len(cube.days)), "days"):
-            if (snow := apply_rule(cube.on(day), rule)) is not None:
-                file.put({"snow_cover": snow, "probability": snow}, at=day)
+        for band, days in days_by_band(land, len(cube.days)):
+            for day in days:
+                if (snow := apply_rule(cube.on(day, band.part), rule)) is not None:
+                    file.put({"snow_cover": snow, "probability": snow}, day, band)
 
 
 if __name__ == "__main__":

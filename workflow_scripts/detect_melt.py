@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from snowrecord.arrays import chunks
+from snowrecord.arrays import Array
 from snowrecord.clearance.series import METHODS, date_series, date_without_interpolation
 from snowrecord.products.clearance import write_dates
 from snowrecord.products.provenance import Provenance
@@ -22,27 +22,19 @@ def detect_melt(
     settings: dict[str, Any],
     provenance: Provenance,
 ) -> None:
-    land, chosen, parts = read_cells(cells), METHODS[method][0](**settings), []
+    land, chosen = read_cells(cells), METHODS[method][0](**settings)
     with Reader(difference) as file:
-        for part in chunks(len(land)):
+
+        def dates_of(part: slice) -> dict[str, Array]:
             series, observed = file.get("difference", part), file.stored("observed", part) == 1
-            parts.append(date_series(method, series, observed, chosen))
+            dates = date_series(method, series, observed, chosen)
             if isinstance(chosen, TimeSeries):
-                parts[-1]["uninterpolated_day"] = date_without_interpolation(
-                    series, observed, chosen
-                )
-        sensor = file.attribute("sensor")
-    write_dates(
-        clearance,
-        "Snow clearance",
-        parts,
-        land,
-        year,
-        provenance,
-        method=method,
-        node=node,
-        sensor=sensor,
-    )
+                dates["uninterpolated_day"] = date_without_interpolation(series, observed, chosen)
+            return dates
+
+        about = {"method": method, "node": node, "sensor": file.attribute("sensor")}
+        parts = map(dates_of, land.chunks())
+        write_dates(clearance, "Snow clearance", parts, land, year, provenance, **about)
 
 
 if __name__ == "__main__":

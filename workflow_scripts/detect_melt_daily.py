@@ -4,7 +4,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from snowrecord.arrays import chunks
 from snowrecord.clearance.channel_difference import channel_difference
 from snowrecord.clearance.learned import classifier, date_by_classifier
 from snowrecord.products.clearance import write_dates
@@ -38,24 +37,12 @@ def detect_melt_daily(
     land = read_cells(cells)
     start = season_start(year, land.latitude)
     with Cube(brightness) as cube:
-        parts = [
-            detect(
-                {channel: cube.season(channel, part, start[part]).T for channel in cube.observed}
-            )
-            for part in chunks(len(land))
-        ]
-        sensor = cube.season_sensor(start)
-    write_dates(
-        clearance,
-        "Snow clearance",
-        parts,
-        land,
-        year,
-        provenance,
-        method=method,
-        node=node,
-        sensor=sensor,
-    )
+        parts = (
+            detect({c: cube.season(c, part, start[part]).T for c in cube.observed})
+            for part in land.chunks()
+        )
+        about = {"method": method, "node": node, "sensor": cube.season_sensor(start)}
+        write_dates(clearance, "Snow clearance", parts, land, year, provenance, **about)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.arrays import chunks
+from snowrecord.arrays import Array
 from snowrecord.clearance.onset import onset_by_day_and_night
 from snowrecord.products.clearance import write_dates
 from snowrecord.products.cubes import Cube
@@ -29,21 +29,20 @@ def detect_onset(
     clearance_day, series_day = (
         read(clearance, name) - start for name in ("clearance_day", "onset_day")
     )
-    parts = []
     with Cube(morning) as cold, Cube(evening) as warm:
-        for part in chunks(len(land)):
+
+        def onset_of(part: slice) -> dict[str, Array]:
             cold_k, warm_k = (cube.season("37V", part, start[part]).T for cube in (cold, warm))
             day = onset_by_day_and_night(
                 cold_k, warm_k, clearance_day[part], settings.min_day_night_k
             )
-            parts.append(
-                {
-                    "onset_day": np.fmin(day, series_day[part]),
-                    "series_day": series_day[part],
-                    "day_night_day": day,
-                }
-            )
-    write_dates(onset, "Onset of melt", parts, land, year, provenance)
+            return {
+                "onset_day": np.fmin(day, series_day[part]),
+                "series_day": series_day[part],
+                "day_night_day": day,
+            }
+
+        write_dates(onset, "Onset of melt", map(onset_of, land.chunks()), land, year, provenance)
 
 
 if __name__ == "__main__":

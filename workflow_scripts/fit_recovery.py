@@ -8,10 +8,10 @@ import numpy as np
 from snowrecord.archives.references.flux_towers import read_towers
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import Reader, read_cells, read_years
+from snowrecord.products.reader import Reader, read, read_cells, read_years
 from snowrecord.products.tables import write_table
 from snowrecord.products.writer import DAILY_MAP, Variable, create
-from snowrecord.scores import amount_errors
+from snowrecord.scores import AmountErrors
 from snowrecord.settings.trends import Recovery
 from snowrecord.trends.least_squares import least_squares
 from snowrecord.workflow.job import run_job
@@ -34,11 +34,12 @@ def fit_recovery(
     provenance: Provenance,
 ) -> None:
     years, land = np.array([int(path.stem) for path in products]), read_cells(products[0])
-    days, towers = read_years(products, "clearance_day"), read_towers(table)
+    towers = read_towers(table)
     provenance.add_source(table.path)
     cell, _ = land.cell_of(towers.latitude, towers.longitude)
     row = np.searchsorted(years, towers.year).clip(max=len(years) - 1)
-    clearance_day = np.where((cell >= 0) & (years[row] == towers.year), days[row, cell], np.nan)
+    days = read_years(products, "clearance_day", cell)[row, np.arange(len(cell))]
+    clearance_day = np.where((cell >= 0) & (years[row] == towers.year), days, np.nan)
 
     lines, fits = {}, []
     for quantity in VARIABLES:
@@ -55,7 +56,7 @@ def fit_recovery(
         line = least_squares(clearance_day[known].astype(float), observed[known, None])
         lines[quantity] = slope, intercept = line.slope[0], line.intercept[0]
         (lower,), (upper,) = line.interval(0.95)
-        scores = amount_errors(observed, intercept + slope * clearance_day)
+        scores = AmountErrors().add(observed, intercept + slope * clearance_day).scores()
         fits.append(
             {
                 "quantity": quantity,
@@ -77,9 +78,10 @@ def fit_recovery(
     )
     with create(maps, "Spring recovery", VARIABLES, provenance, land) as file:
         file.time_axis([date(year, 1, 1) for year in years])
-        file.put(
-            {quantity: intercept + slope * days for quantity, (slope, intercept) in lines.items()}
-        )
+        for position, path in enumerate(products):
+            days = read(path, "clearance_day")
+            for quantity, (slope, intercept) in lines.items():
+                file.put({quantity: intercept + slope * days}, position)
     _write_trends(trend, clearance_trend, lines, provenance)
 
 

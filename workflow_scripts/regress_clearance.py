@@ -6,21 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from snowrecord.arrays import Array, mean_of_known
+from snowrecord.arrays import Array
 from snowrecord.grids import within_circle
 from snowrecord.products.pairs import StationDates, sensors_of
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells, read_years
 from snowrecord.products.tables import write_table
-from snowrecord.products.trends import write_trend_map
+from snowrecord.products.trends import Quantity, write_trend_map
 from snowrecord.sensors import SMMR
 from snowrecord.settings.trends import Trends
+from snowrecord.trends.areas import AreaMean
 from snowrecord.trends.correction import Correction, from_stations, no_correction, takala_2009
 from snowrecord.trends.statistics import trend_statistics, why_no_trend
 from snowrecord.workflow.job import run_job
-
-# A site's mean of a year needs dates in this share of the cells that it ever has dates in.
-MIN_DATED_SHARE = 0.5
 
 
 def regress_clearance(
@@ -36,46 +34,33 @@ def regress_clearance(
     provenance: Provenance,
 ) -> None:
     years = np.array([int(path.stem) for path in products])
-    land, days = read_cells(products[0]), read_years(products, "clearance_day")
+
     dates = StationDates(tables, years.tolist())
-    estimated = days[:, dates.cell]
+    estimated = dates.estimated(products)
     correction = _correction(
         years, products, (dates.observed - estimated)[:, ~dates.held_out], settings
     )
     about = {"method": method, "node": node}
 
-    statistics = trend_statistics(years, days, settings, correction)
-    note = why_no_trend(statistics["year_count"].max(), settings)
-    if note:
-        logging.getLogger("snowrecord").warning(note)
-    write_trend_map(
+    quantity = Quantity("clearance_day", "snow clearance day", "day")
+    if note := write_trend_map(
         trend,
-        "snow clearance day",
-        "day",
-        statistics,
-        land,
+        products,
+        quantity,
+        settings,
         provenance,
+        correction,
         **about,
         correction=correction.note,
-        note=note,
-    )
+    ):
+        logging.getLogger("snowrecord").warning(note)
 
-    members = {
-        name: within_circle(land.points_km, **site.model_dump())
-        for name, site in settings.sites.items()
-    }
-    members |= {
-        name: box.contains(land.latitude, land.longitude) for name, box in settings.regions.items()
-    }
-    means = (
-        np.array([_yearly_mean(days[:, cells]) for cells in members.values()])
-        .reshape(-1, len(years))
-        .T
-    )
-    rows = [
-        about | {"site": name, "cells": cells.sum()} | row
-        for (name, cells), row in zip(
-            members.items(), _rows(years, means, settings, correction), strict=True
+    areas = _area_means(products, settings)
+    means = np.array([area.yearly for area in areas.values()]).reshape(-1, len(years)).T
+    rows: list[dict[str, Any]] = [
+        about | {"site": name, "cells": area.cells} | row
+        for (name, area), row in zip(
+            areas.items(), _rows(years, means, settings, correction), strict=True
         )
     ]
     for row in rows:
@@ -97,9 +82,9 @@ def regress_clearance(
                 if year in settings.leave_out
                 else means[i, j] + correction.offsets[i],
             }
-            for j, name in enumerate(members)
+            for j, name in enumerate(areas)
             for i, year in enumerate(years)
-            if members[name].any()
+            if areas[name].cells
         ],
         provenance,
         (*about, "site", "year"),
@@ -130,12 +115,20 @@ def _correction(
     return takala_2009(years) if settings.correction == "published" else no_correction(years)
 
 
-def _yearly_mean(days: Array) -> Array:
-    """Each cell's usual date is taken out first, so that a year's missing cells do not shift it."""
-    days = days[:, np.isfinite(days).any(axis=0)]
-    usual = mean_of_known(days, axis=0)
-    enough = np.isfinite(days).sum(axis=1) >= MIN_DATED_SHARE * days.shape[1]
-    return np.where(enough, mean_of_known(usual) + mean_of_known(days - usual, axis=1), np.nan)
+def _area_means(products: list[Path], settings: Trends) -> dict[str, AreaMean]:
+    areas = {name: AreaMean(len(products)) for name in (*settings.sites, *settings.regions)}
+    for band in read_cells(products[0]).bands():
+        land, days = band.cells, read_years(products, "clearance_day", band)
+        members = {
+            name: within_circle(land.points_km, **site.model_dump())
+            for name, site in settings.sites.items()
+        } | {
+            name: box.contains(land.latitude, land.longitude)
+            for name, box in settings.regions.items()
+        }
+        for name, cells in members.items():
+            areas[name].add(days[:, cells])
+    return areas
 
 
 def _rows(

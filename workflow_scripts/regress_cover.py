@@ -6,9 +6,8 @@ import numpy as np
 
 from snowrecord.archives.references.rutgers import read_rutgers
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read_cells, read_years
 from snowrecord.products.tables import read_rows, write_table
-from snowrecord.products.trends import write_trend_map
+from snowrecord.products.trends import Quantity, write_trend_map
 from snowrecord.settings.trends import Regression
 from snowrecord.trends.statistics import trend_statistics, why_no_trend
 from snowrecord.workflow.job import run_job
@@ -33,18 +32,8 @@ def regress_cover(
         np.array([int(path.stem) for path in snow_days]),
         {"method": method, "node": node},
     )
-    statistics = trend_statistics(years, read_years(snow_days, "snow_days"), settings)
-    note = why_no_trend(statistics["year_count"].max(), settings)
-    write_trend_map(
-        trend,
-        "snow days",
-        "day",
-        statistics,
-        read_cells(snow_days[0]),
-        provenance,
-        **about,
-        note=note,
-    )
+    quantity = Quantity("snow_days", "snow days", "day")
+    write_trend_map(trend, snow_days, quantity, settings, provenance, **about)
 
     rows = [dict(row) for row in read_rows(extents)]
     monthly = [row for row in rows if row["period"] == "monthly"]

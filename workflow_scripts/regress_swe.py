@@ -8,9 +8,9 @@ import numpy as np
 
 from snowrecord.arrays import mean_of_known
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read, read_cells, read_years
+from snowrecord.products.reader import read, read_cells
 from snowrecord.products.tables import Row, read_rows, write_table
-from snowrecord.products.trends import write_trend_map
+from snowrecord.products.trends import Quantity, write_trend_map
 from snowrecord.settings.trends import Regression
 from snowrecord.swe.mass import snow_mass
 from snowrecord.trends.statistics import trend_statistics, why_no_trend
@@ -29,16 +29,13 @@ def regress_swe(
     provenance: Provenance,
 ) -> None:
     years, land = np.array([int(path.stem) for path in marches]), read_cells(landscape)
-    march_mm, unmasked = read_years(marches, "march_swe"), read(landscape, "masked") == 0
-    statistics = trend_statistics(years, march_mm, settings)
-    note = why_no_trend(statistics["year_count"].max(), settings)
-    write_trend_map(
-        trend, "March snow water equivalent", "mm", statistics, land, provenance, note=note
-    )
+    quantity = Quantity("march_swe", "March snow water equivalent", "mm")
+    write_trend_map(trend, marches, quantity, settings, provenance)
 
+    unmasked = read(landscape, "masked") == 0
     rows = [
-        {"year": year} | snow_mass(swe_mm[unmasked], land.grid.cell_area_km2)
-        for year, swe_mm in zip(years, march_mm, strict=True)
+        {"year": year} | snow_mass(read(path, "march_swe")[unmasked], land.grid.cell_area_km2)
+        for year, path in zip(years, marches, strict=True)
     ]
     write_table(march_mass, rows, provenance)
     statistics = trend_statistics(years, np.array([[row["mass_gt"]] for row in rows]), settings)

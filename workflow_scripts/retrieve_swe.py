@@ -10,10 +10,11 @@ from snowrecord.products.reader import read, read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.products.swe import VARIABLES
 from snowrecord.products.writer import DAILY_MAP, Variable, create
-from snowrecord.progress import progress
+from snowrecord.progress import days_by_band
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.retrieval import Decider, Landscape, Retriever
+from snowrecord.swe.retrieval import BandRetriever, Decider, Retriever
 from snowrecord.swe.super_resolution import FineRetriever, Footprint
+from snowrecord.swe.view import Landscape
 from snowrecord.workflow.job import run_job
 
 FLAG = {"flag": Variable("what decided the cell", DAILY_MAP, "i1", flags=Decider)}
@@ -34,15 +35,17 @@ def retrieve_swe(
     provenance: Provenance,
 ) -> None:
     """The product lies on the grid of `landscape`, which is finer if there is a footprint."""
-    coarse, land = read_cells(cells), read_cells(landscape)
+    land = read_cells(landscape)
+    coarse = read_cells(cells) if footprint_km else land
     surface = Landscape(*(read(landscape, name) for name in Landscape._fields))
     dates = read(clearance, "clearance_day") if clearance else np.full(len(coarse), np.nan)
-    given = year, surface, read_stations(stations, year), dates, settings
+    given = year, surface, read_stations(stations, year, held_out=False), dates, settings
     retriever = (
         FineRetriever(method, Footprint(coarse, land, footprint_km), *given)
         if footprint_km
         else Retriever(method, land, *given)
     )
+    del given  # the retriever has kept what it needs of the stations
     with (
         Cube(brightness) as cube,
         create(swe, f"Snow water equivalent {year}", VARIABLES | FLAG, provenance, land) as file,
@@ -56,8 +59,11 @@ def retrieve_swe(
             "flag",
             *(["background_swe", "model_error"] if method == "assimilation" else []),
         )
-        for day in progress(range(len(cube.days)), "days"):
-            file.put(retriever.on(day, cube.on(day), cube.sensor_on(day)), at=day)
+        for band, days in days_by_band(land, len(cube.days)):
+            retrieve = BandRetriever(retriever, band.part).on
+            for day in days:
+                file.put(retrieve(day, cube.readings(day), cube.sensor_on(day)), day, band)
+            del retrieve  # or two bands would be held at once
 
 
 if __name__ == "__main__":

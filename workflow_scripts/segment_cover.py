@@ -4,11 +4,10 @@ import logging
 from pathlib import Path
 from typing import Any
 
-from snowrecord.arrays import Array
-from snowrecord.cover.anchored import Surroundings
 from snowrecord.cover.model import MonthModel
 from snowrecord.cover.pbl import chooses_thresholds
-from snowrecord.cover.segment import ModelStatus, Segmenter, ThresholdSource
+from snowrecord.cover.segment import Judges, ModelStatus, Segmenter, ThresholdSource, snow_cover
+from snowrecord.cover.surroundings import Surroundings
 from snowrecord.cover.threshold import LEVELS
 from snowrecord.products.cover import DAILY, PROMISED, VARIABLES
 from snowrecord.products.cubes import Cube
@@ -17,6 +16,7 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.products.writer import Variable, create
+from snowrecord.progress import days_by_band
 from snowrecord.seasons import months_of
 from snowrecord.settings.cover import Anchored, Pbl, Threshold
 from snowrecord.workflow.job import run_job
@@ -44,17 +44,16 @@ def segment_cover(
     prevalence: float | None,
     provenance: Provenance,
 ) -> None:
-    land, table = read_cells(cells), read_stations(stations, year)
+    land, table = read_cells(cells), read_stations(stations, year, held_out=False)
     chosen = Pbl(**settings) if method == "pbl" else Anchored(**settings)
     transferred = (land.latitude < 0) & northern_only
+    surroundings, judging = None, ~transferred[table.cell]
     if isinstance(chosen, Pbl):
-        surroundings, judging = None, chooses_thresholds(table, chosen)
+        judging &= chooses_thresholds(table, chosen)
     else:
-        surroundings, judging = (
-            Surroundings(table, land.points_km, read(cells, "water_fraction"), chosen),
-            ~table.held_out,
-        )
-    judges = table[judging & ~transferred[table.cell]]
+        surroundings = Surroundings(table, land, read(cells, "water_fraction"), chosen)
+    presence = table.snow_depth_mm > chosen.presence_above_mm
+    judges = Judges(table.cell[judging], table.listed[:, judging], presence[:, judging])
     monthly = {
         int(month): MonthModel.from_arrays(arrays) for month, arrays in read_models(models).items()
     }
@@ -63,28 +62,12 @@ def segment_cover(
             "No month of %d had the presences to train on, so its cover is missing. Add stations.",
             year,
         )
-    presence = judges.snow_depth_mm > chosen.presence_above_mm
-    segmenter = Segmenter(
-        monthly,
-        months_of(year),
-        transferred,
-        judges.cell,
-        judges.listed,
-        presence,
-        threshold,
-        method == "pbl",
-        prevalence,
-    )
+    segmenter = Segmenter(monthly, months_of(year), threshold, method == "pbl", prevalence)
 
     with (
         Cube(brightness) as cube,
         create(cover, f"Snow cover {year}", VARIABLES | FLAGS, provenance, land) as file,
     ):
-
-        def inputs_on(day: int) -> tuple[dict[str, Array], Array | None]:
-            tb_k = cube.on(day)
-            return tb_k, surroundings.of_cells(day) if surroundings and tb_k else None
-
         file.time_axis(cube.days)
         file.axis("threshold_level", LEVELS, long_name="threshold of probability", units="1")
         file.attributes(
@@ -97,8 +80,21 @@ def segment_cover(
         )
         file.declare(*PROMISED, *FLAGS, "model_month", "f_pb_curve")
         file.put({"model_origin": transferred})
-        for day, variables in segmenter.days(inputs_on):
-            file.put(variables, at=day)
+        for band, days in days_by_band(land, len(cube.days)):
+            context_on = surroundings.of_cells(band.part) if surroundings else lambda _: None
+            here = transferred[band.part], judges.within(band.part)
+            for day in days:
+                if tb_k := cube.on(day, band.part):
+                    percent = segmenter.percent(day, tb_k, context_on(day), *here)
+                    file.put({"probability": percent / 100}, day, band)
+            del context_on  # or two bands' weights would be held at once
+
+        southern = (land.latitude_map < 0) & northern_only
+        for day, facts in segmenter.thresholds():
+            file.put(facts, day)
+            for band in land.bands():
+                percent = file.stored("probability", at := (day, band.rows))
+                file.put_stored("snow_cover", snow_cover(percent, facts, southern[band.rows]), at)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from snowrecord.cover.features import usual_channels
-from snowrecord.cover.stability import repeated_runs, sample_size_study, segmentation_study
+from snowrecord.cover.stability import (
+    member_spread,
+    repeated_runs,
+    sample_size_study,
+    segmentation_study,
+    snow_counts,
+)
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
@@ -16,6 +22,7 @@ from snowrecord.products.tables import write_table
 from snowrecord.products.writer import Variable, create
 from snowrecord.seasons import day_of_year, months_of
 from snowrecord.settings.cover import Pbl, Threshold
+from snowrecord.stations import Stations
 from snowrecord.workflow.job import run_job
 
 VARIABLES = {
@@ -38,44 +45,43 @@ def study_stability(
     provenance: Provenance,
 ) -> None:
     with Cube(brightness) as cube:
-        year = cube.days[0].year
+        year, land = cube.days[0].year, read_cells(cells)
         table = read_stations(stations, year)
-        tb_k = cube.at_cells(table.cell)
-        presences = (
-            (table.snow_depth_mm > settings.presence_above_mm) & np.isfinite(tb_k["37V"])
-        ).sum(axis=1)
-        chosen = day_of_year(day) - 1 if day else int(presences.argmax())
-        month = months_of(year) == months_of(year)[chosen]
-        tb_k = {channel: tb_k[channel] for channel in usual_channels(cube.has_channel, month)}
-        map_k, when = cube.on(chosen), cube.days[chosen]
-    runs = (
-        repeated_runs(tb_k, table, month, chosen, map_k, settings, threshold)
-        if tb_k and set(tb_k) <= set(map_k)
-        else None
-    )
-    if runs is None:
-        raise SnowrecordError(
-            f"{when} was not observed, or its month has too few presences. Choose another "
-            "cover.stability_day."
-        )
-    probabilities, levels, member_std = runs
-    write_table(sample_sizes, sample_size_study(tb_k, table, month, chosen, settings), provenance)
-    write_table(segmentations, segmentation_study(probabilities, levels), provenance)
-    with create(
-        spread,
-        f"Stability of the probability of snow on {when}",
-        VARIABLES,
-        provenance,
-        read_cells(cells),
-    ) as file:
-        file.attributes(day=str(when))
-        file.put(
-            {
-                "probability": probabilities.mean(axis=0),
-                "probability_std": probabilities.std(axis=0),
-                "member_std": member_std,
-            }
-        )
+        chosen = day_of_year(day) - 1 if day else _best_observed(cube, table, settings)
+        month, when = months_of(year) == months_of(year)[chosen], cube.days[chosen]
+        channels = usual_channels(cube.has_channel, month)
+        days = np.flatnonzero(month | (abs(np.arange(len(month)) - chosen) <= threshold.reach_days))
+        tb_k = {c: values for c, values in cube.at_cells(table.cell, days).items() if c in channels}
+        samples = tb_k, table.on_days(days), month[days], chosen - days[0], settings
+        observed = channels and set(channels) <= set(cube.readings(chosen))
+        if not (observed and (runs := repeated_runs(*samples, threshold))):
+            raise SnowrecordError(
+                f"{when} was not observed, or its month has too few presences. Choose another "
+                "cover.stability_day."
+            )
+        counts, title = [], f"Stability of the probability of snow on {when}"
+        with create(spread, title, VARIABLES, provenance, land) as file:
+            file.attributes(day=str(when))
+            for band in land.bands():
+                map_k = cube.on(chosen, band.part)
+                probabilities = np.array([run.probability(map_k) for run in runs])
+                counts.append(snow_counts(runs, probabilities))
+                maps = {
+                    "probability": probabilities.mean(axis=0),
+                    "probability_std": probabilities.std(axis=0),
+                    "member_std": member_spread(runs[0], map_k),
+                }
+                file.put(maps, band=band)
+    write_table(sample_sizes, sample_size_study(*samples), provenance)
+    write_table(segmentations, segmentation_study(runs, np.sum(counts, axis=0)), provenance)
+
+
+def _best_observed(cube: Cube, table: Stations, settings: Pbl) -> int:
+    """The day on which the radiometer saw the most presences."""
+    presence, counts = table.snow_depth_mm > settings.presence_above_mm, np.zeros(len(cube.days))
+    for day in np.flatnonzero(cube.has_channel["37V"]).tolist():
+        counts[day] = np.isfinite(cube.readings(day)["37V"][table.cell[presence[day]]]).sum()
+    return int(counts.argmax())
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from snowrecord.arrays import Array
 from snowrecord.cover import anchored
 from snowrecord.cover.features import usual_channels
 from snowrecord.cover.model import WHOLE_YEAR
+from snowrecord.cover.surroundings import Surroundings
 from snowrecord.products.cubes import Cube
 from snowrecord.products.models import write_models
 from snowrecord.products.provenance import Provenance
@@ -30,9 +31,8 @@ def train_anchored(
     provenance: Provenance,
 ) -> None:
     land, trained = read_cells(cells), {}
-    surroundings = anchored.Surroundings(
-        read_stations(stations, year), land.points_km, read(cells, "water_fraction"), settings
-    )
+    table = read_stations(stations, year, held_out=False)
+    surroundings = Surroundings(table, land, read(cells, "water_fraction"), settings)
     eligible = (land.latitude >= 0) | (not northern_only)
     with Cube(brightness) as cube:
 
@@ -43,7 +43,7 @@ def train_anchored(
             )
             random = np.random.default_rng([settings.seed, year, month])
             if model := anchored.train_anchored(
-                cube.on, channels, days, surroundings, eligible, random
+                cube.readings, channels, days, surroundings, eligible, random
             ):
                 trained[str(month)] = model.to_arrays()
 

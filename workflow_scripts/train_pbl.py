@@ -25,17 +25,20 @@ def train_pbl(
     settings: Pbl,
     provenance: Provenance,
 ) -> None:
-    table, trained = read_stations(stations, year), {}
+    table, trained = read_stations(stations, year, held_out=False), {}
     if northern_only:
         table = table[table.latitude >= 0]
     with Cube(brightness) as cube:
-        tb_k, has_channel = cube.at_cells(table.cell), cube.has_channel
-    for month in progress(range(1, 13), "months"):
-        days = months_of(year) == month
-        usable_k = {channel: tb_k[channel] for channel in usual_channels(has_channel, days)}
-        random = np.random.default_rng([settings.seed, year, month])
-        if usable_k and (model := pbl.train_pbl(usable_k, table, days, settings, random)):
-            trained[str(month)] = model.to_arrays()
+        for month in progress(range(1, 13), "months"):
+            days = np.flatnonzero(months_of(year) == month)
+            tb_k = cube.at_cells(table.cell, days)
+            tb_k = {channel: tb_k[channel] for channel in usual_channels(cube.has_channel, days)}
+            random = np.random.default_rng([settings.seed, year, month])
+            every_day = np.ones(len(days), bool)
+            if tb_k and (
+                model := pbl.train_pbl(tb_k, table.on_days(days), every_day, settings, random)
+            ):
+                trained[str(month)] = model.to_arrays()
     write_models(models, "Snow cover models (pbl)", trained, provenance)
 
 

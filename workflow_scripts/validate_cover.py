@@ -31,8 +31,7 @@ def validate_cover(
     )
     for path in progress(products, "years"):
         year, totals = int(path.stem), counts[path.parts[-3], path.parts[-2]]
-        stations = read_stations(table_of[path.stem], year)
-        stations = stations[stations.held_out]
+        stations = read_stations(table_of[path.stem], year, "temperature_c", held_out=True)
         depth_mm, mapped = stations.snow_depth_mm, np.full(stations.snow_depth_mm.shape, np.nan)
         with Reader(path) as file:
             for day in np.flatnonzero(np.isfinite(depth_mm).any(axis=1)):

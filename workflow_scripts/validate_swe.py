@@ -1,18 +1,18 @@
 """Score snow water equivalent and depth against held-out stations and snow courses."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from snowrecord.arrays import Array, ratio
+from snowrecord.arrays import Array, chunks, ratio
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.stations import read_stations
 from snowrecord.products.tables import write_table
 from snowrecord.progress import progress
-from snowrecord.scores import amount_errors
+from snowrecord.scores import AmountErrors
 from snowrecord.seasons import season_start
 from snowrecord.settings.swe import Retrieval
 from snowrecord.stations import Stations
@@ -21,6 +21,30 @@ from snowrecord.workflow.job import run_job
 
 SATURATION_MM = 150
 BIN_MM = 5
+
+
+class Scores:
+    """Running sums, since the pairs of all years would outgrow memory."""
+
+    def __init__(self) -> None:
+        self.own, self.background = AmountErrors(), AmountErrors()
+        self.successes, self.trials = np.zeros((2, 2), int)
+
+    def add(self, observed: Array, estimated: Array, std: Array, background: Array) -> None:
+        self.own.add(observed, estimated)
+        self.background.add(observed, background)
+        error, background_error = np.abs(estimated - observed), np.abs(background - observed)
+        differs = np.abs(estimated - background) > 0
+        self.successes += (error <= std).sum(), (error < background_error)[differs].sum()
+        self.trials += np.isfinite(std).sum(), differs.sum()
+
+    def row(self) -> dict[str, float]:
+        within, beats = ratio(self.successes, self.trials).tolist()
+        return self.own.scores() | {
+            "within_one_std": within,
+            "background_rmse_mm": self.background.scores()["rmse_mm"],
+            "beats_background": beats,
+        }
 
 
 def validate_swe(
@@ -32,51 +56,44 @@ def validate_swe(
     settings: Retrieval,
     provenance: Provenance,
 ) -> None:
-    pairs = defaultdict(list)
+    totals: dict[tuple[str, ...], Scores] = defaultdict(Scores)
+    binned: dict[tuple[str, ...], Counter[tuple[float, ...]]] = defaultdict(Counter)
     for path in progress(products, "years"):
         year = int(path.stem)
-        stations, surveyed = (
-            read_stations(next((p for p in paths if p.stem == path.stem), None), year)
-            for paths in (tables, courses)
+        table_path, courses_path = (
+            next((p for p in paths if p.stem == path.stem), None) for paths in (tables, courses)
         )
-        taught = np.isin(surveyed.identifier, stations.identifier[~stations.held_out])
+        teachers = read_stations(table_path, year, held_out=False).identifier
+        held_out = read_stations(table_path, year, "swe_mm", held_out=True)
+        surveyed = read_stations(courses_path, year, "swe_mm")
+        untaught = surveyed[~np.isin(surveyed.identifier, teachers)]
         with Reader(path) as file:
             about = file.attribute("method"), file.attribute("node"), file.cells.grid.name
-            for network, table in (
-                ("stations", stations[stations.held_out]),
-                ("courses", surveyed[~taught]),
-            ):
+            for network, table in (("stations", held_out), ("courses", untaught)):
                 for quantity, values in _pairs(file, table, year, settings):
-                    pairs[*about, network, quantity].append(values)
+                    key, (observed, estimated, *_, water_mm) = (*about, network, quantity), values
+                    snow = observed > 0
+                    for subset, used in (
+                        ("all", observed >= 0),
+                        ("snow", snow),
+                        ("snow below 150 mm", snow & (water_mm < SATURATION_MM)),
+                    ):
+                        totals[*key, subset].add(*values[:4, used])
+                    bins_mm = np.array([observed[snow], estimated[snow]]) // BIN_MM * BIN_MM
+                    for part in chunks(snow.sum()):
+                        binned[key].update(zip(*bins_mm[:, part].tolist(), strict=True))
 
-    score_rows, density_rows = [], []
     names = "method", "node", "grid", "against", "quantity"
-    for key, parts in pairs.items():
-        observed, estimated, std, background, water_mm = np.concatenate(parts, axis=1)
-        label = dict(zip(names, key, strict=True))
-        for subset, used in (
-            ("all", observed >= 0),
-            ("snow", observed > 0),
-            ("snow below 150 mm", (observed > 0) & (water_mm < SATURATION_MM)),
-        ):
-            if used.any():
-                score_rows.append(
-                    label
-                    | {"subset": subset}
-                    | _scores(observed[used], estimated[used], std[used], background[used])
-                )
-        snow = observed > 0
-        bins, counts = np.unique(
-            np.array([observed[snow], estimated[snow]]) // BIN_MM * BIN_MM,
-            axis=1,
-            return_counts=True,
-        )
-        density_rows += [
-            label | {"observed_mm": a, "estimated_mm": b, "count": n}
-            for a, b, n in zip(*bins, counts, strict=True)
-        ]
-    write_table(scores, score_rows, provenance, (*names, "subset", "count"))
-    write_table(density, density_rows, provenance, (*names, "observed_mm", "estimated_mm", "count"))
+    columns: tuple[str, ...] = (*names, "subset")
+    rows = [dict(zip(columns, key, strict=True)) | total.row() for key, total in totals.items()]
+    write_table(scores, [row for row in rows if row["count"]], provenance, (*columns, "count"))
+    columns = *names, "observed_mm", "estimated_mm", "count"
+    rows = [
+        dict(zip(columns, (*key, *pair, count), strict=True))
+        for key, counts in binned.items()
+        for pair, count in sorted(counts.items())
+    ]
+    write_table(density, rows, provenance, columns)
 
 
 def _pairs(
@@ -104,16 +121,6 @@ def _pairs(
                 :, np.isfinite(observed + mapped[0])
             ],
         )
-
-
-def _scores(observed: Array, estimated: Array, std: Array, background: Array) -> dict[str, float]:
-    error, background_error = np.abs(estimated - observed), np.abs(background - observed)
-    differs = np.abs(estimated - background) > 0
-    return amount_errors(observed, estimated) | {
-        "within_one_std": float(ratio((error <= std).sum(), np.isfinite(std).sum())),
-        "background_rmse_mm": amount_errors(observed, background)["rmse_mm"],
-        "beats_background": float(ratio((error < background_error)[differs].sum(), differs.sum())),
-    }
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """The array type and the few operations on arrays that every floor needs."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,12 @@ Array = NDArray[Any]
 # Whole seasons are worked on this many cells at a time, which bounds memory on any grid.
 # Not a power of two, whose strides would collide in the processor's cache.
 CELLS_PER_CHUNK = 20_000
+
+
+class Readings(Protocol):
+    """A value for each cell: an array, or a stand-in that reads only the cells asked for."""
+
+    def __getitem__(self, cells: slice | Array, /) -> Array: ...
 
 
 def chunks(count: int, size: int = CELLS_PER_CHUNK) -> Iterator[slice]:
@@ -36,6 +42,15 @@ def window_sum(values: Array, reach: int, axis: int = 0) -> Array:
     position = np.arange(len(values))
     first, beyond = np.maximum(position - reach, 0), np.minimum(position + reach + 1, len(values))
     return np.moveaxis(running[beyond] - running[first], 0, axis)
+
+
+def window_any(happened: Array, reach: int) -> Array:
+    """Whether it happened in each row or within `reach` rows of it."""
+    near = happened.copy()
+    for shift in range(1, reach + 1):
+        near[shift:] |= happened[:-shift]
+        near[:-shift] |= happened[shift:]
+    return near
 
 
 def window_mean(image: Array, reach: int) -> Array:

@@ -1,13 +1,18 @@
 """The land cells of a run. Methods work on these as one axis; only files and maps have two."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from snowrecord.arrays import Array
+from snowrecord.arrays import Array, chunks
 from snowrecord.grids import Grid, on_sphere_km
+
+# A map at 25 km is worked on whole. Finer ones are cut into bands that take no more memory.
+WHOLE_MAP_CELL_M, CELLS_PER_BAND = 25_000, 200_000
 
 
 class Surface(IntEnum):
@@ -15,6 +20,20 @@ class Surface(IntEnum):
     WATER = 1
     ICE_SHEET = 2
     OUTSIDE_REGION = 3
+
+
+class Band(NamedTuple):
+    """Whole rows of a window, as a window of their own."""
+
+    cells: "Cells"
+    rows: slice
+    part: slice
+    """Which of the larger window's land cells these are."""
+
+
+def rows_per_band(grid: Grid, shape: tuple[int, ...]) -> int:
+    rows, columns = shape
+    return rows if grid.cell_m >= WHOLE_MAP_CELL_M else min(-(-CELLS_PER_BAND // columns), rows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +48,11 @@ class Cells:
     longitude_map: Array
 
     def __len__(self) -> int:
-        return len(self.index)
+        return int(self._land_before_row[-1])
+
+    @cached_property
+    def _land_before_row(self) -> Array:
+        return np.cumsum([0, *np.count_nonzero(self.surface == Surface.LAND, axis=1)])
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -50,8 +73,11 @@ class Cells:
 
     @cached_property
     def rows_and_columns(self) -> tuple[Array, Array]:
-        """Where each land cell lies in the whole grid."""
-        row, column = np.divmod(self.index, self.shape[1])
+        return self.places_of(slice(None))
+
+    def places_of(self, cells: slice | Array) -> tuple[Array, Array]:
+        """The rows and columns of some land cells in the whole grid."""
+        row, column = np.divmod(self.index[cells], self.shape[1])
         return row + self.first_row, column + self.first_column
 
     @cached_property
@@ -66,6 +92,31 @@ class Cells:
     def points_km(self) -> Array:
         return on_sphere_km(self.latitude, self.longitude)
 
+    def bands(self) -> Iterator[Band]:
+        """Those that hold land, from the top. Each is made anew, so what it caches goes with it."""
+        for rows in chunks(self.shape[0], rows_per_band(self.grid, self.shape)):
+            first, beyond = self._land_before_row[[rows.start, rows.stop]].tolist()
+            if beyond > first:
+                maps = self.surface[rows], self.latitude_map[rows], self.longitude_map[rows]
+                window = Cells(self.grid, self.first_row + rows.start, self.first_column, *maps)
+                yield Band(window, rows, slice(first, beyond))
+
+    def chunks(self) -> Iterator[slice]:
+        """Runs of land cells whose seasons fit in memory. None crosses from one band to another."""
+        for band in self.bands():
+            for part in chunks(len(band.cells)):
+                yield slice(band.part.start + part.start, band.part.start + part.stop)
+
+    def points_of(self, cells: slice | Array) -> Array:
+        at = self.index[cells]
+        return on_sphere_km(self.latitude_map.take(at), self.longitude_map.take(at))
+
+    def thinned(self, stride: int) -> tuple[Array, Array]:
+        """The surface in every so many rows and columns, and which land cells lie there."""
+        surface = self.surface[::stride, ::stride]
+        row, column = np.nonzero(surface == Surface.LAND)
+        return surface, np.searchsorted(self.index, stride * (row * self.shape[1] + column))
+
     def from_map(self, image: Array) -> Array:
         return image.reshape(*image.shape[:-2], -1).take(self.index, axis=-1)
 
@@ -77,17 +128,16 @@ class Cells:
 
     def mesh(self, which: Array | slice, each_way: int) -> tuple[Array, Array]:
         """Latitude and longitude of evenly spread points in some cells, as (point, cell)."""
-        row, column = self.rows_and_columns
-        return self.grid.mesh(row[which], column[which], each_way)
+        return self.grid.mesh(*self.places_of(which), each_way)
 
     def cell_at(self, row: Array, column: Array) -> tuple[Array, Array]:
         """The land cell (or -1) and the surface at each place in the whole grid."""
         row, column = np.rint(row) - self.first_row, np.rint(column) - self.first_column
         inside = (row >= 0) & (row < self.shape[0]) & (column >= 0) & (column < self.shape[1])
         at = np.where(inside, row, 0).astype(int), np.where(inside, column, 0).astype(int)
-        number = self.to_map(np.arange(len(self)), fill=-1)
         surface = np.where(inside, self.surface[at], Surface.OUTSIDE_REGION)
-        return np.where(inside, number[at], -1), surface
+        number = np.searchsorted(self.index, np.ravel_multi_index(at, self.shape))
+        return np.where(surface == Surface.LAND, number, -1), surface
 
     def cell_of(self, latitude: Array, longitude: Array) -> tuple[Array, Array]:
         """The land cell (or -1) and the surface under each point."""

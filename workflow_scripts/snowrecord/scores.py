@@ -64,15 +64,34 @@ def date_errors(error_days: Array) -> dict[str, float]:
     }
 
 
-def amount_errors(observed: Array, estimated: Array) -> dict[str, float]:
-    """Bias is estimated minus observed."""
-    known = np.isfinite(observed) & np.isfinite(estimated)
-    observed, estimated = observed[known].astype(float), estimated[known].astype(float)
-    error = estimated - observed
-    varies = len(error) > 2 and np.ptp(observed) > 0 and np.ptp(estimated) > 0
-    return {
-        "count": len(error),
-        "bias_mm": float(ratio(error.sum(), len(error))),
-        "rmse_mm": float(np.sqrt(ratio((error**2).sum(), len(error)))),
-        "correlation": np.corrcoef(observed, estimated)[0, 1] if varies else np.nan,
-    }
+class AmountErrors:
+    """Takes pairs in batches, and keeps only their sums. Bias is estimated minus observed."""
+
+    def __init__(self) -> None:
+        # Sums of the products of 1, observed and estimated. Those are counted from the first
+        # pair, so that a constant has a variance of exactly zero.
+        self.products, self.origin = np.zeros((3, 3)), np.zeros((3, 1))
+        self.error, self.squared_error = 0.0, 0.0
+
+    def add(self, observed: Array, estimated: Array) -> "AmountErrors":
+        known = np.isfinite(observed) & np.isfinite(estimated)
+        terms = np.array([np.ones(known.sum()), observed[known], estimated[known]])
+        error = terms[2] - terms[1]
+        self.error += error.sum()
+        self.squared_error += (error**2).sum()
+        if known.any() and not self.products[0, 0]:
+            self.origin[1:] = terms[1:, :1]
+        terms -= self.origin
+        self.products += terms @ terms.T
+        return self
+
+    def scores(self) -> dict[str, float]:
+        count, *sums = self.products[0]
+        spread = self.products[1:, 1:] - ratio(np.outer(sums, sums), count)
+        correlation = ratio(spread[0, 1], np.sqrt(spread.diagonal().clip(0).prod()))
+        return {
+            "count": int(count),
+            "bias_mm": float(ratio(self.error, count)),
+            "rmse_mm": float(np.sqrt(ratio(self.squared_error, count))),
+            "correlation": float(correlation.clip(-1, 1)) if count > 2 else np.nan,
+        }

@@ -6,7 +6,7 @@ from hashlib import blake2b
 
 import numpy as np
 
-from snowrecord.arrays import Array, window_sum
+from snowrecord.arrays import Array, window_any
 from snowrecord.grids import Grid, on_sphere_km
 
 BLOCK_M = 100_000
@@ -41,6 +41,13 @@ class Stations:
     def __getitem__(self, which: Array) -> "Stations":
         return Stations(*(getattr(self, field.name)[..., which] for field in fields(self)))
 
+    def not_held_out(self) -> "Stations":
+        return self[~self.held_out] if self.held_out.any() else self
+
+    def on_days(self, days: Array) -> "Stations":
+        arrays = (getattr(self, field.name) for field in fields(self))
+        return Stations(*(a[days] if a.ndim == 2 and len(a) else a for a in arrays))
+
     @cached_property
     def points_km(self) -> Array:
         return on_sphere_km(self.latitude, self.longitude)
@@ -57,7 +64,7 @@ class Stations:
         """
         snow = self.snow_depth_mm > 0
         presence_only = snow.any(axis=0) & ~self.reports_zero
-        return presence_only & self.reported & (window_sum(snow, SILENCE_REACH_DAYS) == 0)
+        return presence_only & self.reported & ~window_any(snow, SILENCE_REACH_DAYS)
 
 
 def block_of(grid: Grid, latitude: Array, longitude: Array) -> Array:

@@ -59,20 +59,27 @@ def _gunzipped(stream: IO[bytes]) -> Any:
     return igzip.GzipFile(fileobj=stream)
 
 
-def read_within(stream: IO[bytes], path: Path | str, limit_bytes: int) -> bytes:
-    parts, size = [], 0
-    while part := stream.read(4 * MB):
-        parts.append(part)
-        if (size := size + len(part)) > limit_bytes:
+def _blocks_within(stream: IO[bytes], path: Path | str, limit_bytes: int) -> Iterator[bytes]:
+    size = 0
+    while block := stream.read(MB):
+        if (size := size + len(block)) > limit_bytes:
             raise too_large(path, limit_bytes)
-    return b"".join(parts)
+        yield block
 
 
-def read_unpacked(path: Path, limit_bytes: int = MAX_TEXT_BYTES) -> bytes:
+def read_within(stream: IO[bytes], path: Path | str, limit_bytes: int) -> bytes:
+    return b"".join(_blocks_within(stream, path, limit_bytes))
+
+
+def unpacked_blocks(path: Path, limit_bytes: int = MAX_TEXT_BYTES) -> Iterator[bytes]:
     with open_unpacked(path) as stream:
         if path.stat().st_size > limit_bytes:
             raise too_large(path, limit_bytes)
-        return read_within(stream, path, limit_bytes)
+        yield from _blocks_within(stream, path, limit_bytes)
+
+
+def read_unpacked(path: Path, limit_bytes: int = MAX_TEXT_BYTES) -> bytes:
+    return b"".join(unpacked_blocks(path, limit_bytes))
 
 
 def members(path: Path) -> Iterator[tuple[str, bytes]]:

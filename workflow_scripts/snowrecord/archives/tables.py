@@ -1,23 +1,22 @@
 """A text table as people save it: any separator, a title above the header, empty rows."""
 
 import csv
-import io
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from datetime import date
 from functools import cached_property
-from itertools import count, islice
+from itertools import chain, count, islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from snowrecord.archives import spellings
+from snowrecord.archives.coded import Coded, narrowed
 from snowrecord.archives.headers import Aliases, Column, find_columns, simplified, unit_after
-from snowrecord.archives.packed import MB, read_unpacked
-from snowrecord.archives.text import decode
-from snowrecord.arrays import Array
+from snowrecord.archives.text import read_lines
+from snowrecord.arrays import Array, chunks
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.stations import TableFormat
 
@@ -28,7 +27,7 @@ ROWS_PER_BATCH = 20_000
 
 
 class Table:
-    """Each distinct text of a column is kept and parsed once, which makes long tables quick."""
+    """Each distinct text of a column is kept and parsed once: long tables stay quick and small."""
 
     def __init__(
         self,
@@ -45,11 +44,12 @@ class Table:
                 raise SnowrecordError(
                     f"columns has the key {key!r}. Use one of {', '.join(aliases)}."
                 )
-        text = decode(read_unpacked(path), path, form.encoding)
+        lines = read_lines(path, form.encoding)
+        top = list(islice(lines, HEADER_WITHIN_LINES))
         try:
-            skipped, self.separator, self.headers = self._find_header(text, aliases, measured)
+            skipped, self.separator, self.headers = self._find_header(top, aliases, measured)
             self.candidates = find_columns(self.headers, aliases, measured, form.columns)
-            self._load(self._rows(islice(_lines(text), skipped + 1, None), skipped + 1))
+            self._load(self._rows(chain(top[skipped + 1 :], lines), skipped + 1))
         except csv.Error as error:
             raise SnowrecordError(
                 f"{path} is not a readable table ({error}). Check its quotation marks."
@@ -78,7 +78,7 @@ class Table:
 
     def parsed(
         self, name: str, parse: Callable[[str], Any], empty: Any = np.nan, dtype: Any = float
-    ) -> Array:
+    ) -> Coded:
         column = self.column(name)
         codes, values = self.codes[column.position], []
         for code, text in enumerate(self.distinct[column.position]):
@@ -93,27 +93,27 @@ class Table:
                 raise self.fault(
                     codes == code, f"{text[:60]!r} under {column.header!r} {why}"
                 ) from None
-        return np.array(values, dtype)[codes]
+        return Coded(np.array(values, dtype), codes)
 
-    def texts(self, name: str) -> Array:
+    def texts(self, name: str) -> Coded:
         position = self.column(name).position
-        return np.array(self.distinct[position], object)[self.codes[position]]
+        return Coded(np.array(self.distinct[position], object), self.codes[position])
 
-    def numbers(self, name: str) -> Array:
+    def numbers(self, name: str) -> Coded:
         return self.parsed(name, lambda text: spellings.parse_number(text, self.decimal))
 
-    def degrees(self, name: str, limit: float) -> Array:
+    def degrees(self, name: str, limit: float) -> Coded:
         degrees = self.parsed(name, spellings.parse_degrees)
-        degrees[np.isin(degrees, (-999, -999.9, -9999, -99999))] = np.nan
-        if (wrong := np.abs(degrees) > limit).any():
+        degrees.values[np.isin(degrees.values, (-999, -999.9, -9999, -99999))] = np.nan
+        if (wrong := np.abs(degrees.values) > limit).any():
             raise self.fault(
-                wrong,
-                f"{degrees[wrong][0]:g} is no {name}. Use decimal degrees, and check for swapped "
-                "columns",
+                wrong[degrees.codes],
+                f"{degrees.values[wrong][0]:g} is no {name}. Use decimal degrees, and check for "
+                "swapped columns",
             )
         return degrees
 
-    def dates(self) -> Array:
+    def dates(self) -> Coded:
         """From a date column, or from year, month and day."""
         if "date" not in self and all(name in self for name in ("year", "month", "day")):
             return self._dates_from_parts()
@@ -126,21 +126,21 @@ class Table:
             None,
             "M8[D]",
         )
-        if np.isnat(dates).any():
-            raise self.fault(np.isnat(dates), "the date is empty. Fill it in, or remove the row")
+        if (empty := np.isnat(dates.values)).any():
+            raise self.fault(empty[dates.codes], "the date is empty. Fill it in, or remove the row")
         return dates
 
-    def has_other_numbers(self) -> Array:
-        """Which rows have a number in a column that we have no name for."""
+    def other_numbers(self) -> list[Coded]:
+        """For each column that we have no name for, which rows have a number in it."""
         named = {column.position for columns in self.candidates.values() for column in columns}
-        found = np.zeros(len(self), bool)
-        for position in set(range(len(self.headers))) - named:
-            numeric = [
-                bool(spellings.NUMBER.fullmatch(t.replace(",", ".")))
-                for t in self.distinct[position]
-            ]
-            found |= np.array(numeric, bool)[self.codes[position]]
-        return found
+        return [
+            Coded(
+                np.array([bool(spellings.NUMBER.fullmatch(t.replace(",", "."))) for t in texts]),
+                codes,
+            )
+            for position, (texts, codes) in enumerate(zip(self.distinct, self.codes, strict=True))
+            if position not in named
+        ]
 
     def fault(self, rows: Array, problem: str) -> SnowrecordError:
         return SnowrecordError(f"{self.path}, line {self.lines[rows.argmax()]}: {problem}.")
@@ -159,17 +159,19 @@ class Table:
             return None if any("," in text for i in numeric for text in self.distinct[i]) else "."
         return marks.pop() if len(marks) == 1 else None
 
-    def _dates_from_parts(self) -> Array:
-        parts = np.array(
-            [
-                self.numbers("year"),
-                self.parsed("month", spellings.month_number),
-                self.numbers("day"),
-            ]
+    def _dates_from_parts(self) -> Coded:
+        parts = (
+            self.numbers("year"),
+            self.parsed("month", spellings.month_number),
+            self.numbers("day"),
         )
-        distinct, which = np.unique(np.nan_to_num(parts), axis=1, return_inverse=True)
+        code_of: dict[tuple[float, ...], int] = defaultdict(count().__next__)
+        which = np.empty(len(self), np.int32)
+        for rows in chunks(len(self)):
+            triples = zip(*(np.nan_to_num(part[rows]).tolist() for part in parts), strict=True)
+            which[rows] = list(map(code_of.__getitem__, triples))
         dates = []
-        for code, (year, month, day) in enumerate(distinct.T):
+        for code, (year, month, day) in enumerate(code_of):
             try:
                 dates.append(date(int(year) if year > 1000 else 0, int(month), int(day)))
             except (ValueError, OverflowError):
@@ -177,7 +179,7 @@ class Table:
                     which == code,
                     f"year {year:g}, month {month:g}, day {day:g} is no date. Correct it",
                 ) from None
-        return np.array(dates, "M8[D]")[which.ravel()]
+        return Coded(np.array(dates, "M8[D]"), narrowed(which, len(dates)))
 
     def _lacks(self, what: str) -> SnowrecordError:
         return SnowrecordError(
@@ -186,11 +188,11 @@ class Table:
         )
 
     def _find_header(
-        self, text: str, aliases: Aliases, measured: Collection[str]
+        self, lines: list[str], aliases: Aliases, measured: Collection[str]
     ) -> tuple[int, str, list[str]]:
         """The line and separator with which most of our names are found."""
         best: tuple[int, int, str, list[str]] = (1, 0, "", [])
-        for number, line in enumerate(islice(_lines(text), HEADER_WITHIN_LINES)):
+        for number, line in enumerate(lines):
             for separator in filter(line.__contains__, SEPARATORS if len(line) < 50_000 else ""):
                 headers = [h.strip() for h in next(_reader([line.lstrip("# ")], separator))][
                     :MAX_COLUMNS
@@ -232,23 +234,18 @@ class Table:
 
     def _load(self, rows: Iterator[list[str]]) -> None:
         code_of: list[dict[str, int]] = [defaultdict(count().__next__) for _ in self.headers]
-        codes = [array("i") for _ in self.headers]
+        codes = [array("B") for _ in self.headers]
         while batch := list(islice(rows, ROWS_PER_BATCH)):
             for position, texts in enumerate(zip(*batch, strict=True)):
-                codes[position].extend(map(code_of[position].__getitem__, texts))
+                new = list(map(code_of[position].__getitem__, texts))
+                kind = np.min_scalar_type(len(code_of[position])).char
+                if kind != codes[position].typecode:
+                    codes[position] = array(kind, codes[position])
+                codes[position].fromlist(new)
         self.distinct = [
             [text.replace("\u200b", "").strip() for text in column] for column in code_of
         ]
-        self.codes = [np.array(column, np.int32) for column in codes]
-
-
-def _lines(text: str) -> Iterator[str]:
-    """A megabyte at a time: a StringIO of the whole would take four bytes for each character."""
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start + MB) + 1 or len(text)
-        yield from io.StringIO(text[start:end])
-        start = end
+        self.codes = [np.frombuffer(column, column.typecode) for column in codes]
 
 
 def _reader(lines: Any, separator: str) -> Any:

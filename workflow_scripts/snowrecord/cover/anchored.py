@@ -6,29 +6,22 @@ alone guesses there. Cells that are certainly snow or certainly bare anchor it.
 
 from collections.abc import Callable, Mapping
 from enum import IntEnum
-from functools import cached_property
 
 import numpy as np
 
 from snowrecord import dry_snow
-from snowrecord.arrays import Array, window_sum
+from snowrecord.arrays import Array, Readings, chunks
+from snowrecord.cells import CELLS_PER_BAND
 from snowrecord.cover.features import draw, radiometer_features
 from snowrecord.cover.model import MonthModel
-from snowrecord.nearby import station_weights
+from snowrecord.cover.surroundings import VOTES, Surroundings
 from snowrecord.networks import fit_networks
-from snowrecord.settings.cover import Anchored
-from snowrecord.stations import Stations
 
 NEEDED_CHANNELS = ("19V", *dry_snow.CHANNELS)
-NEAREST_STATIONS = 32
-# The weight of "nobody knows", against which nearby stations' votes count.
-ABSTENTION = 0.3
-REPORT_STANDS_FOR_DAYS = 2
 # The weight of the presences. Fixed, so that the penalty means the same in any month.
 PRESENCE_WEIGHT = 500
 ENOUGH_BARE_REPORTS = 50
 SILENT_WEIGHT = 0.5
-VOTES = slice(1, None)
 UNHEARD_SHARE = 0.5
 
 
@@ -40,68 +33,8 @@ class Kind(IntEnum):
     SILENT = 4
 
 
-class Surroundings:
-    """Inputs beyond the radiometer: open water, and nearby stations' votes for snow and bare."""
-
-    def __init__(
-        self, stations: Stations, cells_km: Array, water_fraction: Array, settings: Anchored
-    ) -> None:
-        """Held-out stations are ignored."""
-        self.stations = stations[~stations.held_out]
-        self.cells_km, self.water_fraction, self.settings = cells_km, water_fraction, settings
-        depth_mm = self.stations.snow_depth_mm
-        self.snow = depth_mm > settings.presence_above_mm
-        self.bare = (depth_mm == 0) | self.stations.implied_bare
-        self.voters = (self.snow | self.bare).any(axis=0)
-        lately = window_sum(self.snow, REPORT_STANDS_FOR_DAYS) > 0
-        votes = np.stack([self.snow | (np.isnan(depth_mm) & lately), self.bare], axis=-1)
-        self.votes = votes[:, self.voters].astype(np.float32)
-
-    def of_cells(self, day: int, cells: Array | None = None) -> Array:
-        if cells is None:
-            return self._features(self._cell_weights @ self.votes[day], self.water_fraction)
-        votes = (
-            self._weights(self.cells_km[cells]) @ self.votes[day]
-            if len(cells)
-            else np.empty((0, 2))
-        )
-        return self._features(votes, self.water_fraction[cells])
-
-    def of_stations(self, day: int) -> Array:
-        """As if each station's block had none: that is how the map meets most places."""
-        votes = self._station_weights @ self.votes[day]
-        return self._features(votes, self.water_fraction[self.stations.cell])
-
-    @staticmethod
-    def _features(votes: Array, water_fraction: Array) -> Array:
-        snow, bare = votes.T
-        total = snow + bare + ABSTENTION
-        return np.array([water_fraction, snow / total, bare / total], np.float32)
-
-    def _weights(self, places_km: Array) -> Array:
-        range_km = self.settings.station_range_km
-        return station_weights(
-            self.stations.points_km[self.voters],
-            places_km,
-            range_km=range_km,
-            reach_km=6 * range_km,
-            nearest=NEAREST_STATIONS,
-        )
-
-    @cached_property
-    def _cell_weights(self) -> Array:
-        return self._weights(self.cells_km)
-
-    @cached_property
-    def _station_weights(self) -> Array:
-        weights = self._weights(self.stations.points_km).tocoo()  # type: ignore[attr-defined]
-        block = self.stations.block
-        weights.data *= block[weights.row] != block[self.voters][weights.col]
-        return weights.tocsr()
-
-
 def train_anchored(
-    tb_on: Callable[[int], Mapping[str, Array]],
+    tb_on: Callable[[int], Mapping[str, Readings]],
     channels: list[str],
     days: Array,
     surroundings: Surroundings,
@@ -149,7 +82,7 @@ def train_anchored(
 
 
 def _samples(
-    tb_k: Mapping[str, Array],
+    tb_k: Mapping[str, Readings],
     channels: list[str],
     day: int,
     surroundings: Surroundings,
@@ -159,9 +92,14 @@ def _samples(
 ) -> tuple[Array, Array]:
     """One day's features and their kinds."""
     stations = surroundings.stations
-    usable = eligible_cells & np.isfinite(sum(tb_k[channel] for channel in channels))
-    snowy = usable & dry_snow.is_dry_snow(tb_k)
-    warm = usable & dry_snow.is_warm_ground(tb_k, surroundings.settings.warm_37v_k)
+    usable, snowy, warm = np.empty((3, len(eligible_cells)), bool)
+    for part in chunks(len(eligible_cells), CELLS_PER_BAND):
+        part_k = {channel: tb_k[channel][part] for channel in channels}
+        usable[part] = eligible_cells[part] & np.isfinite(sum(part_k.values()))
+        snowy[part] = usable[part] & dry_snow.is_dry_snow(part_k)
+        warm[part] = usable[part] & dry_snow.is_warm_ground(
+            part_k, surroundings.settings.warm_37v_k
+        )
     snow_cells, bare_cells = (draw(p, min(anchors, int(p.sum())), random) for p in (snowy, warm))
     anchor_cells = np.concatenate([snow_cells, bare_cells])
     anchor_kinds = np.repeat(
@@ -178,7 +116,7 @@ def _samples(
     )
     taken = (kinds >= 0) & usable[stations.cell]
     cells = np.concatenate([stations.cell[taken], anchor_cells])
-    around_anchors = surroundings.of_cells(day, anchor_cells)
+    around_anchors = surroundings.of_cells(anchor_cells)(day)
     # Some anchors hear no station, or a dense network would teach that the votes alone decide.
     around_anchors[VOTES, random.random(len(anchor_cells)) < UNHEARD_SHARE] = 0
     context = np.hstack([surroundings.of_stations(day)[:, taken], around_anchors])

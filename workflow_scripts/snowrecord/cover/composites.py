@@ -1,5 +1,6 @@
 """Maps of several days, which close the gaps between swaths."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -44,11 +45,41 @@ class Composite:
         return np.where(enough, length_days * ratio(self.snow_days, self.observed_days), np.nan)
 
 
-def extent_km2(snow_cover: Array, cell_area_km2: float) -> dict[str, float]:
-    unobserved = np.count_nonzero(np.isnan(snow_cover))
-    snow = np.count_nonzero(snow_cover == 1) if unobserved < len(snow_cover) else np.nan
+class Compositor:
+    """Takes a year's days in order, and keeps a composite of each period going."""
+
+    def __init__(self, year: int, cell_count: int) -> None:
+        self.running = {period: Composite(cell_count) for period in PERIODS}
+        self.ending = {
+            (period, beyond - 1): (position, first)
+            for period in PERIODS
+            for position, (first, beyond) in enumerate(spans(period, year))
+        }
+        self.snow_days = np.zeros(cell_count)
+
+    def add(self, day: int, snow_cover: Array) -> Iterator[tuple[str, int, int, Composite]]:
+        """Each composite that ends on this day, after its period, position and first day."""
+        snow, observed = snow_cover == 1, np.isfinite(snow_cover)
+        for period, composite in self.running.items():
+            composite.add(snow, observed)
+            if (period, day) in self.ending:
+                position, first = self.ending[period, day]
+                if period == "monthly":
+                    self.snow_days += composite.snow_days_among(day + 1 - first)
+                self.running[period] = Composite(len(snow_cover))
+                yield period, position, first, composite
+
+
+def cell_counts(snow_cover: Array) -> Array:
+    """Of the cells with snow, of the unobserved, and of all. Those of bands add up."""
+    snow, unobserved = np.count_nonzero(snow_cover == 1), np.count_nonzero(np.isnan(snow_cover))
+    return np.array([snow, unobserved, len(snow_cover)])
+
+
+def extent_km2(counts: Array, cell_area_km2: float) -> dict[str, float]:
+    snow, unobserved, land = (counts * cell_area_km2).tolist()
     return {
-        "snow_km2": snow * cell_area_km2,
-        "unobserved_km2": unobserved * cell_area_km2,
-        "land_km2": len(snow_cover) * cell_area_km2,
+        "snow_km2": snow if unobserved < land else np.nan,
+        "unobserved_km2": unobserved,
+        "land_km2": land,
     }

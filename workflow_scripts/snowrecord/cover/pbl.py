@@ -27,7 +27,7 @@ def train_pbl(
     settings: Pbl,
     random: np.random.Generator,
 ) -> MonthModel | None:
-    """A model of these days from (day of year, station) arrays; none if presences are too few."""
+    """A model of these days from (day, station) arrays; none if presences are too few."""
     judges = chooses_thresholds(stations, settings)
     presence = stations.snow_depth_mm > settings.presence_above_mm
 

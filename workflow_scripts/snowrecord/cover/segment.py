@@ -1,18 +1,20 @@
-"""From monthly models to daily maps."""
+"""From monthly models to daily maps: first the whole year's probabilities, then its thresholds."""
 
-from collections import deque
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from snowrecord.arrays import Array
 from snowrecord.cover.model import MonthModel, nearest_month
-from snowrecord.cover.threshold import Tally, in_percent
-from snowrecord.progress import progress
+from snowrecord.cover.threshold import LEVELS, Tally, in_percent
 from snowrecord.settings.cover import Threshold
+
+# What the names of a hemisphere's variables start with, and how many months later its model is.
+SOUTH, NORTH = ("southern_", 6), ("", 0)
 
 
 class ModelStatus(IntEnum):
@@ -26,57 +28,49 @@ class ThresholdSource(IntEnum):
     THE_MODEL = 1
 
 
-@dataclass(frozen=True)
+class Judges(NamedTuple):
+    """The stations on which F_pb is measured."""
+
+    cell: Array
+    listed: Array
+    presence: Array
+
+    def within(self, cells: slice) -> "Judges":
+        here = (self.cell >= cells.start) & (self.cell < cells.stop)
+        return Judges(self.cell[here] - cells.start, self.listed[:, here], self.presence[:, here])
+
+
+@dataclass
 class Segmenter:
     models: Mapping[int, MonthModel]
     months: Array
     """Of each day of the year."""
-    transferred: Array
-    """Southern cells, which take the northern model of six months later and its threshold."""
-    judge_cells: Array
-    judge_listed: Array
-    judge_presence: Array
-    """With the two above: the stations on which F_pb is measured."""
     settings: Threshold
     tunes_threshold: bool
     prevalence: float | None = None
+    _facts: dict[int, dict[str, Any]] = field(default_factory=lambda: defaultdict(dict))
+    _tallies: Array = field(default_factory=lambda: np.zeros((366, 2, len(LEVELS)), int))
 
-    def days(
-        self, inputs_on: Callable[[int], tuple[Mapping[str, Array], Array | None]]
-    ) -> Iterator[tuple[int, dict[str, Any]]]:
-        """Each observed day's variables. A day waits for the days that choose its threshold."""
-        reach, year_length = self.settings.reach_days, len(self.months)
-        tallies = np.zeros((year_length, 2, 101), int)
-        waiting: deque[tuple[int, Array, dict[str, Any]]] = deque()
-        for day in progress(range(year_length), "days"):
-            tb_k, context = inputs_on(day)
-            if tb_k:
-                percent, facts = self._probability(day, tb_k, context)
-                listed = self.judge_listed[day]
-                tallies[day] = Tally.of(
-                    percent[self.judge_cells[listed]], self.judge_presence[day, listed]
-                )
-                waiting.append((day, percent, facts))
-            while waiting and (waiting[0][0] + reach <= day or day == year_length - 1):
-                due, percent, facts = waiting.popleft()
-                tally = Tally(*tallies[max(due - reach, 0) : due + reach + 1].sum(axis=0))
-                yield due, self._segmented(percent, facts, tally)
+    def percent(
+        self,
+        day: int,
+        tb_k: Mapping[str, Array],
+        context: Array | None,
+        transferred: Array,
+        judges: Judges,
+    ) -> Array:
+        """The probability of snow in some cells. Ask once for each cell and observed day.
 
-    def _probability(
-        self, day: int, tb_k: Mapping[str, Array], context: Array | None
-    ) -> tuple[Array, dict[str, Any]]:
-        percent = np.full(len(self.transferred), np.nan, np.float32)
-        facts: dict[str, Any] = {}
-        for prefix, where, shift in (
-            ("southern_", self.transferred, 6),
-            ("", ~self.transferred, 0),
-        ):
+        `transferred` marks southern cells, which take the northern model of six months later.
+        """
+        percent, facts = np.full(len(transferred), np.nan, np.float32), self._facts[day]
+        for (prefix, shift), where in ((SOUTH, transferred), (NORTH, ~transferred)):
             if not where.any():
                 continue
             month = (self.months[day] + shift - 1) % 12 + 1
             used = nearest_month(self.models, month, tb_k)
             if used is None:
-                facts["model_status"] = ModelStatus.NO_MODEL_TOO_FEW_PRESENCES_OR_CHANNELS
+                facts[f"{prefix}model_status"] = ModelStatus.NO_MODEL_TOO_FEW_PRESENCES_OR_CHANNELS
                 continue
             model = self.models[used]
             part = slice(None) if where.all() else where
@@ -86,21 +80,39 @@ class Segmenter:
             )
             percent[part] = in_percent(probability)
             facts |= {f"{prefix}model_month": used, f"{prefix}threshold": model.threshold}
-            facts["model_status"] = ModelStatus(int(used != month))
-        return percent, facts
+            facts[f"{prefix}model_status"] = ModelStatus(int(used != month))
+        listed = judges.listed[day]
+        self._tallies[day] += Tally.of(percent[judges.cell[listed]], judges.presence[day, listed])
+        return percent
 
-    def _segmented(self, percent: Array, facts: dict[str, Any], tally: Tally) -> dict[str, Any]:
-        if "threshold" in facts:
-            enough = tally.presence_count >= self.settings.min_presences
-            tuned = enough and self.tunes_threshold
-            level = tally.best_percent() if tuned else round(100 * facts["threshold"])
-            facts |= {"threshold": level / 100, "threshold_source": ThresholdSource(int(not tuned))}
-            if enough:
-                facts |= {"f_pb": tally.f_pb()[level], "f_pb_curve": tally.f_pb()}
-            if enough and self.prevalence:
-                curve = tally.f_cpb(self.prevalence)
-                facts |= {"f_cpb": curve[level], "f_cpb_curve": curve}
-        south, north = (round(100 * facts.get(f"{p}threshold", 0)) for p in ("southern_", ""))
-        snow = percent >= np.where(self.transferred, np.float32(south), np.float32(north))
-        cover = np.where(np.isnan(percent), percent, snow)
-        return facts | {"probability": percent / 100, "snow_cover": cover}
+    def thresholds(self) -> Iterator[tuple[int, dict[str, Any]]]:
+        """Each observed day's threshold, model and scores, once all probabilities are known."""
+        reach = self.settings.reach_days
+        for day, facts in self._facts.items():
+            facts.setdefault("model_status", facts.pop("southern_model_status", None))
+            tally = Tally(*self._tallies[max(day - reach, 0) : day + reach + 1].sum(axis=0))
+            yield (
+                day,
+                facts | (self._cut(facts["threshold"], tally) if "threshold" in facts else {}),
+            )
+
+    def _cut(self, own_threshold: float, tally: Tally) -> dict[str, Any]:
+        enough = tally.presence_count >= self.settings.min_presences
+        tuned = enough and self.tunes_threshold
+        level = tally.best_percent() if tuned else round(100 * own_threshold)
+        facts: dict[str, Any] = {
+            "threshold": level / 100,
+            "threshold_source": ThresholdSource(int(not tuned)),
+        }
+        if enough:
+            facts |= {"f_pb": tally.f_pb()[level], "f_pb_curve": tally.f_pb()}
+        if enough and self.prevalence:
+            curve = tally.f_cpb(self.prevalence)
+            facts |= {"f_cpb": curve[level], "f_cpb_curve": curve}
+        return facts
+
+
+def snow_cover(percent: Array, facts: Mapping[str, Any], transferred: Array) -> Array:
+    """1 and 0 from whole percents. A negative one is missing, and stays as it is."""
+    south, north = (np.int8(round(100 * facts.get(f"{p}threshold", 0))) for p, _ in (SOUTH, NORTH))
+    return np.where(percent < 0, percent, percent >= np.where(transferred, south, north))

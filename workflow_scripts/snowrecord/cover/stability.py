@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from snowrecord.arrays import Array, ratio
+from snowrecord.cover.model import MonthModel
 from snowrecord.cover.pbl import chooses_thresholds, train_pbl
 from snowrecord.cover.threshold import Tally, in_percent
 from snowrecord.settings.cover import Pbl, Threshold
@@ -43,11 +44,10 @@ def repeated_runs(
     stations: Stations,
     month: Array,
     day: int,
-    map_k: Mapping[str, Array],
     settings: Pbl,
     threshold: Threshold,
-) -> tuple[Array, Array, Array] | None:
-    """(run, cell) probabilities of ten ensembles, their thresholds, and the first's spread."""
+) -> list[MonthModel] | None:
+    """Ten ensembles, each with its own threshold for the day."""
     near = np.abs(np.arange(len(month)) - day) <= threshold.reach_days
     judged = near[:, None] & chooses_thresholds(stations, settings) & stations.listed
     presence = stations.snow_depth_mm[judged] > settings.presence_above_mm
@@ -57,37 +57,42 @@ def repeated_runs(
     ]
     if not all(models):
         return None
-    probabilities, levels = [], []
+    runs = []
     for model in filter(None, models):
         at_judges = model.probability({channel: values[judged] for channel, values in tb_k.items()})
         tally = Tally.of(in_percent(at_judges), presence)
         enough = tally.presence_count >= threshold.min_presences
-        levels.append(tally.best_percent() if enough else round(100 * model.threshold))
-        probabilities.append(model.probability(map_k))
-    first = next(filter(None, models))
-    members = [
-        replace(first, networks=first.networks.member(number)).probability(map_k)
-        for number in range(settings.members)
-    ]
-    return np.array(probabilities), np.array(levels), np.std(members, axis=0)
+        runs.append(replace(model, threshold=tally.best_percent() / 100) if enough else model)
+    return runs
 
 
-def segmentation_study(probabilities: Array, levels: Array) -> list[dict[str, Any]]:
+def member_spread(model: MonthModel, tb_k: Mapping[str, Array]) -> Array:
+    members = map(model.networks.member, range(len(model.networks.output_bias)))
+    return np.std([replace(model, networks=one).probability(tb_k) for one in members], axis=0)
+
+
+def snow_counts(runs: list[MonthModel], probabilities: Array) -> Array:
+    """Cells with snow in each run, in all and in most of them; then the observed. These add up."""
+    snow = in_percent(probabilities) >= [[round(100 * run.threshold)] for run in runs]
+    most, seen = snow.mean(axis=0) > 0.5, np.isfinite(probabilities[0])
+    return np.count_nonzero([*snow, snow.all(axis=0), most, seen], axis=1)
+
+
+def segmentation_study(runs: list[MonthModel], cell_counts: Array) -> list[dict[str, Any]]:
     """Table 4: each run's snow cells against what all share, their mean and their majority."""
-    snow = in_percent(probabilities) >= levels[:, None]
-    seen = int(np.isfinite(probabilities[0]).sum())
-    counts = snow.sum(axis=1)
-    yardsticks = {
-        "overlap": snow.all(axis=0).sum(),
-        "mean": counts.mean(),
-        "majority": (snow.mean(axis=0) > 0.5).sum(),
-    }
+    *counts, overlap, majority, seen = cell_counts
+    yardsticks = {"overlap": overlap, "mean": np.mean(counts), "majority": majority}
     rows = [
-        {"run": str(run), "threshold": level / 100, "bare_cells": seen - count, "snow_cells": count}
+        {
+            "run": str(run),
+            "threshold": model.threshold,
+            "bare_cells": seen - count,
+            "snow_cells": count,
+        }
         | {
             f"above_{name}_percent": 100 * (float(ratio(count, n)) - 1)
             for name, n in yardsticks.items()
         }
-        for run, (count, level) in enumerate(zip(counts, levels, strict=True), 1)
+        for run, (count, model) in enumerate(zip(counts, runs, strict=True), 1)
     ]
     return rows + [{"run": name, "snow_cells": count} for name, count in yardsticks.items()]

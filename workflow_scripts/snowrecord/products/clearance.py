@@ -1,12 +1,12 @@
 """The files of clearance dates."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from snowrecord.arrays import Array
+from snowrecord.arrays import Array, chunks
 from snowrecord.cells import Cells
 from snowrecord.clearance.quality import Quality
 from snowrecord.products.provenance import Provenance
@@ -34,16 +34,19 @@ VARIABLES = {
 def write_dates(
     path: Path,
     title: str,
-    parts: Sequence[Mapping[str, Array]],
+    parts: Iterable[Mapping[str, Array]],
     cells: Cells,
     year: int,
     provenance: Provenance,
     **attributes: Any,
 ) -> None:
-    """`parts` are consecutive chunks of cells, whose days count from the start of the season."""
-    start = season_start(year, cells.latitude)
+    """`parts` are the dates of each of `cells.chunks()`, counted from the start of the season."""
+    remaining = iter(parts)
     with create(path, f"{title} {year}", VARIABLES, provenance, cells) as file:
         file.attributes(year=np.int32(year), **attributes)
-        for name in parts[0]:
-            values = np.concatenate([part[name] for part in parts])
-            file.put({name: values + start if name.endswith("_day") else values})
+        for band in cells.bands():
+            start = season_start(year, band.cells.latitude)
+            own = [next(remaining) for _ in chunks(len(start))]
+            for name in own[0]:
+                values = np.concatenate([part[name] for part in own])
+                file.put({name: values + start if name.endswith("_day") else values}, band=band)

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from snowrecord.arrays import Array
+from snowrecord.arrays import Array, chunks
+from snowrecord.cells import CELLS_PER_BAND
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.writer import Compression, Variable, Writer, create
@@ -84,19 +85,21 @@ class Cube(Reader):
     def sensor_on(self, day: int) -> Sensor | None:
         return PLATFORMS[self.platforms[day]].sensor if self.platforms[day] else None
 
-    def on(self, day: int, cells: Array | None = None) -> dict[str, Array]:
-        """Those channels that the day has."""
-        return {
-            c: self.get(f"tb_{c}", day, cells) for c, has in self.has_channel.items() if has[day]
-        }
+    def readings(self, day: int) -> dict[str, "DayOfChannel"]:
+        """Those channels that the day has, yet unread."""
+        return {c: DayOfChannel(self, c, day) for c, has in self.has_channel.items() if has[day]}
 
-    def at_cells(self, cells: Array) -> dict[str, Array]:
-        """Every channel, as (day of year, cell)."""
-        shape = len(self.days), len(cells)
+    def on(self, day: int, cells: slice | Array = slice(None)) -> dict[str, Array]:
+        return {channel: readings[cells] for channel, readings in self.readings(day).items()}
+
+    def at_cells(self, cells: Array, days: Array | None = None) -> dict[str, Array]:
+        """Every channel, as (day, cell), for these days of the year or for all."""
+        days = np.arange(len(self.days)) if days is None else days
+        shape = len(days), len(cells)
         tb_k = {channel: np.full(shape, np.nan, np.float32) for channel in self.has_channel}
-        for day in range(len(self.days)):
+        for row, day in enumerate(days):
             for channel, values in self.on(day, cells).items():
-                tb_k[channel][day] = values
+                tb_k[channel][row] = values
         return tb_k
 
     def season(self, channel: str, cells: slice, start: Array) -> Array:
@@ -109,3 +112,26 @@ class Cube(Reader):
         days = range(start.min(), start.min() + SEASON_DAYS)
         names = [sensor.name for sensor in map(self.sensor_on, days) if sensor]
         return max(sorted(set(names)), key=names.count, default="none")
+
+
+class DayOfChannel:
+    """Reads the cells that it is asked for, a band's worth at a time, and keeps the last."""
+
+    def __init__(self, cube: Cube, channel: str, day: int) -> None:
+        self.cube, self.name, self.day = cube, f"tb_{channel}", day
+        self.held, self.stored = slice(0, 0), np.zeros(0, np.uint16)
+
+    def __getitem__(self, cells: slice | Array) -> Array:
+        if isinstance(cells, slice):
+            stored = self._read(slice(*cells.indices(self.cube.cell_count)[:2]))
+        else:
+            stored = np.zeros(len(cells), np.uint16)
+            for part in chunks(self.cube.cell_count, CELLS_PER_BAND):
+                if (within := (cells >= part.start) & (cells < part.stop)).any():
+                    stored[within] = self._read(part)[cells[within] - part.start]
+        return self.cube.unpacked(self.name, stored)
+
+    def _read(self, cells: slice) -> Array:
+        if cells != self.held:
+            self.held, self.stored = cells, self.cube.stored(self.name, (self.day, cells))
+        return self.stored

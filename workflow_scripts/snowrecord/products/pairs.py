@@ -19,7 +19,7 @@ class StationDates:
         found: dict[tuple[str, int], dict[int, float]] = {}
         about: dict[tuple[str, int], dict[str, Any]] = {}
         for position, (path, year) in enumerate(zip(tables, years, strict=False)):
-            stations = read_stations(path, year)
+            stations = read_stations(path, year, "melt_flag")
             days = station_clearance_days(stations, year)
             for i in np.flatnonzero(np.isfinite(days)):
                 key = stations.identifier[i], int(stations.cell[i])

@@ -1,5 +1,6 @@
 """Reads what the writer wrote."""
 
+from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import cached_property
 from pathlib import Path
@@ -8,8 +9,8 @@ from typing import Any, Self
 import netCDF4
 import numpy as np
 
-from snowrecord.arrays import Array
-from snowrecord.cells import Cells
+from snowrecord.arrays import Array, mean_of_known
+from snowrecord.cells import Band, Cells, Surface
 from snowrecord.errors import SnowrecordError
 from snowrecord.grids import grid_named
 from snowrecord.products.provenance import check_format
@@ -61,24 +62,33 @@ class Reader:
     def stored(self, name: str, at: Any = ...) -> Array:
         return np.asarray(self.file[name][at])
 
-    def get(self, name: str, at: Any = ..., cells: Array | None = None) -> Array:
-        """`cells` picks some of the land cells."""
-        variable, stored = self.file[name], self.stored(name, at)
-        if variable.dimensions[-2:] == MAP:
-            index = self.cells.index if cells is None else self.cells.index[cells]
-            stored = stored.reshape(*stored.shape[:-2], -1).take(index, axis=-1)
-        elif cells is not None:
-            stored = stored.take(cells, axis=-1)
+    def get(self, name: str, at: Any = ..., cells: Array | Band | None = None) -> Array:
+        """`cells` picks some of a map's land cells; of a band, no more than it is read."""
+        if self.file[name].dimensions[-2:] != MAP:
+            stored = self.stored(name, at)
+        elif isinstance(cells, Band):
+            stored = cells.cells.from_map(self.stored(name, (at, cells.rows, slice(None))))
+        else:
+            image = self.stored(name, at)
+            index = self._land_index if cells is None else self._land_index[cells]
+            stored = image.reshape(*image.shape[:-2], -1).take(index, axis=-1)
+        return self.unpacked(name, stored)
+
+    @cached_property
+    def _land_index(self) -> Array:
+        return np.flatnonzero(self.stored("surface") == Surface.LAND)
+
+    def unpacked(self, name: str, stored: Array) -> Array:
         if stored.dtype.kind == "f":
             return stored
-        values = np.asarray(stored * np.float32(getattr(variable, "scale_factor", 1)))
+        values = np.asarray(stored * np.float32(getattr(self.file[name], "scale_factor", 1)))
         values[stored == fill_value(stored.dtype)] = np.nan
         return values
 
 
-def read(path: Path, name: str) -> Array:
+def read(path: Path, name: str, cells: Array | Band | None = None) -> Array:
     with Reader(path) as file:
-        return file.get(name)
+        return file.get(name, cells=cells)
 
 
 def read_cells(path: Path) -> Cells:
@@ -86,6 +96,11 @@ def read_cells(path: Path) -> Cells:
         return file.cells
 
 
-def read_years(paths: list[Path], name: str) -> Array:
+def read_mean(paths: Sequence[Path], name: str, cells: Cells) -> Array:
+    """Each cell's mean over the files that have a value for it."""
+    return np.concatenate([mean_of_known(read_years(paths, name, b), 0) for b in cells.bands()])
+
+
+def read_years(paths: Sequence[Path], name: str, cells: Array | Band | None = None) -> Array:
     """One map from each file, as a (file, cell) array."""
-    return np.array([read(path, name) for path in paths])
+    return np.array([read(path, name, cells) for path in paths])

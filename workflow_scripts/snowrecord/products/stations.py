@@ -15,6 +15,7 @@ from snowrecord.stations import Stations
 
 EACH, DAILY = ("station",), ("time", "station")
 TEXTS = ("identifier", "name")
+OPTIONAL_ELEMENTS = ("swe_mm", "temperature_c", "melt_flag")
 VARIABLES = {
     "latitude": Variable("latitude", EACH, "f8", "degrees_north"),
     "longitude": Variable("longitude", EACH, "f8", "degrees_east"),
@@ -40,19 +41,29 @@ def write_stations(
         for name in TEXTS:
             file.put_text(name, "station", getattr(stations, name))
         for name, about in VARIABLES.items():
-            file.put_stored(name, getattr(stations, name).astype(about.dtype))
+            file.put_stored(name, getattr(stations, name).astype(about.dtype, copy=False))
         file.attributes(accounts=json.dumps(accounts))
 
 
-def read_stations(path: Path | None, year: int) -> Stations:
-    """Without a path, a table of no stations."""
+def read_stations(
+    path: Path | None, year: int, *elements: str, held_out: bool | None = None
+) -> Stations:
+    """Without a path, a table of no stations. `held_out` picks one side of the split.
+
+    Of `OPTIONAL_ELEMENTS`, those not named come with no days at all, to spare memory.
+    """
     if path is None:
         shape = {EACH: (0,), DAILY: (len(days_of(year)), 0)}
         arrays = {name: np.zeros(shape[v.dimensions], v.dtype) for name, v in VARIABLES.items()}
         arrays |= {name: np.zeros(0, object) for name in TEXTS}
     else:
+        unwanted = dict.fromkeys(set(OPTIONAL_ELEMENTS) - set(elements), slice(0))
         with Reader(path) as file:
-            arrays = {field.name: file.stored(field.name) for field in fields(Stations)}
+            which = slice(None) if held_out is None else file.stored("held_out") == held_out
+            arrays = {
+                field.name: file.stored(field.name, unwanted.get(field.name, ...))[..., which]
+                for field in fields(Stations)
+            }
     return Stations(
         **arrays | {name: arrays[name] == 1 for name in ("held_out", "listed", "reported")}
     )

@@ -13,7 +13,7 @@ import numpy as np
 
 from snowrecord import __version__
 from snowrecord.arrays import CELLS_PER_CHUNK, Array
-from snowrecord.cells import Cells, Surface
+from snowrecord.cells import Band, Cells, Surface, rows_per_band
 from snowrecord.products.atomic import atomically, writing
 from snowrecord.products.provenance import (
     FORMAT_VERSION,
@@ -110,7 +110,7 @@ class Writer:
             ("longitude", cells.longitude_map, "east"),
         ):
             self.variables[name] = Variable(name, units=f"degrees_{side}", standard_name=name)
-            self.put_stored(name, image.astype(np.float32))
+            self.put_stored(name, image.astype(np.float32, copy=False))
         self.variables["surface"] = Variable("kind of surface", dtype="i1", flags=Surface)
         self.put_stored("surface", cells.surface.astype(np.int8))
 
@@ -119,14 +119,28 @@ class Writer:
         for name in names:
             self._variable(name)
 
-    def put(self, values: Mapping[str, Any], at: Any = ...) -> None:
+    def put(self, values: Mapping[str, Any], at: Any = ..., band: Band | None = None) -> None:
+        """With a band, maps are given for its cells alone."""
         for name, value in values.items():
-            description = self.variables[name]
-            stored = _packed(name, np.asarray(value), description)
-            if description.dimensions[-2:] == MAP:
+            about = self.variables[name]
+            if about.dimensions[-2:] != MAP:
+                self.put_stored(name, _packed(name, np.asarray(value), about), at)
+            elif band:
+                self._put_band(name, np.asarray(value), at, band)
+            else:
                 assert self.cells is not None
-                stored = self.cells.to_map(stored, fill_value(stored.dtype))
-            self.put_stored(name, stored, at)
+                for each in self.cells.bands():
+                    self._put_band(name, np.asarray(value)[..., each.part], at, each)
+
+    def _put_band(self, name: str, values: Array, at: Any, band: Band) -> None:
+        stored = _packed(name, values, self.variables[name])
+        image = band.cells.to_map(stored, fill_value(stored.dtype))
+        self.put_stored(name, image, (at, band.rows, slice(None)))
+
+    def stored(self, name: str, at: Any) -> Array:
+        """What has been written so far."""
+        with writing(self.path):
+            return np.asarray(self.file[name][at])
 
     def put_stored(self, name: str, stored: Array, at: Any = ...) -> None:
         """`at` counts from the time axis, wherever CF wants that; without one, from the first."""
@@ -151,6 +165,8 @@ class Writer:
         chunk = {"cell": min(sizes.get("cell", 1), CELLS_PER_CHUNK)}
         if about.dimensions == DAILY_MAP or "cell" in sizes:
             chunk["time"] = 1
+        if about.dimensions[-2:] == MAP and self.cells is not None:
+            chunk["y"] = rows_per_band(self.cells.grid, self.cells.shape)
         lacking = self.compression == "zstd" and not self.file.has_zstd_filter()
         variable = self.file.createVariable(
             name,

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from snowrecord.arrays import Array, mean_of_known
+from snowrecord.arrays import Array
 from snowrecord.clearance.quality import Quality
-from snowrecord.products.reader import Reader, read, read_years
+from snowrecord.products.reader import Reader, read, read_mean
 from snowrecord.report.drawing import LASTING_SNOW, NO_SNOW, Classes, draw_map, usual_range
 from snowrecord.report.parts import Part, Run, label_of
 
@@ -26,7 +26,7 @@ def clearance(run: Run) -> Iterator[Part]:
         return
     leading = series[0]
     # An unfinished last year would show nothing.
-    dated = np.isfinite(read_years(leading, "clearance_day")).sum(axis=1)
+    dated = np.array([np.isfinite(read(path, "clearance_day")).sum() for path in leading])
     shown = np.flatnonzero(dated >= dated.max() / 2)[-1]
     year, quality = leading[shown].stem, read(leading[shown], "quality")
     limits = usual_range(read(leading[shown], "clearance_day"))
@@ -70,7 +70,7 @@ def clearance(run: Run) -> Iterator[Part]:
     )
     yield run.figure(figure, f"Onset of melt in {year}", caption)
     if len(leading) > 1:
-        mean_day = mean_of_known(read_years(leading, "clearance_day"), axis=0)
+        mean_day = read_mean(leading, "clearance_day", run.cells)
         never_dated = np.where(np.isnan(mean_day), quality, np.nan)
         figure = draw_map(run.cells, mean_day, DAY, classes=undated(never_dated))
         yield run.figure(

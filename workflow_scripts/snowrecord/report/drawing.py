@@ -27,6 +27,8 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = (
     "#56b4e9",
 )
 NO_SNOW, UNKNOWN, LASTING_SNOW = "#e6d5b0", "#858585", "#f5b8dd"
+# The global grid at 25 km just fits. A larger map is drawn from every second or third cell.
+MAX_DRAWN_SIDE = 1400
 SURFACES = {
     Surface.LAND: UNKNOWN,
     Surface.WATER: "#eaf2f8",
@@ -87,18 +89,26 @@ def draw_map(
     figure = Figure(figsize=(5.6, height), layout="constrained")
     axes = figure.add_subplot(xticks=[], yticks=[])
     axes.spines[:].set_visible(True)
-    land = np.tile(to_rgb(UNKNOWN), (len(cells), 1))
+    stride = -(-max(cells.shape) // MAX_DRAWN_SIDE)
+    surface, shown = cells.thinned(stride)
+    land = np.tile(to_rgb(UNKNOWN), (len(shown), 1))
     if values is not None:
+        values = values[shown]
         low, high = limits or usual_range(values, colours == "RdBu")
         scale = ScalarMappable(Normalize(low, high), colours)
         land[np.isfinite(values)] = scale.to_rgba(values[np.isfinite(values)])[:, :3]
         beyond = ("neither", "min", "max", "both")[(values < low).any() + 2 * (values > high).any()]
         figure.colorbar(scale, ax=axes, label=units, shrink=0.8, extend=beyond)
     for colour, which in (classes or {}).values():
-        land[which] = to_rgb(colour)
-    image = np.array([to_rgb(SURFACES[kind]) for kind in Surface], np.float32)[cells.surface]
-    image.reshape(-1, 3)[cells.index] = land
-    axes.imshow(image, interpolation="nearest" if max(cells.shape) < 300 else "antialiased")
+        land[which[shown]] = to_rgb(colour)
+    image = np.array([to_rgb(SURFACES[kind]) for kind in Surface], np.float32)[surface]
+    image[surface == Surface.LAND] = land
+    rows, columns = (stride * (side - 0.5) for side in surface.shape)
+    axes.imshow(
+        image,
+        extent=(-stride / 2, columns, rows, -stride / 2),
+        interpolation="nearest" if max(cells.shape) < 300 else "antialiased",
+    )
     axes.set_anchor("N")
     if marked is not None:
         row, column = np.divmod(cells.index[marked], cells.shape[1])

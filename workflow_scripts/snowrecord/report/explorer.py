@@ -36,18 +36,17 @@ def explorer_data(run: Run) -> dict[str, Any] | None:
     layers, cells = _layers(run), run.cells
     values = len(cells) * sum(len(layer.paths) for layer in layers)
     stride = max(math.ceil(math.sqrt(values / MAX_VALUES)), math.ceil(max(cells.shape) / MAX_SIDE))
-    number = cells.to_map(np.arange(len(cells)), fill=-1)[::stride, ::stride]
-    shown = number[number >= 0]
+    sparse, shown = cells.thinned(stride)
     packed = [data for layer in layers if (data := _layer_data(layer, shown))]
     if not packed:
         return None
     outlines = outlines_of(cells)
     return {
-        "height": number.shape[0],
-        "width": number.shape[1],
+        "height": sparse.shape[0],
+        "width": sparse.shape[1],
         "stride": stride,
         "simulated": run.simulated,
-        "surface": _packed(cells.surface[::stride, ::stride]),
+        "surface": _packed(sparse),
         "surfaceColours": [SURFACES[kind] for kind in Surface],
         "latitude": _packed(100 * cells.latitude[shown]),
         "longitude": _packed(100 * cells.longitude[shown]),
@@ -110,13 +109,13 @@ def _layers(run: Run) -> list[Layer]:
 
 
 def _layer_data(layer: Layer, shown: Array) -> dict[str, Any] | None:
-    values = read_years(layer.paths, layer.variable)[:, shown].round()
+    values = read_years(layer.paths, layer.variable, shown).round()
     if not np.isfinite(values).any():
         return None
     low, high = usual_range(np.where(values > 0, values, np.nan))
     values[values == 0] = BARE
     if layer.variable == "clearance_day":
-        quality = read_years(layer.paths, "quality")[:, shown]
+        quality = read_years(layer.paths, "quality", shown)
         values[quality == Quality.NO_SEASONAL_SNOW] = BARE
         values[quality == Quality.SNOW_NEVER_CLEARS] = LASTING
     with Reader(layer.trend) as file:

@@ -51,7 +51,8 @@ def _recovery(run: Run, path: Path) -> Iterator[Part]:
         ends = towers.clearance_day.agg(["min", "max"])
         axes.plot(ends, fit.intercept + fit.slope * ends, color="black", lw=1)
         yield run.figure(figure, f"Fit of {name} at the towers")
-        mean = mean_of_known(read(path.with_name("recovery.nc"), fit.quantity), axis=0)
+        yearly = (read(path.with_name("recovery.nc"), fit.quantity, b) for b in run.cells.bands())
+        mean = np.concatenate([mean_of_known(values, axis=0) for values in yearly])
         caption = "The fit holds only for vegetation like the towers'."
         yield run.figure(
             draw_map(run.cells, mean, units, unknown="no clearance date"), f"Mean {name}", caption

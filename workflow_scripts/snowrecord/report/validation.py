@@ -132,7 +132,7 @@ def _reference(run: Run, path: Path) -> Iterator[Part]:
     product = path.stem.removesuffix("_scores")
     name, maps = product.upper(), run.matching(f"agreement/{product}/*.nc")
     snow, ours, theirs, bare = (
-        read_years(maps, outcome).sum(axis=0)
+        np.concatenate([read_years(maps, outcome, band).sum(axis=0) for band in run.cells.bands()])
         for outcome in ("both_snow", "only_ours", "only_theirs", "both_bare")
     )
     days = snow + ours + theirs + bare

@@ -31,92 +31,92 @@ class Analysis(NamedTuple):
     model_error_k: float
 
 
+class Fit(NamedTuple):
+    """What a day's stations teach. It is small enough to keep for all days of a year."""
+
+    depth_variogram: Variogram
+    grain_variogram: Variogram
+    dry: Array
+    """The stations that have a grain size: their snow is dry and not too thin."""
+    grain_mm: Array
+    """The mean and the standard deviation around each of those."""
+    model_error_k: float
+
+
 @dataclass(frozen=True)
 class Network:
-    """The day's stations, with all that has been fitted to them."""
+    """The stations that reported on one day."""
 
     points_km: Array
     depth_m: Array
-    grain_mm: Array
-    """Missing where the snow is not dry or is too thin."""
-    depth_variogram: Variogram
-    grain_variogram: Variogram
     settings: Retrieval
 
-    @classmethod
-    def fit(cls, points_km: Array, depth_m: Array, sight: Sight, settings: Retrieval) -> "Network":
-        variogram = fit_variogram(points_km, depth_m, DEPTH_VARIOGRAM)
-        least_m2 = settings.station_variance_cm2 / 100**2
+    def fit(self, sight: Sight, fold: Array) -> Fit:
+        """Step 2, the variograms, and how far to trust the model."""
+        variogram = fit_variogram(self.points_km, self.depth_m, DEPTH_VARIOGRAM)
+        least_m2 = self.settings.station_variance_cm2 / 100**2
         variogram = variogram._replace(nugget=max(variogram.nugget, least_m2))
-        dry = np.isfinite(sight.difference_k) & (depth_m > MIN_DEPTH_FOR_GRAIN_M)
-        grain_mm, grain_variogram = np.full(len(depth_m), np.nan), GRAIN_VARIOGRAM
-        if dry.sum() >= MIN_STATIONS:
-            grain_mm[dry] = fit_grain_mm(sight[dry], depth_m[dry], settings.min_grain_mm)
-            mean_mm, _ = neighbourhood_grain_mm(
-                points_km[dry], grain_mm[dry], settings.grain_neighbours
-            )
-            grain_variogram = fit_variogram(points_km[dry], mean_mm, GRAIN_VARIOGRAM)
-        return cls(points_km, depth_m, grain_mm, variogram, grain_variogram, settings)
+        dry = np.isfinite(sight.difference_k) & (self.depth_m > MIN_DEPTH_FOR_GRAIN_M)
+        own_mm = np.full(len(dry), np.nan)
+        own_mm[dry] = fit_grain_mm(sight[dry], self.depth_m[dry], self.settings.min_grain_mm)
+        fit = self._with_grain(Fit(variogram, GRAIN_VARIOGRAM, dry, own_mm, np.nan), own_mm)
+        if fit.dry.any():
+            variogram = fit_variogram(self.points_km[dry], fit.grain_mm[0], GRAIN_VARIOGRAM)
+            fit = fit._replace(grain_variogram=variogram)
+        error_k = self.settings.model_error_k
+        if error_k == "auto":
+            error_k = self._best_error_k(fit, own_mm, sight, fold) if fit.dry.any() else np.nan
+        return fit._replace(model_error_k=error_k)
 
-    def __getitem__(self, which: Array) -> "Network":
-        return replace(
-            self,
-            points_km=self.points_km[which],
-            depth_m=self.depth_m[which],
-            grain_mm=self.grain_mm[which],
-        )
+    def assimilate(self, fit: Fit, targets_km: Array, sight: Sight) -> Analysis:
+        """Step 4. The standard deviation is of a point in the cell, so it includes the nugget."""
+        prior = self._prior(fit, targets_km, np.isfinite(sight.difference_k))
+        assimilated = np.isfinite(prior.grain_mm)
+        unused = self.settings.model_error_k == "auto" and not assimilated.any()
+        error_k = np.nan if unused else fit.model_error_k
+        depth_m, variance_m2 = invert(sight, prior, error_k)
+        std_m = np.sqrt(variance_m2 + fit.depth_variogram.nugget)
+        return Analysis(depth_m, std_m, prior.depth_m, assimilated, error_k)
 
-    def prior(self, targets_km: Array, dry: Array) -> Prior:
+    def _with_grain(self, fit: Fit, own_mm: Array) -> Fit:
+        dry = np.isfinite(own_mm)
+        if dry.sum() < MIN_STATIONS:
+            return fit._replace(dry=np.zeros_like(dry), grain_mm=np.empty((2, 0)))
+        neighbours = self.settings.grain_neighbours
+        grain_mm = neighbourhood_grain_mm(self.points_km[dry], own_mm[dry], neighbours)
+        return fit._replace(dry=dry, grain_mm=grain_mm)
+
+    def _prior(self, fit: Fit, targets_km: Array, dry: Array) -> Prior:
         """Steps 1 and 3: kriged depth everywhere, kriged grain size and its spread where dry."""
+        settings, points_km = self.settings, self.points_km
         (depth_m,), variance_m2 = krige(
-            self.points_km,
-            self.depth_m[None],
-            targets_km,
-            self.depth_variogram,
-            self.settings.neighbours,
+            points_km, self.depth_m[None], targets_km, fit.depth_variogram, settings.neighbours
         )
         grain_mm = np.full((2, len(targets_km)), np.nan)
-        fitted = self[np.isfinite(self.grain_mm)]
-        if len(fitted.grain_mm) >= MIN_STATIONS:
-            fields = neighbourhood_grain_mm(
-                fitted.points_km, fitted.grain_mm, self.settings.grain_neighbours
-            )
+        if fit.dry.any() and dry.any():
             grain_mm[:, dry], _ = krige(
-                fitted.points_km, fields, targets_km[dry], self.grain_variogram, GRAIN_WINDOW
+                points_km[fit.dry], fit.grain_mm, targets_km[dry], fit.grain_variogram, GRAIN_WINDOW
             )
         mean_mm, std_mm = grain_mm
         return Prior(
-            depth_m.clip(0), variance_m2, mean_mm.clip(self.settings.min_grain_mm), std_mm.clip(0)
+            depth_m.clip(0), variance_m2, mean_mm.clip(settings.min_grain_mm), std_mm.clip(0)
         )
 
-
-def assimilate(
-    network: Network, fold: Array, at_stations: Sight, targets_km: Array, at_targets: Sight
-) -> Analysis:
-    """Step 4. The standard deviation is that of a point in the cell, so it includes the nugget."""
-    prior = network.prior(targets_km, np.isfinite(at_targets.difference_k))
-    assimilated = np.isfinite(prior.grain_mm)
-    error_k = network.settings.model_error_k
-    if error_k == "auto":
-        error_k = choose_model_error_k(network, fold, at_stations) if assimilated.any() else np.nan
-    depth_m, variance_m2 = invert(at_targets, prior, error_k)
-    std_m = np.sqrt(variance_m2 + network.depth_variogram.nugget)
-    return Analysis(depth_m, std_m, prior.depth_m, assimilated, error_k)
-
-
-def choose_model_error_k(network: Network, fold: Array, sight: Sight) -> float:
-    """Trust the radiometer as far as it helps to predict blocks of stations left out in turn."""
-    dry = np.isfinite(sight.difference_k)
-    if dry.sum() < MIN_STATIONS_TO_CHOOSE:
-        return UNCHOSEN_ERROR_K
-    squared_error = np.zeros(len(MODEL_ERRORS_K))
-    for left_out in np.unique(fold[dry]):
-        tested, others = dry & (fold == left_out), network[fold != left_out]
-        if len(others.depth_m) >= MIN_STATIONS:
-            prior = others.prior(network.points_km[tested], dry[tested])
-            estimates = [invert(sight[tested], prior, error_k)[0] for error_k in MODEL_ERRORS_K]
-            squared_error += ((np.array(estimates) - network.depth_m[tested]) ** 2).sum(axis=1)
-    return MODEL_ERRORS_K[squared_error.argmin()] if np.ptp(squared_error) else UNCHOSEN_ERROR_K
+    def _best_error_k(self, fit: Fit, own_mm: Array, sight: Sight, fold: Array) -> float:
+        """Trust the radiometer as far as it helps to predict each left-out fold of stations."""
+        dry = np.isfinite(sight.difference_k)
+        if dry.sum() < MIN_STATIONS_TO_CHOOSE:
+            return UNCHOSEN_ERROR_K
+        squared_error = np.zeros(len(MODEL_ERRORS_K))
+        for left_out in np.unique(fold[dry]):
+            tested, kept = dry & (fold == left_out), fold != left_out
+            if kept.sum() >= MIN_STATIONS:
+                others = replace(self, points_km=self.points_km[kept], depth_m=self.depth_m[kept])
+                theirs = others._with_grain(fit, own_mm[kept])
+                prior = others._prior(theirs, self.points_km[tested], dry[tested])
+                estimates = [invert(sight[tested], prior, error_k)[0] for error_k in MODEL_ERRORS_K]
+                squared_error += ((np.array(estimates) - self.depth_m[tested]) ** 2).sum(axis=1)
+        return MODEL_ERRORS_K[squared_error.argmin()] if np.ptp(squared_error) else UNCHOSEN_ERROR_K
 
 
 def radiometer_alone(sight: Sight, settings: Retrieval) -> tuple[Array, Array]:

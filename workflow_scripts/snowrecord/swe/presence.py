@@ -5,9 +5,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from snowrecord.arrays import Array, window_sum
+from snowrecord.arrays import Array, window_any
 from snowrecord.dry_snow import is_dry_snow, is_warm_ground
-from snowrecord.nearby import station_weights
+from snowrecord.nearby import Neighbours
 from snowrecord.seasons import SEASON_DAYS
 from snowrecord.settings.swe import Retrieval
 from snowrecord.stations import SILENCE_REACH_DAYS, Stations
@@ -24,34 +24,37 @@ class Ground(IntEnum):
     UNKNOWN = 3
 
 
+class Votes:
+    """What the stations say on each day: snow, bare ground or nothing."""
+
+    def __init__(self, stations: Stations, reach_km: float) -> None:
+        snow = stations.snow_depth_mm > 0
+        bare = (stations.snow_depth_mm == 0) | stations.implied_bare
+        if not stations.reports_zero.any():
+            bare = stations.listed & ~window_any(snow, SILENCE_REACH_DAYS)
+        voters = (snow | bare).any(axis=0)
+        self.snow_and_bare = np.stack([snow, bare], axis=-1)[:, voters]
+        self.reports_zero = stations.reports_zero[voters]
+        self.neighbours = Neighbours(
+            stations.points_km[voters], reach_km / 3, reach_km, NEAREST_STATIONS
+        )
+
+
 class SnowPresence:
     """Remembers what was seen, so the days must be asked for in order."""
 
     def __init__(
         self,
-        stations: Stations,
+        votes: Votes,
         cells_km: Array,
         clearance_day: Array,
         season_start: Array,
         settings: Retrieval,
     ) -> None:
-        self.settings = settings
+        self.settings, self.votes = settings, votes.snow_and_bare
         self.cleared_from, self.season_start = clearance_day - 1, season_start
-        snow = stations.snow_depth_mm > 0
-        bare = (stations.snow_depth_mm == 0) | stations.implied_bare
-        if not stations.reports_zero.any():
-            bare = stations.listed & (window_sum(snow, SILENCE_REACH_DAYS) == 0)
-        voters = (snow | bare).any(axis=0)
-        self.votes = np.stack([snow, bare], axis=-1)[:, voters]
-        reach_km = settings.station_reach_km
-        self.weights = station_weights(
-            stations.points_km[voters],
-            cells_km,
-            range_km=reach_km / 3,
-            reach_km=reach_km,
-            nearest=NEAREST_STATIONS,
-        )
-        self.zeros_nearby = self.weights @ stations.reports_zero[voters].astype(np.float32) > 0
+        self.weights = votes.neighbours.weights(cells_km)
+        self.zeros_nearby = self.weights @ votes.reports_zero.astype(np.float32) > 0
         self.last_seen = np.full(len(cells_km), -np.inf)
         self.last_snow_seen = self.last_seen.copy()
         self.warm = np.zeros(len(cells_km), bool)

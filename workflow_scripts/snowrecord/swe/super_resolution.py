@@ -4,44 +4,91 @@ Brightness temperature and the land cover's part in it pass through the same mov
 so the model is compared with what the radiometer could really see.
 """
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from itertools import product
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from snowrecord.arrays import Array, ratio, window_mean
-from snowrecord.cells import Cells
+from snowrecord.arrays import Array, Readings, chunks, ratio
+from snowrecord.cells import Cells, Surface
 from snowrecord.sensors import Sensor
-from snowrecord.settings.swe import Retrieval
+from snowrecord.settings.swe import Emission, Retrieval
 from snowrecord.stations import Stations
-from snowrecord.swe.retrieval import Landscape, Retriever
+from snowrecord.swe.retrieval import Retriever
+from snowrecord.swe.view import Landscape, View
 
 
 class Footprint:
     def __init__(self, coarse: Cells, fine: Cells, width_km: float) -> None:
         self.coarse, self.fine = coarse, fine
-        factor = round(coarse.grid.cell_m / fine.grid.cell_m)
-        row, column = fine.rows_and_columns
-        self.parent, _ = coarse.cell_at(row // factor, column // factor)
+        self.factor = round(coarse.grid.cell_m / fine.grid.cell_m)
         self.reach = int(1000 * width_km / fine.grid.cell_m / 2)
+        self.parent = np.empty(len(fine), np.int32)
+        for part in chunks(len(fine)):
+            row, column = fine.places_of(part)
+            self.parent[part], _ = coarse.cell_at(row // self.factor, column // self.factor)
+        # A summed-area table: the land above and to the left of each corner.
+        self._land = np.pad(fine.surface == Surface.LAND, (1, 0)).astype(np.int32)
+        for axis in (0, 1):
+            np.cumsum(self._land, axis, out=self._land)
 
     def oversampled(self, coarse_values: Array) -> Array:
         return np.where(self.parent >= 0, coarse_values[self.parent], np.nan)
 
-    def seen_from_coarse(self, coarse_values: Array) -> Array:
-        image = self.fine.to_map(self.oversampled(coarse_values))
-        return self.fine.from_map(window_mean(image, self.reach))
-
-    def seen_from_fine(self, fine_values: Array) -> Array:
-        """Gridded as the radiometer's readings were, then seen through the same window."""
-        known = self.parent >= 0
-        total, count = (
-            np.bincount(self.parent[known], weights, len(self.coarse))
-            for weights in (fine_values[known], None)
+    def windows(self, cells: slice | Array) -> csr_array:
+        """A (fine cell, coarse cell) matrix of how much of each one's land lies in the window."""
+        places, entries = self.fine.places_of(cells), []
+        for steps in product(range(2 * self.reach // self.factor + 2), repeat=2):
+            (row, top, bottom), (column, left, right) = (
+                self._overlap(places[axis], steps[axis], axis) for axis in (0, 1)
+            )
+            land = self._land
+            count = land[bottom, right] - land[top, right] - land[bottom, left] + land[top, left]
+            parent, _ = self.coarse.cell_at(row, column)
+            touching = np.flatnonzero((count > 0) & (parent >= 0))
+            entries.append((count[touching], touching, parent[touching]))
+        counts, rows, columns = np.concatenate(entries, axis=1)
+        return csr_array(
+            (counts.astype(float), (rows, columns)), (len(places[0]), len(self.coarse))
         )
-        seen = self.seen_from_coarse(ratio(total, count))
-        return np.where(np.isnan(seen), fine_values, seen)
+
+    def _overlap(self, place: Array, step: int, axis: int) -> tuple[Array, Array, Array]:
+        """Along one axis: a coarse cell, and where its part of each window starts and stops."""
+        coarse = (place - self.reach) // self.factor + step
+        start = np.maximum(place - self.reach, coarse * self.factor)
+        stop = np.minimum(place + self.reach + 1, (coarse + 1) * self.factor).clip(start)
+        first, size = (self.fine.first_row, self.fine.first_column)[axis], self.fine.shape[axis]
+        return coarse, (start - first).clip(0, size), (stop - first).clip(0, size)
+
+
+class FineView(View):
+    def __init__(
+        self, cells: slice | Array, landscape: Landscape, model: Emission, footprint: Footprint
+    ) -> None:
+        super().__init__(cells, landscape, model)
+        windows = footprint.windows(cells)
+        self.footprint, self.sources = footprint, np.unique(windows.indices)
+        self.windows = windows[:, self.sources]
+
+    def _seen(self, readings: Readings) -> Array:
+        return self._through_window(readings[self.sources])
+
+    def _modelled(self, sensor: Sensor) -> Array:
+        """Gridded as the radiometer's readings were, then seen through the same window."""
+        parent, size = self.footprint.parent, len(self.footprint.coarse)
+        sums = np.zeros((4, size))
+        for part in chunks(len(parent)):
+            within = np.flatnonzero(np.isin(parent[part], self.sources)) + part.start
+            terms = self.landscape.terms(within, sensor, self.model)
+            if len(within):
+                sums += [np.bincount(parent[within], weights, size) for weights in (*terms.T, None)]
+        *totals, count = sums[:, self.sources]
+        seen = np.column_stack([self._through_window(ratio(total, count)) for total in totals])
+        return np.where(np.isnan(seen), super()._modelled(sensor), seen)
+
+    def _through_window(self, values: Array) -> Array:
+        return ratio(self.windows @ np.nan_to_num(values), self.windows @ np.isfinite(values))
 
 
 class FineRetriever(Retriever):
@@ -63,13 +110,5 @@ class FineRetriever(Retriever):
         dates = footprint.oversampled(clearance_day)
         super().__init__(method, footprint.fine, year, landscape, placed, dates, settings)
 
-    def terms_of(self, sensor: Sensor) -> Array:
-        return np.column_stack(
-            [self.footprint.seen_from_fine(t) for t in super().terms_of(sensor).T]
-        )
-
-    def on(self, day: int, tb_k: Mapping[str, Array], sensor: Sensor | None) -> dict[str, Any]:
-        fine_k = {
-            channel: self.footprint.seen_from_coarse(values) for channel, values in tb_k.items()
-        }
-        return super().on(day, fine_k, sensor)
+    def view(self, cells: slice | Array) -> View:
+        return FineView(cells, self.landscape, self.settings.emission, self.footprint)

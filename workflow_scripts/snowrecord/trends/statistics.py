@@ -16,16 +16,28 @@ YEARS_PER_DECADE = 10
 def trend_statistics(
     years: Array, values: Array, settings: Regression, correction: Correction | None = None
 ) -> dict[str, Array]:
+    result = separate_statistics(years, values, settings, correction)
+    return result | significance(result["mann_kendall_p_value"], settings)
+
+
+def separate_statistics(
+    years: Array, values: Array, settings: Regression, correction: Correction | None = None
+) -> dict[str, Array]:
+    """Those that each series has by itself."""
     correction = correction or no_correction(years)
     offsets = np.where(np.isin(years, settings.leave_out), np.nan, correction.offsets)
     parts = [
         _statistics(years, values[:, part] + offsets[:, None], settings.min_years, correction)
         for part in list(chunks(values.shape[1])) or [slice(0, 0)]
     ]
-    result = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    q_value = benjamini_hochberg(result["mann_kendall_p_value"])
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def significance(p_value: Array, settings: Regression) -> dict[str, Array]:
+    """With the false-discovery rate held over all the series together."""
+    q_value = benjamini_hochberg(p_value)
     significant = np.where(np.isnan(q_value), np.nan, q_value <= settings.false_discovery_rate)
-    return result | {"q_value": q_value, "significant": significant}
+    return {"q_value": q_value, "significant": significant}
 
 
 def why_no_trend(year_count: int, settings: Regression) -> str:

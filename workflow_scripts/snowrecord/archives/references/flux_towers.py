@@ -29,11 +29,11 @@ class Towers(NamedTuple):
 
 def read_towers(settings: Recovery) -> Towers:
     table = Table(settings.path, ALIASES, ("uptake", *POSITION), settings, ("-9999", "-999"))
-    year, day = table.numbers("year"), table.numbers("recovery_day")
+    year, day = table.numbers("year")[:], table.numbers("recovery_day")[:]
     if (wrong := ~((year > 1900) & (year < 3000))).any():
         raise table.fault(wrong, "the year is missing or impossible. Write it with four digits")
     if (wrong := (day < 1) | (day > 366)).any():
         raise table.fault(wrong, "recovery_day is not a day of the year. Count from 1 on 1 January")
-    uptake = table.numbers("uptake") if "uptake" in table else np.full(len(table), np.nan)
-    position = table.degrees("latitude", 90), table.degrees("longitude", 360)
-    return Towers(table.texts("site"), year.astype(int), *position, day, uptake)
+    uptake = table.numbers("uptake")[:] if "uptake" in table else np.full(len(table), np.nan)
+    position = table.degrees("latitude", 90)[:], table.degrees("longitude", 360)[:]
+    return Towers(table.texts("site")[:], year.astype(int), *position, day, uptake)

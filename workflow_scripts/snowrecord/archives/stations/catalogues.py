@@ -48,25 +48,18 @@ def _isd_history(path: Path) -> dict[str, Place]:
     )
     # The edition of 2012 counts thousandths of a degree.
     per_degree = 1000 if "ELEV(.1M)" in table.headers else 1
-    latitude, longitude = (table.parsed(name, parse_degrees) / per_degree for name in POSITION)
-    rows = zip(
-        table.texts("usaf"),
-        table.texts("wban"),
-        table.texts("name"),
-        latitude,
-        longitude,
-        strict=True,
-    )
+    latitude, longitude = (table.parsed(name, parse_degrees)[:] / per_degree for name in POSITION)
+    texts = (table.texts(name)[:] for name in ("usaf", "wban", "name"))
+    rows = zip(*texts, latitude, longitude, strict=True)
     return {f"{usaf:0>6}{wban:0>5}": Place(*place) for usaf, wban, *place in rows}
 
 
 def _by_wmo_index(path: Path) -> dict[str, Place]:
     table = Table(path, {"station": IDENTIFIED_BY, **NAMES, **POSITION}, (), TableFormat())
-    indices = table.texts("station")
-    names = table.texts("name") if "name" in table else indices
-    rows = zip(
-        indices, names, table.degrees("latitude", 90), table.degrees("longitude", 360), strict=True
-    )
+    indices = table.texts("station")[:]
+    names = table.texts("name")[:] if "name" in table else indices
+    position = table.degrees("latitude", 90)[:], table.degrees("longitude", 360)[:]
+    rows = zip(indices, names, *position, strict=True)
     return {index.zfill(5): Place(*place) for index, *place in rows}
 
 

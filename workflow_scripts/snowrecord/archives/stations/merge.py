@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from snowrecord.archives.stations.records import DEPTH_MM, MELT_FLAG, SWE_MM, TEMPERATURE_C, Record
+from snowrecord.arrays import Array
 from snowrecord.cells import Cells, Surface
 from snowrecord.grids import on_sphere_km
 from snowrecord.seasons import days_of
@@ -34,11 +35,7 @@ def merge_sources(
 
     on_land, day_count = np.flatnonzero(cell >= 0), len(days_of(year))
     records = [records[i] for i in on_land]
-    values = (
-        np.array([r.values for r in records], np.float32)
-        .reshape(-1, 4, 366)
-        .transpose(1, 2, 0)[:, :day_count]
-    )
+    values = [_element(records, element, day_count) for element in range(4)]
     days = np.array([(r.listed, r.reported) for r in records], bool).reshape(-1, 2, 366)
     listed, reported = days.transpose(1, 2, 0)[:, :day_count]
     block = block_of(cells.grid, latitude[on_land], longitude[on_land])
@@ -58,6 +55,13 @@ def merge_sources(
         reported=reported,
     )
     return stations, dict(sorted((+dropped).items()))
+
+
+def _element(records: list[Record], element: int, day_count: int) -> Array:
+    """As (day, station). One that no station reports takes no memory."""
+    if all(np.isnan(record.values[element]).all() for record in records):
+        return np.broadcast_to(np.float32(np.nan), (day_count, len(records)))
+    return np.stack([record.values[element, :day_count] for record in records], axis=1)
 
 
 def _plausible(records: list[Record], dropped: Counter[str]) -> list[Record]:

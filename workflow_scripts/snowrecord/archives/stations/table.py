@@ -1,15 +1,18 @@
 """The plain table: station, date, latitude, longitude and snow depth, however they are headed."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 
 import numpy as np
 
+from snowrecord.archives.coded import Coded
 from snowrecord.archives.headers import POSITION, simplified
 from snowrecord.archives.stations.records import DEPTH_MM, SWE_MM, TEMPERATURE_C, Record
 from snowrecord.archives.tables import Table
-from snowrecord.arrays import Array
+from snowrecord.arrays import Array, chunks
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.stations import StationSource
 
@@ -62,6 +65,7 @@ MM_PER_UNIT = {
 }
 # The Finnish Meteorological Institute writes -1 for bare ground; these headers give it away.
 FMI_HEADERS = {"observation_station", "havaintoasema", "lumensyvyys_cm"}
+ROWS_PER_PASS = 200_000
 
 
 class StationTable:
@@ -72,69 +76,99 @@ class StationTable:
                 f"{path} has a header but no rows. Give a table with reports in it."
             )
         self.dates = table.dates()
-        self.years = self.dates.astype("M8[Y]").astype(int) + 1970
+        self._years = self.dates.map(lambda dates: dates.astype("M8[Y]").astype(int) + 1970)
+        self.years = set(self._years.values.tolist())
         self.simulated = "simulated" in table and "true" in {
-            t.lower() for t in set(table.texts("simulated"))
+            text.lower() for text in table.texts("simulated").values
         }
-        self.identifiers = (
-            table.texts("station") if "station" in table else np.full(len(table), path.stem, object)
+        self.identifiers, self.names = (
+            table.texts(name) if name in table else Coded.constant(default, len(table), object)
+            for name, default in (("station", path.stem), ("name", ""))
         )
-        self.names = table.texts("name") if "name" in table else np.full(len(table), "", object)
         self.position = _position(table, source, self.identifiers)
 
         bare_values = source.bare_values or (
             [-1] if FMI_HEADERS & set(map(simplified, table.headers)) else []
         )
-        self.values = np.full((4, len(table)), np.nan)
+        self.elements = [Coded.constant(np.nan, len(table))] * 4
         if "snow_depth" in table or "swe" not in table:
             depth = table.numbers("snow_depth")
-            depth[np.isin(depth, bare_values)] = 0
-            self.values[DEPTH_MM] = depth * _mm_per_unit(
-                table, "snow_depth", source.depth_unit, "depth_unit"
+            to_mm = _mm_per_unit(table, "snow_depth", source.depth_unit, "depth_unit")
+            self.elements[DEPTH_MM] = depth.map(
+                lambda values: np.where(np.isin(values, bare_values), 0, values) * to_mm
             )
         if "swe" in table:
-            self.values[SWE_MM] = table.numbers("swe") * _mm_per_unit(
-                table, "swe", source.swe_unit, "swe_unit"
-            )
+            swe = table.numbers("swe")
+            to_mm = _mm_per_unit(table, "swe", source.swe_unit, "swe_unit")
+            self.elements[SWE_MM] = swe.map(lambda values: values * to_mm)
         if "temperature" in table:
-            self.values[TEMPERATURE_C] = _celsius(table)
-        self.reported = np.isfinite(self.values).any(axis=0) | table.has_other_numbers()
+            unit = table.column("temperature").unit
+            self.elements[TEMPERATURE_C] = table.numbers("temperature").map(partial(_celsius, unit))
+        self._signs_of_life = [e.map(np.isfinite) for e in self.elements] + table.other_numbers()
 
-    def records(self, year: int) -> Iterator[Record]:
+    def records(self, year: int) -> Iterable[Record]:
         """A station that has moved gives one record for each position."""
-        rows_of: dict[tuple[str, bytes], list[int]] = {}
-        for row in np.flatnonzero(self.years == year).tolist():
-            rows_of.setdefault((self.identifiers[row], self.position[row].tobytes()), []).append(
-                row
-            )
-        days = (self.dates - np.datetime64(f"{year}-01-01")).astype(int)
-        for (identifier, _), rows in rows_of.items():
-            record = Record(identifier, self.names[rows[0]], *self.position[rows[0]])
-            for element, values in enumerate(self.values[:, rows]):
+        records: dict[tuple[str, bytes], Record] = {}
+        for rows in self._rows_of(year):
+            identifiers, position = self.identifiers[rows], self._positions(rows)
+            members = defaultdict(list)
+            for i, key in enumerate(
+                zip(identifiers, position.view("V16")[:, 0].tolist(), strict=True)
+            ):
+                members[key].append(i)
+            days = (self.dates[rows] - np.datetime64(f"{year}-01-01")).astype(int)
+            values = np.array([element[rows] for element in self.elements])
+            values = np.where(np.isfinite(values), values.clip(-1e9, 1e9), np.nan)
+            reported = self._reported(rows)
+            for key, own in members.items():
+                if key not in records:
+                    records[key] = Record(key[0], self.names[rows[own[:1]]][0], *position[own[0]])
                 # Backwards, so that of two reports of a day the first is kept.
-                known = np.flatnonzero(np.isfinite(values))[::-1]
-                record.put(element, days[rows][known], values[known].clip(-1e9, 1e9))
-            record.listed[days[rows]] = True
-            record.reported[days[rows][self.reported[rows]]] = True
-            yield record
+                at = np.array(own[::-1])
+                record, day = records[key], days[at]
+                element, new = np.nonzero(
+                    np.isnan(record.values[:, day]) & ~np.isnan(values[:, at])
+                )
+                record.values[element, day[new]] = values[element, at[new]]
+                record.listed[day] = True
+                record.reported[day[reported[at]]] = True
+        return records.values()
 
     def digest(self, year: int) -> str:
         """Of one year's rows as read, so that adding days to a table leaves other years fresh."""
-        rows = self.years == year
-        texts = "\0".join([*self.identifiers[rows], *self.names[rows], str(self.simulated)])
-        arrays = (self.dates[rows], self.position[rows], self.values[:, rows], self.reported[rows])
-        return sha256(texts.encode() + b"".join(array.tobytes() for array in arrays)).hexdigest()
+        digest = sha256()
+        for texts in (self.identifiers, self.names):
+            for rows in self._rows_of(year):
+                digest.update("\0".join([*texts[rows], ""]).encode())
+        digest.update(str(self.simulated).encode())
+        elements = (element.__getitem__ for element in self.elements)
+        for column in (self.dates.__getitem__, self._positions, *elements, self._reported):
+            for rows in self._rows_of(year):
+                digest.update(column(rows).tobytes())
+        return digest.hexdigest()
+
+    def _rows_of(self, year: int) -> Iterator[Array]:
+        wanted = self._years.map(lambda years: years == year)
+        for part in chunks(len(wanted.codes), ROWS_PER_PASS):
+            if len(rows := np.flatnonzero(wanted[part])):
+                yield part.start + rows
+
+    def _positions(self, rows: Array) -> Array:
+        return np.column_stack([degrees[rows] for degrees in self.position])
+
+    def _reported(self, rows: Array) -> Array:
+        return np.any([sign[rows] for sign in self._signs_of_life], axis=0)
 
 
-def _position(table: Table, source: StationSource, identifiers: Array) -> Array:
+def _position(table: Table, source: StationSource, identifiers: Coded) -> list[Coded]:
     if "latitude" in table or "longitude" in table:
-        return np.column_stack([table.degrees("latitude", 90), table.degrees("longitude", 360)])
-    if source.latitude is None or len(set(identifiers)) > 1:
+        return [table.degrees("latitude", 90), table.degrees("longitude", 360)]
+    if source.latitude is None or len(set(identifiers.values)) > 1:
         raise SnowrecordError(
             f"{table.path} has no latitude and longitude columns. Add them or, if it is one "
             "station's, give latitude and longitude in the settings."
         )
-    return np.tile([source.latitude, source.longitude], (len(table), 1)).astype(float)
+    return [Coded.constant(degrees, len(table)) for degrees in (source.latitude, source.longitude)]
 
 
 def _mm_per_unit(table: Table, name: str, setting: str | None, key: str) -> float:
@@ -154,11 +188,8 @@ def _mm_per_unit(table: Table, name: str, setting: str | None, key: str) -> floa
     )
 
 
-def _celsius(table: Table) -> Array:
-    values, unit = (
-        table.numbers("temperature"),
-        table.column("temperature").unit.removeprefix("deg").strip("_"),
-    )
+def _celsius(unit: str, values: Array) -> Array:
+    unit = unit.removeprefix("deg").strip("_")
     if unit in ("f", "fahrenheit"):
         values = (values - 32) / 1.8
     elif unit in ("k", "kelvin"):
