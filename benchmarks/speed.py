@@ -173,7 +173,11 @@ def detection() -> Iterator[Result]:
         "25 times faster",
     )
     yield Result(
-        work.format("robust"), timed(lambda: ours(robust, Robust())), "the same", peer_s, ""
+        work.format("robust"),
+        timed(lambda: ours(robust, Robust())),
+        "the same",
+        peer_s,
+        "25 times faster",
     )
 
 

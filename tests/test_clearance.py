@@ -12,6 +12,7 @@ from snowrecord import SnowrecordError, detect_clearance
 from snowrecord.clearance.gaps import fill_gaps
 from snowrecord.clearance.onset import onset_by_day_and_night
 from snowrecord.clearance.quality import Quality
+from snowrecord.settings.clearance import Robust
 
 DAYS = np.arange(1, 181)
 METHODS = ("time-series", "robust")
@@ -155,3 +156,43 @@ def test_real_springs(data):
     assert np.abs(np.subtract(robust.medians, published.medians)).max() <= 5
     assert robust.outliers <= 0.005 < published.outliers
     assert robust.dated >= 0.98 and robust.thinned_move_days <= 2 and robust.thinned_bias_days <= 1
+
+
+def plain_robust(series, settings):
+    """One series' date and uncertainty as docs/clearance.md words it, with numpy's own tools."""
+    days = np.flatnonzero(np.isfinite(series))
+    values = series[days].astype(float)
+    winter = np.sort(values)[int(0.1 * len(values))]
+    recent = max((days > days[-1] - 20).sum(), 5)
+    summer, latest = np.median(values[-recent:]), np.median(values[-3:])
+    summer = latest if latest - summer > 0.3 * (latest - winter) else summer
+    noise, amplitude = 1.05 * np.median(abs(np.diff(values))[-recent:]), summer - winter
+    around = np.pad(values, 1, "reflect")
+    low, high = np.sort([around[:-2], around[2:]], axis=0)
+    sound = (values >= low - 0.8 * amplitude) & (values <= high + 0.8 * amplitude)
+    days, daily = days[sound], np.interp(np.arange(len(series)), days[sound], values[sound])
+    bare = summer - max(settings.bare_signal * amplitude, 1.5 * noise)
+    snowiness = (bare - daily) / ((settings.snow_signal - settings.bare_signal) * amplitude)
+    proof, chance = 0, np.ones(len(series))
+    for day, snow in reversed(list(enumerate(snowiness.clip(0, 1)))):
+        proof = max(proof + snow - settings.forgetting * (1 - snow), 0)
+        if proof >= settings.memory_days:
+            break
+        chance[day] = snow + (1 - snow) * proof / settings.memory_days
+    gap = np.diff(days)[days[1:] >= chance.sum()][:1].sum().clip(1) - 1
+    variance = 1.5**2 + 3 * (chance * (1 - chance)).sum() ** 2 + gap**2 / 12
+    return np.rint(chance.sum() + 1 + settings.lag_days), np.sqrt(variance)
+
+
+def test_robust_matches_a_plain_numpy_version():
+    random = np.random.default_rng(0)
+    series = np.array([step(day) for day in random.integers(30, 176, 600)])
+    # Rounded, so that there are ties, and with heavy tails, so that there are spikes.
+    series = (series + random.standard_t(2, series.shape) * random.random((600, 1))).round(1)
+    series[random.random(series.shape) < 0.8 * random.random((600, 1))] = np.nan
+    dates = detect_clearance(season(series), "robust")
+    dated = dates.quality.values == Quality.GOOD
+    assert dated.sum() > 500
+    expected = [plain_robust(row, Robust()) for row in series[dated].astype(np.float32)]
+    ours = np.column_stack([dates.clearance_day, dates.uncertainty])[dated]
+    np.testing.assert_allclose(ours, expected, rtol=1e-6)

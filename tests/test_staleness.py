@@ -74,8 +74,8 @@ def test_nothing_reruns_for_touches_comments_or_reordering(run):
     edit(
         run,
         "snowrecord/clearance/gaps.py",
-        '"""Linear interpolation in time."""',
-        '"""Reworded."""\n# and a comment',
+        '"""Linear interpolation',
+        '# A comment.\n"""Reworded: interpolation',
     )
     edit(run, "detect_melt.py", '"""Date the', '"""Now date the')
     run.settings = dict(reversed(run.settings.items())) | {
@@ -109,7 +109,7 @@ def test_a_methods_setting_changed(run):
 
 
 def test_a_library_function_changed(run):
-    edit(run, "snowrecord/clearance/gaps.py", "length <= longest_days", "length < longest_days")
+    edit(run, "snowrecord/clearance/gaps.py", "length > longest_days", "length >= longest_days")
     assert (
         run.stale()
         == jobs("fill_gaps/")

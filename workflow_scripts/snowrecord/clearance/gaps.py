@@ -1,31 +1,35 @@
-"""Linear interpolation in time."""
+"""Linear interpolation in time. Plain numpy: loading a compiler would take a job far longer."""
 
 import numpy as np
 
 from snowrecord.arrays import Array, chunks
 
-SERIES_PER_PASS = 2000  # so many stay in the processor's cache
+SERIES_PER_PASS = 500  # so many stay in the processor's cache
 
 
 def fill_gaps(series: Array, longest_days: int) -> Array:
     """Fill gaps of up to `longest_days`. Longer ones, and both ends, stay missing."""
-    filled = series.copy(order="C")
-    for part in chunks(len(filled), SERIES_PER_PASS):
-        _bridge(filled[part].ravel(), series.shape[1], longest_days)
+    filled = np.empty(series.shape, series.dtype)
+    for part in chunks(len(series), SERIES_PER_PASS):
+        filled[part] = series[part]
+        _bridge(filled[part], longest_days)
     return filled
 
 
-def _bridge(flat: Array, days: int, longest_days: int) -> None:
+def _bridge(series: Array, longest_days: int) -> None:
     # All series are taken as one, and only its gaps are visited.
-    first, beyond = (
-        np.flatnonzero(np.diff(np.isnan(flat), prepend=False, append=False)).reshape(-1, 2).T
-    )
-    length = beyond - first
-    day = first % days
-    bridged = (length <= longest_days) & (day > 0) & (day + length < days)
-    at, left = first[bridged], length[bridged]
-    step = (flat[at + left] - flat[at - 1]) / (left + 1).astype(flat.dtype)
-    while len(at):
-        flat[at] = flat[at - 1] + step
-        longer = np.flatnonzero(left > 1)
-        at, left, step = at[longer] + 1, left[longer] - 1, step[longer]
+    flat, missing = series.ravel(), np.isnan(series)
+    # A gap at either end is cut one day short, so it borders on a missing value and stays missing.
+    missing[:, 0] = missing[:, -1] = False
+    missing = missing.ravel()
+    before, last = np.flatnonzero(missing[1:] != missing[:-1]).reshape(-1, 2).T.copy()
+    length, value = last - before, flat.take(before)
+    step = (flat[1:].take(last) - value) / (length + 1).astype(flat.dtype)
+    step[length > longest_days] = np.nan
+    for day in range(1, longest_days + 1):
+        value += step
+        flat[day:][before] = value
+        longer = np.flatnonzero(length > day)
+        if not len(longer):
+            break
+        before, length, value, step = (a.take(longer) for a in (before, length, value, step))

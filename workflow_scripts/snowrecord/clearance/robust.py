@@ -8,36 +8,40 @@ import numpy as np
 from numba import njit
 
 from snowrecord.arrays import Array
+from snowrecord.clearance.levels import levels
 from snowrecord.clearance.quality import MUST_SEE_LAST_DAYS, Quality
 from snowrecord.settings.clearance import Robust
 
-WINTER_QUANTILE = 0.1
-SUMMER_DAYS, SUMMER_OBSERVATIONS = 20, 5
 SPIKE_SIGNAL = 0.8
 MIN_SIGNAL_TO_NOISE = 3
 LEAST_UNCERTAINTY_DAYS = 1.5
 
 
 def robust(difference_k: Array, observed: Array, settings: Robust) -> dict[str, Array]:
-    end, doubt_days, gap_days, winter_k, summer_k, noise_k = _ends_of_snow(
-        difference_k,
-        observed,
-        np.sort(np.where(observed, difference_k, np.nan), axis=1),
-        settings.bare_signal,
-        settings.snow_signal,
-        settings.memory_days,
-        settings.forgetting,
-    )
-    day = np.rint(end + 1 + settings.lag_days)
-    too_few = observed.sum(axis=1, dtype=np.int16) < settings.min_observations
-    too_few |= ~observed[:, -MUST_SEE_LAST_DAYS:].any(axis=1) | np.isnan(summer_k)
+    series = np.ascontiguousarray(difference_k, np.float32)
+    count, winter_k, summer_k, noise_k = levels(series, observed, float(settings.min_amplitude_k))
+    too_few = (count < settings.min_observations) | np.isnan(summer_k)
+    too_few |= ~observed[:, -MUST_SEE_LAST_DAYS:].any(axis=1)
+    amplitude_k = summer_k - winter_k
     least_k = np.maximum(settings.min_amplitude_k, MIN_SIGNAL_TO_NOISE * noise_k)
     # Snow scatters 37 GHz most, so a difference that is never negative is water's doing.
-    no_snow = (summer_k - winter_k < least_k) | (winter_k >= 0) | np.isnan(end)
+    seasonal = (amplitude_k >= least_k) & (amplitude_k > 0) & (winter_k < 0)
+    # Snowiness runs from 0 to 1 between two levels, which noise pushes away from summer's.
+    end, doubt_days, gap_days = _ends_of_snow(
+        series,
+        observed,
+        np.flatnonzero(seasonal),
+        summer_k - np.maximum(settings.bare_signal * amplitude_k, 1.5 * noise_k),
+        (settings.snow_signal - settings.bare_signal) * amplitude_k,
+        SPIKE_SIGNAL * amplitude_k,
+        float(settings.memory_days),
+        float(settings.forgetting),
+    )
+    day = np.rint(end + 1 + settings.lag_days)
     causes = [
         (too_few, Quality.TOO_FEW_OBSERVATIONS),
         (summer_k < settings.min_bare_k, Quality.SNOW_NEVER_CLEARS),
-        (no_snow, Quality.NO_SEASONAL_SNOW),
+        (np.isnan(end), Quality.NO_SEASONAL_SNOW),
         (day > difference_k.shape[1], Quality.SNOW_NEVER_CLEARS),
         (gap_days > settings.longest_gap_days, Quality.CLEARED_IN_A_GAP),
     ]
@@ -58,116 +62,80 @@ def robust(difference_k: Array, observed: Array, settings: Robust) -> dict[str, 
 def _ends_of_snow(
     series: Array,
     observed: Array,
-    ordered: Array,
-    bare_signal: float,
-    snow_signal: float,
+    cells: Array,
+    bare_k: Array,
+    ramp_k: Array,
+    spike_k: Array,
     memory_days: float,
     forgetting: float,
 ) -> Array:
+    """Walk back from summer. A day that looks bare may be wet snow, as far as snow follows it."""
     length = series.shape[1]
-    result = np.full((6, len(series)), np.nan)
-    days, values = np.empty(length, np.int64), np.empty(length)
-    signal, scratch = np.empty(length), np.empty(length)
-    for cell in range(len(series)):
-        count = 0
-        for day in range(length):
-            days[count], values[count] = day, series[cell, day]
-            count += observed[cell, day]
-        if count <= SUMMER_OBSERVATIONS:
-            continue
-        winter = ordered[cell, int(WINTER_QUANTILE * count)]
-        summer, noise = _summer_level(days[:count], values[:count], winter, scratch)
-        result[3, cell], result[4, cell], result[5, cell] = winter, summer, noise
-        amplitude = summer - winter
-        if amplitude <= 0:
-            continue
-        count = _drop_spikes(days[:count], values[:count], SPIKE_SIGNAL * amplitude)
-        _interpolate(days[:count], values[:count], signal)
-        # Snowiness runs from 0 to 1 between two levels, which noise pushes away from summer's.
-        bare = summer - max(bare_signal * amplitude, 1.5 * noise)
-        per_k = 1 / ((snow_signal - bare_signal) * amplitude)
-        for day in range(length):
-            signal[day] = min(max((bare - signal[day]) * per_k, 0.0), 1.0)
-        end, doubt = _count_snow_days(signal, memory_days, forgetting)
-        result[0, cell], result[1, cell] = end, doubt
-        result[2, cell] = _gap_around(days[:count], end)
+    result, kept = np.full((3, len(series)), np.nan), np.empty(length, np.int64)
+    for cell in cells:
+        bare, per_k = bare_k[cell], 1 / ramp_k[cell]
+        proof = total = doubt = 0.0
+        # `kept` gathers the days that are no spikes, latest first, as the walk comes to them.
+        count, seen, later = 0, length, length
+        low_k = high_k = np.nan
+        for day in range(_start_of_summer(series, observed, cell, bare, spike_k[cell]), -1, -1):
+            if day < seen:
+                later, high_k = seen, low_k
+                seen = _last_sound(series, observed, cell, day, spike_k[cell])
+                if seen >= 0:
+                    kept[count], count, low_k = seen, count + 1, np.float64(series[cell, seen])
+            value = low_k
+            if 0 <= seen < day and later < length:
+                value += (day - seen) / (later - seen) * (high_k - low_k)
+            snow = min(max((bare - value) * per_k, 0.0), 1.0)
+            proof = max(proof + snow - forgetting * (1 - snow), 0.0)
+            if proof >= memory_days:
+                end = total + day + 1
+                result[0, cell], result[1, cell] = end, doubt
+                result[2, cell] = _gap_around(kept, count, end)
+                break
+            chance = snow + (1 - snow) * proof / memory_days
+            total += chance
+            doubt += chance * (1 - chance)
     return result
 
 
-@njit(cache=True)
-def _summer_level(days: Array, values: Array, winter: float, scratch: Array) -> tuple[float, float]:
-    """The median of the last weeks, and the noise there."""
-    first = len(days) - SUMMER_OBSERVATIONS
-    while first > 1 and days[first - 1] > days[-1] - SUMMER_DAYS:
-        first -= 1
-    level, latest = _median(values[first:], scratch), _median(values[-3:], scratch)
-    if latest - level > 0.3 * (latest - winter):  # the snow went only in those last weeks
-        level = latest
-    steps = scratch[: len(days) - first]
-    for i in range(len(steps)):
-        steps[i] = abs(values[first + i] - values[first + i - 1])
-    return level, 1.05 * _median(steps, scratch)  # a normal variable's median step is 0.95 sigma
+@njit(forceinline=True)
+def _start_of_summer(
+    series: Array, observed: Array, cell: int, bare_k: float, spike_k: float
+) -> int:
+    """A day after which there is no snow to count."""
+    last, day = series.shape[1] - 1, 0
+    for other in range(last + 1):
+        day = max(day, other if observed[cell, other] & (series[cell, other] < bare_k) else 0)
+    day = min(day + 1, last)
+    while day < last and _last_sound(series, observed, cell, day, spike_k) != day:
+        day += 1
+    return day
 
 
-@njit(cache=True)
-def _median(values: Array, scratch: Array) -> float:
-    """By insertion into `scratch`: for so few values, far quicker than numba's own."""
-    for i in range(len(values)):
-        value, place = values[i], i
-        while place > 0 and scratch[place - 1] > value:
-            scratch[place] = scratch[place - 1]
-            place -= 1
-        scratch[place] = value
-    return (scratch[(len(values) - 1) // 2] + scratch[len(values) // 2]) / 2
+@njit(forceinline=True)
+def _last_sound(series: Array, observed: Array, cell: int, latest: int, spike_k: float) -> int:
+    """The last observed day, up to `latest`, that is no lone spike; or -1."""
+    length = series.shape[1]
+    for day in range(latest, -1, -1):
+        if not observed[cell, day]:
+            continue
+        earlier, later = day - 1, day + 1
+        while earlier >= 0 and not observed[cell, earlier]:
+            earlier -= 1
+        while later < length and not observed[cell, later]:
+            later += 1
+        before = np.float64(series[cell, earlier if earlier >= 0 else later])
+        after = np.float64(series[cell, later if later < length else earlier])
+        if min(before, after) - spike_k <= series[cell, day] <= max(before, after) + spike_k:
+            return day
+    return -1
 
 
-@njit(cache=True)
-def _drop_spikes(days: Array, values: Array, spike_k: float) -> int:
-    """Move all but lone outliers to the front, and count them."""
-    kept, before = 0, values[1]
-    for i in range(len(values)):
-        value = values[i]
-        after = values[i + 1] if i + 1 < len(values) else before
-        if min(before, after) - spike_k <= value <= max(before, after) + spike_k:
-            days[kept], values[kept] = days[i], value
-            kept += 1
-        before = value
-    return max(kept, 1)
-
-
-@njit(cache=True, error_model="numpy")
-def _interpolate(days: Array, values: Array, daily: Array) -> None:
-    for day in range(days[0]):
-        daily[day] = values[0]
-    for i in range(len(days) - 1):
-        daily[days[i]] = values[i]
-        for day in range(days[i] + 1, days[i + 1]):
-            share = (day - days[i]) / (days[i + 1] - days[i])
-            daily[day] = values[i] + share * (values[i + 1] - values[i])
-    for day in range(days[-1], len(daily)):
-        daily[day] = values[-1]
-
-
-@njit(cache=True, error_model="numpy")
-def _count_snow_days(
-    snowiness: Array, memory_days: float, forgetting: float
-) -> tuple[float, float]:
-    """Walk back from summer. A day that looks bare may be wet snow, as far as snow follows it."""
-    proof = total = doubt = 0.0
-    for day in range(len(snowiness) - 1, -1, -1):
-        snow = snowiness[day]
-        proof = max(proof + snow - forgetting * (1 - snow), 0.0)
-        if proof >= memory_days:
-            return total + day + 1, doubt
-        chance = snow + (1 - snow) * proof / memory_days
-        total += chance
-        doubt += chance * (1 - chance)
-    return np.nan, np.nan
-
-
-@njit(cache=True)
-def _gap_around(days: Array, moment: float) -> int:
-    for i in range(1, len(days)):
-        if days[i] >= moment:
-            return days[i] - days[i - 1] - 1
+@njit(forceinline=True)
+def _gap_around(latest_first: Array, count: int, moment: float) -> int:
+    for i in range(count - 2, -1, -1):
+        if latest_first[i] >= moment:
+            return latest_first[i] - latest_first[i + 1] - 1
     return 0
