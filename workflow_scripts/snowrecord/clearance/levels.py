@@ -4,6 +4,8 @@ Ranks are found by counting, not sorting, and on integers that order as the floa
 compiler vectorises that.
 """
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
@@ -50,7 +52,7 @@ def levels(series: Array, observed: Array, min_amplitude_k: float) -> Array:
 
 
 @njit(forceinline=True)
-def _last_weeks(keys: Array, count: int, recent: Array, steps: Array) -> int:
+def _last_weeks(keys: Array, count: np.int32, recent: Array, steps: Array) -> int:
     """Put the last observations, latest first, into `recent`, and the step to each into `steps`."""
     for i in range(len(recent)):
         recent[i], steps[i] = ABSENT, NO_STEP
@@ -72,7 +74,7 @@ def _last_weeks(keys: Array, count: int, recent: Array, steps: Array) -> int:
 
 
 @njit(forceinline=True)
-def _ranked(keys: Array, rank: int, absent: int) -> tuple[int, int]:
+def _ranked(keys: Array, rank: int, absent: Any) -> tuple[int, int]:
     """The key of this rank, from 0, and the next; by halving the range in which it lies."""
     key = keys.dtype.type
     least = key(-absent)
