@@ -1,6 +1,8 @@
 # The settings, and the few functions that the rules are written with.
 
+import atexit
 import gc
+import inspect
 import os
 from functools import cache
 
@@ -13,6 +15,12 @@ from snowrecord.grids import GRIDS
 from snowrecord.workflow import fingerprints, sizes
 from snowrecord.workflow.code import code_digest
 from snowrecord.workflow.configuration import load_settings
+
+# Modules and the graph of jobs are many small objects that all stay alive. Searching them for
+# garbage, now and at exit, would waste over a second.
+gc.freeze()
+gc.set_threshold(500_000)
+atexit.register(gc.freeze)
 
 try:
     settings = load_settings(
@@ -29,8 +37,10 @@ if workflow.is_main_process and settings.radiometer.source == "local":
     for script_path in ROOT.glob("workflow_scripts/*.py"):
         code_digest(script_path)  # needed anyway, and better done now than after the wait
 
-# The graph of jobs is many small objects that all stay alive; collecting often wastes a second.
-gc.set_threshold(100_000)
+# Jobs must run the library that their digests describe, even if another copy is installed.
+os.environ["PYTHONPATH"] = os.pathsep.join(
+    filter(None, [str(ROOT / "workflow_scripts"), os.environ.get("PYTHONPATH")])
+)
 
 # HDF5's locks fail on cluster storage, and no file here ever has two writers.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
@@ -67,7 +77,15 @@ def station_tables(year="{year}", network="stations"):
 
 def setting(value):
     """A param that Snakemake compares between runs, and does not search for wildcards."""
-    return lambda wildcards: to_jsonable_python(value)
+    return constant(to_jsonable_python(value))
+
+
+def constant(value):
+    def param(wildcards):
+        return value
+
+    param.__signature__ = inspect.signature(param)  # or Snakemake works it out for every job
+    return param
 
 
 def method_settings(section):

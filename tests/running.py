@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -77,6 +78,14 @@ class Workflow:
 
     def table(self, name):
         return pd.read_csv(self.results / name)
+
+
+def copy_project(folder):
+    """For a test that edits the code."""
+    for part in ("rules", "workflow_scripts", "profiles", "envs"):
+        shutil.copytree(ROOT / part, folder / part)
+    shutil.copy(ROOT / "Snakefile", folder)
+    return folder
 
 
 def cells_of(region=LAPLAND, grid="ease1-north"):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn import metrics
 
-from snowrecord.scores import Confusion, f_cpb
+from snowrecord.scores import AmountErrors, Confusion, f_cpb
 
 
 @pytest.mark.parametrize(
@@ -36,3 +36,22 @@ def test_scores_match_scikit_learn():
     # With everything as background and the true prevalence, F_cpb is the ordinary F-measure.
     calibrated = f_cpb(counts.hits, counts.misses, mapped.sum(), 500, observed.mean())
     assert calibrated == pytest.approx(metrics.f1_score(observed, mapped))
+
+
+def test_errors_in_batches_match_numpy():
+    random = np.random.default_rng(0)
+    observed = random.normal(5000, 3, 500)
+    estimated = observed + random.normal(2, 2, 500)
+    errors = AmountErrors().add(np.array([np.nan]), np.array([1.0]))
+    for part in np.array_split(np.arange(500), 7):
+        errors.add(observed[part], estimated[part])
+    assert errors.scores() == pytest.approx(
+        {
+            "count": 500,
+            "bias_mm": np.mean(estimated - observed),
+            "rmse_mm": np.sqrt(np.mean((estimated - observed) ** 2)),
+            "correlation": np.corrcoef(observed, estimated)[0, 1],
+        }
+    )
+    assert np.isnan(AmountErrors().add(np.full(500, 0.1), estimated).scores()["correlation"])
+    assert np.isnan(AmountErrors().scores()["rmse_mm"])

@@ -109,7 +109,8 @@ def test_resources_follow_the_grid_and_grow_on_retry():
     )
     for name in ("mem_mb", "runtime"):
         assert 2 * small[name](None, 1) == pytest.approx(small[name](None, 2), abs=1)
-        assert large[name](None, 1) > 3 * small[name](None, 1)
+    assert large["runtime"](None, 1) > 3 * small["runtime"](None, 1)
+    assert 1 < large["mem_mb"](None, 1) / small["mem_mb"](None, 1) < 2
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.yaml")), ids=lambda path: path.name)

@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 
 import faults
-from running import LAPLAND, ROOT, Workflow, cells_of, spring_archive
+from running import LAPLAND, Workflow, cells_of, copy_project, spring_archive
 from snowrecord.cli import main
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.ground import station_table
@@ -27,10 +27,7 @@ def jobs(rule, nodes=("morning", "evening"), years=(2001, 2002)):
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("staleness") / "project"
-    for part in ("rules", "workflow_scripts", "profiles", "envs"):
-        shutil.copytree(ROOT / part, folder / part)
-    shutil.copy(ROOT / "Snakefile", folder)
+    folder = copy_project(tmp_path_factory.mktemp("staleness") / "project")
     spring_archive(folder / "tb", (2001, 2002, 2003), every=4, nodes=("morning", "evening"))
     lines = [
         list(station_table(cells_of(), year, Simulation(stations=20))) for year in (2001, 2002)

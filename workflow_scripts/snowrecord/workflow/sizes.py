@@ -1,5 +1,6 @@
 """Rough sizes of a run, from the settings alone: its cells, its jobs' needs and its downloads."""
 
+import inspect
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -11,6 +12,8 @@ from snowrecord.settings.run import Settings
 
 HEMISPHERE_CELLS = 160_000
 LAND_SHARE_OF_WHOLE_GRID = 0.4
+# Of a job's memory, the share that goes on growing once the cells fill more than one band.
+UNBANDED_SHARE = 0.1
 # Megabytes a file, and a year of stations.
 FLAT_MB, GRD_MB, SIR_MB = 0.45, 2.5, 50
 STATIONS_MB = {"gsod": 80, "ghcnd": 160}
@@ -37,15 +40,20 @@ def job_needs(cells: float, megabytes: float, minutes: float) -> dict[str, Calla
     Each retry doubles them.
     """
 
-    def scaled(least: float, for_hemisphere: float) -> Callable[..., int]:
+    def doubling(first: float) -> Callable[..., int]:
         def resource(wildcards: Any, attempt: int) -> int:
-            return math.ceil(
-                (least + for_hemisphere * cells / HEMISPHERE_CELLS) * 2 ** (attempt - 1)
-            )
+            return math.ceil(first * 2 ** (attempt - 1))
 
+        # Snakemake asks for it many times a job, and working it out shows in a dry run's time.
+        resource.__signature__ = inspect.signature(resource)  # type: ignore[attr-defined]
         return resource
 
-    return {"mem_mb": scaled(1000, megabytes), "runtime": scaled(10, minutes)}
+    hemispheres = cells / HEMISPHERE_CELLS
+    held = min(hemispheres, 1 + UNBANDED_SHARE * (hemispheres - 1))
+    return {
+        "mem_mb": doubling(1000 + megabytes * held),
+        "runtime": doubling(10 + minutes * hemispheres),
+    }
 
 
 def download_gigabytes(settings: Settings, cubes: Sequence[tuple[str, str]]) -> float:

@@ -1,0 +1,61 @@
+"""What a release wrote stays readable. The files are simulated, and are never made anew."""
+
+import tarfile
+
+import netCDF4
+import numpy as np
+import pytest
+
+from running import ROOT
+from snowrecord import open_record
+from snowrecord.archives.stations.table import StationTable
+from snowrecord.cover.model import MonthModel
+from snowrecord.products.models import read_models
+from snowrecord.products.provenance import own_checksum, sha256_of
+from snowrecord.products.reader import Reader
+from snowrecord.sensors import CHANNELS
+from snowrecord.settings.stations import StationSource
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("released")
+    with tarfile.open(ROOT / "tests/released/format-1-simulated.tar.xz") as bundle:
+        bundle.extractall(folder, filter="data")
+    return folder / "format-1"
+
+
+@pytest.mark.parametrize(
+    ("product", "name"), [("clearance", "clearance_day"), ("cover", "probability"), ("swe", "swe")]
+)
+def test_products_open_whole(results, product, name):
+    (path,) = (results / product).rglob("*.nc")
+    record = open_record(results, product)
+    with netCDF4.Dataset(path) as file:
+        assert set(file.variables) <= set(record.variables)
+        expected = file[name][:].astype(float).filled(np.nan)
+    assert np.nanmax(expected) > 0 and own_checksum(path) == sha256_of(path)
+    np.testing.assert_allclose(record[name].squeeze(), expected, rtol=1e-6)
+    with Reader(path) as file:
+        (band,) = file.cells.bands()
+        np.testing.assert_allclose(file.get(name, cells=band), file.cells.from_map(expected), 1e-6)
+
+
+def test_a_model_gives_what_it_gave(results):
+    model = MonthModel.from_arrays(read_models(results / "models/anchored/morning/2001.nc")["5"])
+    tb_k = {c: np.array([250 - 3 * i, 266 - i, 270 + i / 2], "f4") for i, c in enumerate(CHANNELS)}
+    probability = model.probability(tb_k, np.zeros((3, 3), "f4"))
+    assert probability == pytest.approx([0.44915, 0.29435, 0.28702], abs=1e-4)
+
+
+def test_a_tables_digest_is_the_one_that_audits_compare_with(tmp_path):
+    (path := tmp_path / "depths.csv").write_text(
+        "station,name,date,lat,lon,depth_cm,temp_f,wind\n"
+        "b,Två,2001-01-02,61,25,,,3\na,,2001-01-01,60,24,12,14,\na,,2002-01-01,60,24,0,,\n",
+        encoding="utf-8",
+    )
+    table = StationTable(path, StationSource(format="table", path=path))
+    assert [table.digest(year)[:16] for year in (2001, 2003)] == [
+        "3587c617a7bb3459",
+        "60a33e6cf5151f2d",
+    ]
