@@ -38,9 +38,8 @@ if workflow.is_main_process and settings.radiometer.source == "local":
         code_digest(script_path)  # needed anyway, and better done now than after the wait
 
 # Jobs must run the library that their digests describe, even if another copy is installed.
-os.environ["PYTHONPATH"] = os.pathsep.join(
-    filter(None, [str(ROOT / "workflow_scripts"), os.environ.get("PYTHONPATH")])
-)
+SEARCH_PATH = [str(ROOT / "workflow_scripts"), os.environ.get("PYTHONPATH")]
+os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, SEARCH_PATH)))
 
 # HDF5's locks fail on cluster storage, and no file here ever has two writers.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")

@@ -62,7 +62,11 @@ def test_a_run_in_bands_equals_one_in_a_piece(tmp_path):
     banded.run()
     with netCDF4.Dataset(banded.results / "swe/morning/2001.nc") as file:
         assert file["swe"].shape[1] > 2 * file["swe"].chunking()[1] and file["swe"][:].max() > 20
-    assert differences(values_of(whole.results), values_of(banded.results)) == []
+    for path, name in differences(values_of(whole.results), values_of(banded.results)):
+        # Only here is a matrix product stored unrounded, and its last bit follows its shape.
+        assert path.name == "spread.nc", name
+        both = (read(run.results / path, name.strip("/")) for run in (whole, banded))
+        np.testing.assert_allclose(*both, atol=1e-6)
 
 
 def test_trends_in_bands_equal_those_of_the_whole_map(tmp_path, monkeypatch):
