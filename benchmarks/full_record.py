@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from memory import peaks_gb
+
 HERE = Path(__file__).resolve().parent
 RESULTS = "results/full"
 YEARS, SWE_YEARS = range(1979, 2011), range(2008, 2011)
@@ -46,7 +48,7 @@ def minutes_for(folder: Path, targets: list[str], *flags: str) -> float:
     return (time.monotonic() - started) / 60
 
 
-def by_stage(results: Path) -> pd.DataFrame:
+def by_stage(results: Path, peaks: dict[str, float]) -> pd.DataFrame:
     rows = {}
     for stage, (rules, folders) in STAGES.items():
         paths = [
@@ -61,7 +63,7 @@ def by_stage(results: Path) -> pd.DataFrame:
         rows[stage] = {
             "jobs": len(jobs),
             "job minutes": jobs.s.sum() / 60,
-            "peak GB": jobs.max_rss.max() / 1000,
+            "peak GB": max(peaks[rule] for rule in rules.split()),
             "disk GB": size / 1e9,
         }
     return pd.DataFrame.from_dict(rows, orient="index")
@@ -78,12 +80,13 @@ def main(folder: Path) -> None:
         [f"{RESULTS}/{kind}/morning/{year}.nc" for year in SWE_YEARS]
         for kind in ("work/cubes/swe", "swe")
     )
-    wall = {
-        "simulation": minutes_for(folder, simulated + swe_cubes),
-        "clearance and cover, to the report": minutes_for(folder, ["all"]),
-        "three years of SWE": minutes_for(folder, swe, *WITH_SWE),
-    }
-    print(by_stage(folder / RESULTS).round(2).to_string())
+    with peaks_gb() as peaks:
+        wall = {
+            "simulation": minutes_for(folder, simulated + swe_cubes),
+            "clearance and cover, to the report": minutes_for(folder, ["all"]),
+            "three years of SWE": minutes_for(folder, swe, *WITH_SWE),
+        }
+    print(by_stage(folder / RESULTS, peaks).round(2).to_string())
     print(
         *(f"{name}: {minutes:.1f} minutes on 2 cores" for name, minutes in wall.items()), sep="\n"
     )

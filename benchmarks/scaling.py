@@ -9,10 +9,11 @@ from typing import Any
 
 import pandas as pd
 
+from memory import peaks_gb
 from snowrecord.products.reader import read_cells
 from speed import snakemake
 
-YEAR = 2000
+YEAR, RECORD = 2000, range(1979, 2011)
 RUNS: dict[str, dict[str, Any]] = {
     "25 km": {"grid": "ease2-north", "stations": 2000},
     "6.25 km": {
@@ -21,42 +22,50 @@ RUNS: dict[str, dict[str, Any]] = {
         "stations": 20_000,
     },
 }
+OVER_ALL_YEARS = ["regress_clearance", "regress_cover", "regress_swe", "write_report"]
+
+
+def jobs_of(folder: Path, settings: dict[str, Any], *flags: str) -> pd.DataFrame:
+    with peaks_gb() as peaks:
+        snakemake(folder, settings, *flags, "--cores", "2")
+    jobs = {
+        rule: {
+            "seconds": max(
+                pd.read_csv(path, sep="\t").s[0]
+                for pattern in (f"{rule}.tsv", f"{rule}/*.tsv")
+                for path in (folder / "results/record/benchmarks").glob(pattern)
+            ),
+            "peak GB": peak_gb,
+        }
+        for rule, peak_gb in peaks.items()
+        if not rule.startswith(("simulate", "gather"))
+    }
+    return pd.DataFrame(jobs).T
 
 
 def measure(folder: Path, stations: int, **extent: Any) -> pd.DataFrame:
     folder.mkdir(parents=True, exist_ok=True)
-    radiometer = {"source": "simulated", "simulation": {"stations": stations}}
-    settings = {
+    settings = extent | {
         "years": YEAR,
         "nodes": "morning",
         "products": ["clearance", "cover", "swe"],
-        "radiometer": radiometer,
+        "radiometer": {"source": "simulated", "simulation": {"stations": stations}},
     }
-    snakemake(
-        folder,
-        settings | extent,
-        "clearance",
-        "swe",
-        f"results/record/snow_days/anchored/morning/{YEAR}.nc",
-        "--cores",
-        "2",
-    )
+    one_year = jobs_of(folder, settings)
     results = folder / "results/record"
-    jobs = {
-        path.parent.name: pd.read_csv(path, sep="\t").iloc[0]
-        for path in sorted(results.glob("benchmarks/*/*.tsv"))
-    }
-    print(
-        f"{folder.name}: {len(read_cells(results / 'work/cells/grid.nc')):,} cells, {stations:,} "
-        "stations"
+    cells = read_cells(results / "work/cells/grid.nc")
+    print(f"{folder.name}: {len(cells):,} cells, {stations:,} stations")
+
+    # The year stands in for every other, which is as much work for the jobs that read them all.
+    for path in list(results.rglob(f"{YEAR}.*")):
+        for year in set(RECORD) - {YEAR}:
+            path.with_name(path.name.replace(str(YEAR), str(year))).hardlink_to(path)
+    all_years = jobs_of(
+        folder,
+        settings | {"years": [RECORD[0], RECORD[-1]]},
+        *("--allowed-rules", "all", *OVER_ALL_YEARS),
     )
-    return pd.DataFrame(
-        {
-            rule: {"seconds": job.s, "peak GB": job.max_rss / 1000}
-            for rule, job in jobs.items()
-            if "simulate" not in rule
-        }
-    ).T
+    return pd.concat([one_year, all_years.rename(lambda rule: f"{rule}, {len(RECORD)} years")])
 
 
 if __name__ == "__main__":

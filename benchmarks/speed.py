@@ -65,7 +65,7 @@ class Result(NamedTuple):
     def __str__(self) -> str:
         ratio = self.peer_seconds / self.seconds
         relation = f"{ratio:.1f} times faster" if ratio >= 1 else f"{1 / ratio:.1f} times as long"
-        peer = f"{self.peer} | {self.peer_seconds:.2f} s | {relation}" if self.peer else " | | "
+        peer = f"{self.peer} | {self.peer_seconds:.2f} s | {relation}"
         return f"| {self.work} | {self.seconds:.2f} s | {peer} | {self.target} |"
 
 
@@ -84,10 +84,12 @@ def hemisphere() -> Cells:
     return land_cells(GRIDS["ease1-north"])[0]
 
 
-def snakemake(folder: Path, settings: dict[str, Any], *flags: str) -> float:
+def snakemake(
+    folder: Path, settings: dict[str, Any], *flags: str, snakefile: Path = SNAKEFILE
+) -> float:
     """The CPU time of Snakemake and all its jobs."""
     (folder / "settings.yaml").write_text(yaml.safe_dump(settings))
-    command = [sys.executable, "-m", "snakemake", *flags, "-s", str(SNAKEFILE)]
+    command = [sys.executable, "-m", "snakemake", *flags, "-s", str(snakefile)]
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     subprocess.run(
@@ -317,11 +319,13 @@ def dry_run() -> Iterator[Result]:
         }
         os.sync()  # or writing the new files back would be timed too
         seconds = timed(lambda: snakemake(folder, settings, "--dry-run"))
+        (empty := folder / "empty.smk").write_text("rule all:\n    input: []\n")
+        peer_s = timed(lambda: snakemake(folder, settings, "--dry-run", snakefile=empty))
     yield Result(
         f"dry run of 1979-2010, all products, {count:,} local files",
         seconds,
-        "",
-        np.nan,
+        "a dry run of one empty rule",
+        peer_s,
         "under 5 s",
     )
 
