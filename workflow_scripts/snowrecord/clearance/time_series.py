@@ -43,12 +43,16 @@ def _last_rises(series: Array, window: int, ahead: int, level: float, vote_level
     counts = np.empty(days, np.float32)
     for cell in range(len(series)):
         _moving_mean(series[cell], window, ahead, padded, counts, mean)
-        lowest, highest, final = np.float32(np.inf), np.float32(-np.inf), np.float32(np.nan)
-        for value in mean:
-            if not np.isnan(value):
-                lowest, highest, final = min(lowest, value), max(highest, value), value
-        if np.isnan(final):
+        last = days - 1
+        while last >= 0 and np.isnan(mean[last]):
+            last -= 1
+        if last < 0:
             continue
+        lowest = highest = final = mean[last]
+        for value in mean:
+            # Plain comparisons pass over missing values, and are far quicker than min and max.
+            lowest = value if value < lowest else lowest
+            highest = value if value > highest else highest
         limit = min(lowest + level * (highest - lowest), highest)
         if not np.isnan(vote_level):
             for day in range(days):
