@@ -51,12 +51,18 @@ mpl.rcParams.update(
 Classes = Mapping[str, tuple[str, Array]]
 
 
+class WholeNumbers(MaxNLocator):
+    def nonsingular(self, v0: float, v1: float) -> tuple[float, float]:
+        """Matplotlib would put a lone year on an axis of two centuries."""
+        return (v0 - 1, v1 + 1) if v0 == v1 else super().nonsingular(v0, v1)
+
+
 def chart(x_label: str, y_label: str, whole_x: bool = False) -> tuple[Figure, Axes]:
     figure = Figure(figsize=(5.6, 4.2), layout="constrained")
     axes = figure.add_subplot(xlabel=x_label, ylabel=y_label)
     axes.grid(alpha=0.25)
     if whole_x:
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axes.xaxis.set_major_locator(WholeNumbers(integer=True, min_n_ticks=1))
         axes.ticklabel_format(axis="x", useOffset=False)
     return figure, axes
 
