@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from memory import peaks_gb
+from job_costs import job_seconds, peaks_gb
 
 HERE = Path(__file__).resolve().parent
 RESULTS = "results/full"
@@ -51,18 +51,13 @@ def minutes_for(folder: Path, targets: list[str], *flags: str) -> float:
 def by_stage(results: Path, peaks: dict[str, float]) -> pd.DataFrame:
     rows = {}
     for stage, (rules, folders) in STAGES.items():
-        paths = [
-            p
-            for p in results.glob("benchmarks/**/*.tsv")
-            if p.relative_to(results).parts[1].removesuffix(".tsv") in rules.split()
-        ]
-        jobs = pd.concat(pd.read_csv(path, sep="\t") for path in paths)
+        seconds = [s for rule in rules.split() for s in job_seconds(results, rule)]
         size = sum(
             p.stat().st_size for name in folders.split() for p in (results / name).rglob("*")
         )
         rows[stage] = {
-            "jobs": len(jobs),
-            "job minutes": jobs.s.sum() / 60,
+            "jobs": len(seconds),
+            "job minutes": sum(seconds) / 60,
             "peak GB": max(peaks[rule] for rule in rules.split()),
             "disk GB": size / 1e9,
         }

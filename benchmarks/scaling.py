@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from memory import peaks_gb
+from job_costs import job_seconds, peaks_gb
 from snowrecord.products.reader import read_cells
 from speed import snakemake
 
@@ -29,14 +29,7 @@ def jobs_of(folder: Path, settings: dict[str, Any], *flags: str) -> pd.DataFrame
     with peaks_gb() as peaks:
         snakemake(folder, settings, *flags, "--cores", "2")
     jobs = {
-        rule: {
-            "seconds": max(
-                pd.read_csv(path, sep="\t").s[0]
-                for pattern in (f"{rule}.tsv", f"{rule}/*.tsv")
-                for path in (folder / "results/record/benchmarks").glob(pattern)
-            ),
-            "peak GB": peak_gb,
-        }
+        rule: {"seconds": max(job_seconds(folder / "results/record", rule)), "peak GB": peak_gb}
         for rule, peak_gb in peaks.items()
         if not rule.startswith(("simulate", "gather"))
     }

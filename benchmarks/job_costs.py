@@ -1,4 +1,4 @@
-"""The peak memory of jobs, from Linux's own high-water mark. Snakemake's sampling misses peaks."""
+"""The time and peak memory of a run's jobs."""
 
 import re
 import threading
@@ -7,14 +7,27 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import pandas as pd
 import psutil
 
 POLL_S = 0.1
 
 
+def job_seconds(results: Path, rule: str) -> list[float]:
+    """The wall time of each of the rule's jobs."""
+    return [
+        pd.read_csv(path, sep="\t").s[0]
+        for pattern in (f"{rule}.tsv", f"{rule}/**/*.tsv")
+        for path in (results / "benchmarks").glob(pattern)
+    ]
+
+
 @contextmanager
 def peaks_gb() -> Iterator[dict[str, float]]:
-    """The most that any job held meanwhile, by the name of its script."""
+    """The most that any job held meanwhile, by the name of its script.
+
+    This is Linux's own high-water mark, since Snakemake's sampling misses peaks.
+    """
     peaks: dict[str, float] = defaultdict(float)
     done = threading.Event()
 
