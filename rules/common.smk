@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import inspect
 import os
 from functools import cache
 
@@ -15,6 +14,7 @@ from snowrecord.grids import GRIDS
 from snowrecord.workflow import fingerprints, sizes
 from snowrecord.workflow.code import code_digest
 from snowrecord.workflow.configuration import load_settings
+from snowrecord.workflow.signatures import with_signature
 
 # Modules and the graph of jobs are many small objects that all stay alive. Searching them for
 # garbage, now and at exit, would waste over a second.
@@ -76,15 +76,8 @@ def station_tables(year="{year}", network="stations"):
 
 def setting(value):
     """A param that Snakemake compares between runs, and does not search for wildcards."""
-    return constant(to_jsonable_python(value))
-
-
-def constant(value):
-    def param(wildcards):
-        return value
-
-    param.__signature__ = inspect.signature(param)  # or Snakemake works it out for every job
-    return param
+    plain = to_jsonable_python(value)
+    return with_signature(lambda wildcards: plain)
 
 
 def method_settings(section):

@@ -1,6 +1,5 @@
 """Rough sizes of a run, from the settings alone: its cells, its jobs' needs and its downloads."""
 
-import inspect
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -9,6 +8,7 @@ from snowrecord.grids import EARTH_RADIUS_KM, GRIDS
 from snowrecord.seasons import CUBES, SEASON_DAYS
 from snowrecord.settings.places import Extent
 from snowrecord.settings.run import Settings
+from snowrecord.workflow.signatures import with_signature
 
 HEMISPHERE_CELLS = 160_000
 LAND_SHARE_OF_WHOLE_GRID = 0.4
@@ -41,11 +41,10 @@ def job_needs(cells: float, megabytes: float, minutes: float) -> dict[str, Calla
     """
 
     def doubling(first: float) -> Callable[..., int]:
+        @with_signature
         def resource(wildcards: Any, attempt: int) -> int:
             return math.ceil(first * 2 ** (attempt - 1))
 
-        # Snakemake asks for it many times a job, and working it out shows in a dry run's time.
-        resource.__signature__ = inspect.signature(resource)  # type: ignore[attr-defined]
         return resource
 
     hemispheres = cells / HEMISPHERE_CELLS
