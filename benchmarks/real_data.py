@@ -15,21 +15,21 @@ from snowrecord.archives.radiometer.flat import decode_flat
 from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.archives.stations.table import StationTable
 from snowrecord.arrays import Array
-from snowrecord.cells import Cells
 from snowrecord.cover.anchored import train_anchored
 from snowrecord.cover.baselines import apply_rule
 from snowrecord.cover.pbl import train_pbl
 from snowrecord.cover.surroundings import Surroundings
 from snowrecord.cover.threshold import in_percent
-from snowrecord.dry_snow import is_dry_snow
-from snowrecord.grids import GRIDS
-from snowrecord.masks import land_cells
-from snowrecord.scores import Confusion
-from snowrecord.sensors import CHANNELS, SSMIS
+from snowrecord.earth.cells import Cells
+from snowrecord.earth.grids import GRIDS
+from snowrecord.earth.masks import land_cells
+from snowrecord.radiometer.dry_snow import is_dry_snow
+from snowrecord.radiometer.sensors import CHANNELS, SSMIS
 from snowrecord.settings.cover import Cover
 from snowrecord.settings.stations import StationSource, Validation
 from snowrecord.settings.swe import Retrieval
-from snowrecord.stations import Stations, block_lottery
+from snowrecord.stations.table import Stations, block_lottery
+from snowrecord.statistics.scores import Confusion
 from snowrecord.swe.assimilation import DEPTH_VARIOGRAM
 from snowrecord.swe.kriging import fit_variogram, krige
 from snowrecord.swe.retrieval import BandRetriever, Retriever

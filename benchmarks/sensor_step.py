@@ -3,8 +3,8 @@
 import numpy as np
 
 from snowrecord.settings.trends import Regression
-from snowrecord.trends.correction import from_stations, no_correction
-from snowrecord.trends.statistics import trend_statistics
+from snowrecord.statistics.sensor_steps import from_stations, no_correction
+from snowrecord.statistics.trends import trend_statistics
 
 YEARS = np.arange(1979, 2011)
 STEP_DAYS, WEATHER_DAYS, SHARED_ERROR_DAYS, STATION_ERROR_DAYS = -6, 7, 1.5, 10

@@ -27,7 +27,6 @@ from sklearn.neural_network import MLPClassifier
 from threadpoolctl import threadpool_limits
 
 from snowrecord.arrays import Array, chunks
-from snowrecord.cells import Cells
 from snowrecord.clearance.gaps import fill_gaps
 from snowrecord.clearance.robust import robust
 from snowrecord.clearance.time_series import takala_2009
@@ -35,10 +34,11 @@ from snowrecord.cover.features import radiometer_features
 from snowrecord.cover.model import MonthModel
 from snowrecord.cover.pbl import fit_pbl
 from snowrecord.cover.threshold import Tally, in_percent
-from snowrecord.grids import GRIDS
-from snowrecord.masks import land_cells
-from snowrecord.seasons import SEASON_DAYS, day_of_year, days_of
-from snowrecord.sensors import CHANNELS, PLATFORMS, SSMI, pass_of, scheduled_platform
+from snowrecord.earth.cells import Cells
+from snowrecord.earth.grids import GRIDS
+from snowrecord.earth.masks import land_cells
+from snowrecord.radiometer.seasons import SEASON_DAYS, day_of_year, days_of
+from snowrecord.radiometer.sensors import CHANNELS, PLATFORMS, SSMI, pass_of, scheduled_platform
 from snowrecord.settings.clearance import Robust, TimeSeries
 from snowrecord.settings.cover import Pbl
 from snowrecord.settings.radiometer import Simulation
@@ -47,9 +47,9 @@ from snowrecord.simulate.native import write_archive
 from snowrecord.simulate.radiometer import brightness_k, observe
 from snowrecord.simulate.snowpack import Snowpack, grow_snowpack
 from snowrecord.simulate.weather import Weather
+from snowrecord.statistics.ranks import theil_sen
 from snowrecord.swe.assimilation import Network
 from snowrecord.swe.scene import Sight, cell_terms, emissivity_table
-from snowrecord.trends.ranks import theil_sen
 
 SNAKEFILE = Path(__file__).resolve().parents[1] / "Snakefile"
 YEAR = 2000

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.ndimage import gaussian_filter, map_coordinates
 
 from snowrecord.arrays import Array
-from snowrecord.cells import Cells
-from snowrecord.grids import GRIDS
-from snowrecord.sensors import SSMI
+from snowrecord.earth.cells import Cells
+from snowrecord.earth.grids import GRIDS
+from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.swe import Retrieval
-from snowrecord.stations import Stations, block_of
+from snowrecord.stations.table import Stations, block_of
 from snowrecord.swe.retrieval import BandRetriever, Retriever
 from snowrecord.swe.scene import DEPTHS_M, GRAINS_MM, cell_terms, emissivity_table
 from snowrecord.swe.super_resolution import FineRetriever, Footprint

@@ -10,7 +10,7 @@ from snakemake.logging import logger
 
 from snowrecord.cover.composites import PERIODS
 from snowrecord.errors import SnowrecordError
-from snowrecord.grids import GRIDS
+from snowrecord.earth.grids import GRIDS
 from snowrecord.workflow import fingerprints, sizes
 from snowrecord.workflow.code import code_digest
 from snowrecord.workflow.configuration import load_settings

@@ -9,7 +9,7 @@ from snowrecord.archives.stations.files import LocalSource
 from snowrecord.archives.stations.sources import read_source
 from snowrecord.products.provenance import Provenance
 from snowrecord.settings.stations import StationSource
-from snowrecord.stations import Stations, block_of
+from snowrecord.stations.table import Stations, block_of
 
 
 def stations_at(cells, cell, depth_mm, **changes):

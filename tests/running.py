@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from snowrecord.grids import GRIDS
-from snowrecord.masks import land_cells
-from snowrecord.seasons import days_of
+from snowrecord.earth.grids import GRIDS
+from snowrecord.earth.masks import land_cells
+from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.places import Region
 from snowrecord.simulate.native import write_archive
 

@@ -9,26 +9,26 @@ from hypothesis import strategies as st
 
 from builders import records_of, write_mod10c1
 from running import Workflow, cells_of, copy_project, differences, values_of
-from snowrecord import cells as cells_module
 from snowrecord.archives import packed
 from snowrecord.archives.stations import table as table_module
 from snowrecord.archives.text import decode, read_lines
 from snowrecord.arrays import window_any, window_mean, window_sum
-from snowrecord.grids import grid_named
-from snowrecord.masks import land_cells
+from snowrecord.earth import cells as cells_module
+from snowrecord.earth.grids import grid_named
+from snowrecord.earth.masks import land_cells
 from snowrecord.products.clearance import VARIABLES
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read
 from snowrecord.products.trends import Quantity, write_trend_map
 from snowrecord.products.writer import create
-from snowrecord.sensors import SSMI
+from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.places import Region
 from snowrecord.settings.swe import Emission
 from snowrecord.settings.trends import Regression
+from snowrecord.statistics.areas import AreaMean
+from snowrecord.statistics.trends import trend_statistics
 from snowrecord.swe.super_resolution import FineView, Footprint
 from snowrecord.swe.view import Landscape
-from snowrecord.trends.areas import AreaMean
-from snowrecord.trends.statistics import trend_statistics
 
 # Both shores of a gulf, so that the bands differ in how much land they hold.
 GULF = {"south": 58.5, "north": 61.5, "west": 23, "east": 29}
@@ -55,7 +55,7 @@ def test_a_run_in_bands_equals_one_in_a_piece(tmp_path):
         "swe": {"retrieval": {"model_error_k": 3}},
     }
     root = copy_project(tmp_path / "banded")
-    source = root / "workflow_scripts/snowrecord/cells.py"
+    source = root / "workflow_scripts/snowrecord/earth/cells.py"
     source.write_text(source.read_text().replace("200_000", "500"))
     whole, banded = Workflow(tmp_path / "whole", **settings), Workflow(root, root, **settings)
     whole.run()

@@ -14,10 +14,10 @@ from snowrecord.cover.model import MonthModel
 from snowrecord.cover.pbl import chooses_thresholds, fit_pbl, train_pbl
 from snowrecord.cover.segment import Judges, ModelStatus, Segmenter, ThresholdSource, snow_cover
 from snowrecord.cover.threshold import Tally
-from snowrecord.networks import Networks, fit_networks
-from snowrecord.seasons import months_of
-from snowrecord.sensors import CHANNELS
+from snowrecord.radiometer.seasons import months_of
+from snowrecord.radiometer.sensors import CHANNELS
 from snowrecord.settings.cover import Cover, Pbl, Threshold
+from snowrecord.statistics.networks import Networks, fit_networks
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")

@@ -15,8 +15,8 @@ from snowrecord.archives.download.noaa import download_station_files
 from snowrecord.archives.download.radiometer import download_cube_files
 from snowrecord.archives.download.references import download_reference_files
 from snowrecord.archives.radiometer.choice import Wanted
-from snowrecord.seasons import days_of
-from snowrecord.sensors import SCHEDULE
+from snowrecord.radiometer.seasons import days_of
+from snowrecord.radiometer.sensors import SCHEDULE
 from snowrecord.settings.cover import Reference
 from snowrecord.settings.places import Extent
 from snowrecord.settings.radiometer import Downloads, Earthdata

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from snowrecord.sensors import SSMI
+from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.swe import Emission
 from snowrecord.swe.hut import snow_brightness_k
 from snowrecord.swe.scene import (

@@ -17,7 +17,7 @@ from running import LAPLAND, ROOT, Workflow
 from servers import TOKEN, Provider
 from snowrecord import detect_clearance, open_record
 from snowrecord.cli import main
-from snowrecord.seasons import days_of
+from snowrecord.radiometer.seasons import days_of
 from snowrecord.simulate.native import write_archive
 
 

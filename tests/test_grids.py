@@ -5,9 +5,9 @@ import pytest
 
 from running import cells_of
 from snowrecord import SnowrecordError
-from snowrecord.cells import Surface
-from snowrecord.grids import GRIDS
-from snowrecord.masks import land_cells
+from snowrecord.earth.cells import Surface
+from snowrecord.earth.grids import GRIDS
+from snowrecord.earth.masks import land_cells
 
 
 def nsidc(data, name, dtype, grid):

@@ -11,9 +11,9 @@ from snowrecord.archives.radiometer.cetb import read_cetb
 from snowrecord.archives.radiometer.choice import Wanted, choose, explain_absence, scan
 from snowrecord.archives.radiometer.flat import decode_flat, read_bytes
 from snowrecord.archives.radiometer.names import parse_name, year_and_node
-from snowrecord.cells import Cells
-from snowrecord.grids import GRIDS
-from snowrecord.sensors import SCHEDULE
+from snowrecord.earth.cells import Cells
+from snowrecord.earth.grids import GRIDS
+from snowrecord.radiometer.sensors import SCHEDULE
 from snowrecord.settings.places import Extent
 from snowrecord.simulate.native import write_archive
 

@@ -15,7 +15,7 @@ from snowrecord.archives.references.rasters import class_shares, sample_raster, 
 from snowrecord.archives.references.rutgers import read_rutgers
 from snowrecord.archives.references.snow_maps import PRODUCTS, AreaSampler
 from snowrecord.clearance.observed import model_clearance_days
-from snowrecord.grids import EARTH_RADIUS_KM
+from snowrecord.earth.grids import EARTH_RADIUS_KM
 from snowrecord.settings.trends import ClimateModel
 
 CELLS = cells_of()

@@ -13,7 +13,7 @@ from snowrecord.cover.model import MonthModel
 from snowrecord.products.models import read_models
 from snowrecord.products.provenance import own_checksum, sha256_of
 from snowrecord.products.reader import Reader
-from snowrecord.sensors import CHANNELS
+from snowrecord.radiometer.sensors import CHANNELS
 from snowrecord.settings.stations import StationSource
 
 

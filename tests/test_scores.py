@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn import metrics
 
-from snowrecord.scores import AmountErrors, Confusion, f_cpb
+from snowrecord.statistics.scores import AmountErrors, Confusion, f_cpb
 
 
 @pytest.mark.parametrize(

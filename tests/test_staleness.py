@@ -118,7 +118,9 @@ def test_a_library_function_changed(run):
 
 
 def test_a_function_changed_that_is_imported_only_indirectly(run):
-    edit(run, "snowrecord/dry_snow.py", "> limits.min_depth_mm", ">= limits.min_depth_mm")
+    edit(
+        run, "snowrecord/radiometer/dry_snow.py", "> limits.min_depth_mm", ">= limits.min_depth_mm"
+    )
     after = {"regress_cover/hall-morning", "validate_cover"} | REPORT
     assert (
         run.stale()

@@ -9,7 +9,7 @@ import real_data
 import super_resolution
 from builders import stations_at
 from running import cells_of
-from snowrecord.sensors import SSMI
+from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.swe import Emission, Retrieval, StationFilter
 from snowrecord.swe.grain import fit_grain_mm
 from snowrecord.swe.hut import snow_brightness_k

@@ -5,9 +5,9 @@ from scipy import stats
 
 import sensor_step
 from snowrecord.settings.trends import Regression
-from snowrecord.trends.correction import from_stations, takala_2009
-from snowrecord.trends.ranks import benjamini_hochberg
-from snowrecord.trends.statistics import trend_statistics, why_no_trend
+from snowrecord.statistics.ranks import benjamini_hochberg
+from snowrecord.statistics.sensor_steps import from_stations, takala_2009
+from snowrecord.statistics.trends import trend_statistics, why_no_trend
 
 YEARS = np.arange(1979, 2011)
 

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from snowrecord.cover.baselines import apply_rule
+from snowrecord.earth.bands import days_by_band
 from snowrecord.products.cover import PROMISED, VARIABLES
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
 from snowrecord.products.writer import create
-from snowrecord.progress import days_by_band
 from snowrecord.settings.cover import Grody
 from snowrecord.settings.dry_snow import DrySnow
 from snowrecord.workflow.job import run_job

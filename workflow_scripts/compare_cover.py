@@ -7,14 +7,14 @@ import numpy as np
 
 from snowrecord.archives.listing import read_listing
 from snowrecord.archives.references.snow_maps import PRODUCTS, AreaSampler
+from snowrecord.earth.bands import days_by_band
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.products.tables import write_table
 from snowrecord.products.writer import Variable, create
-from snowrecord.progress import days_by_band
-from snowrecord.scores import Confusion
-from snowrecord.seasons import day_of_year
+from snowrecord.radiometer.seasons import day_of_year
+from snowrecord.statistics.scores import Confusion
 from snowrecord.workflow.job import run_job
 
 # Whether ours has snow, and whether theirs has.

@@ -7,10 +7,10 @@ from scipy.spatial import KDTree
 
 from snowrecord.archives.references.climate_model import ModelSnow, model_files
 from snowrecord.arrays import Array, mean_of_known, ratio
-from snowrecord.cells import Cells
 from snowrecord.clearance.observed import model_clearance_days
+from snowrecord.earth.cells import Cells
+from snowrecord.earth.grids import on_sphere_km
 from snowrecord.errors import SnowrecordError
-from snowrecord.grids import on_sphere_km
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells
 from snowrecord.products.writer import Variable, create

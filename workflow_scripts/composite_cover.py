@@ -8,13 +8,13 @@ import numpy as np
 
 from snowrecord.arrays import Array
 from snowrecord.cover.composites import PERIODS, Compositor, cell_counts, extent_km2, spans
+from snowrecord.earth.bands import days_by_band
 from snowrecord.products.cover import VARIABLES
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.tables import write_table
 from snowrecord.products.writer import create
-from snowrecord.progress import days_by_band
-from snowrecord.seasons import days_of
+from snowrecord.radiometer.seasons import days_of
 from snowrecord.workflow.job import run_job
 
 

@@ -11,7 +11,7 @@ from snowrecord.products.cubes import Cube
 from snowrecord.products.models import read_models
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
-from snowrecord.seasons import season_start
+from snowrecord.radiometer.seasons import season_start
 from snowrecord.settings.clearance import ChannelDifference
 from snowrecord.workflow.job import run_job
 

@@ -10,7 +10,7 @@ from snowrecord.products.clearance import write_dates
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells
-from snowrecord.seasons import season_start
+from snowrecord.radiometer.seasons import season_start
 from snowrecord.settings.clearance import Onset
 from snowrecord.workflow.job import run_job
 

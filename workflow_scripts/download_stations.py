@@ -5,7 +5,7 @@ from pathlib import Path
 from snowrecord.archives.download.noaa import download_station_files
 from snowrecord.archives.listing import write_listing
 from snowrecord.products.provenance import Provenance
-from snowrecord.seasons import complete_from
+from snowrecord.radiometer.seasons import complete_from
 from snowrecord.settings.radiometer import Downloads
 from snowrecord.settings.stations import StationSource
 from snowrecord.workflow.job import run_job

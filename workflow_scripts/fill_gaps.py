@@ -11,7 +11,7 @@ from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
 from snowrecord.products.writer import create
-from snowrecord.seasons import SEASON_DAYS, season_start
+from snowrecord.radiometer.seasons import SEASON_DAYS, season_start
 from snowrecord.settings.clearance import Gaps
 from snowrecord.workflow.job import run_job
 

@@ -11,9 +11,9 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read, read_cells, read_years
 from snowrecord.products.tables import write_table
 from snowrecord.products.writer import DAILY_MAP, Variable, create
-from snowrecord.scores import AmountErrors
 from snowrecord.settings.trends import Recovery
-from snowrecord.trends.least_squares import least_squares
+from snowrecord.statistics.least_squares import least_squares
+from snowrecord.statistics.scores import AmountErrors
 from snowrecord.workflow.job import run_job
 
 VARIABLES = {

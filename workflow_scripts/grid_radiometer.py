@@ -12,14 +12,14 @@ from snowrecord.archives.listing import read_listing
 from snowrecord.archives.radiometer.cetb import read_cetb
 from snowrecord.archives.radiometer.flat import decode_flat, read_bytes
 from snowrecord.arrays import Array
-from snowrecord.cells import Cells
+from snowrecord.earth.cells import Cells
+from snowrecord.earth.grids import GRIDS
 from snowrecord.errors import SnowrecordError
-from snowrecord.grids import GRIDS
 from snowrecord.products.cubes import create_cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
 from snowrecord.progress import progress
-from snowrecord.seasons import day_of_year
+from snowrecord.radiometer.seasons import day_of_year
 from snowrecord.workflow.job import run_job
 
 

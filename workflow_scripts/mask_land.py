@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from snowrecord.grids import grid_named
-from snowrecord.masks import land_cells
+from snowrecord.earth.grids import grid_named
+from snowrecord.earth.masks import land_cells
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.writer import Variable, create
 from snowrecord.settings.places import Region

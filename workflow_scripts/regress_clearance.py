@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.grids import within_circle
+from snowrecord.earth.grids import within_circle
 from snowrecord.products.pairs import StationDates, sensors_of
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells, read_years
 from snowrecord.products.tables import write_table
 from snowrecord.products.trends import Quantity, write_trend_map
-from snowrecord.sensors import SMMR
+from snowrecord.radiometer.sensors import SMMR
 from snowrecord.settings.trends import Trends
-from snowrecord.trends.areas import AreaMean
-from snowrecord.trends.correction import Correction, from_stations, no_correction, takala_2009
-from snowrecord.trends.statistics import trend_statistics, why_no_trend
+from snowrecord.statistics.areas import AreaMean
+from snowrecord.statistics.sensor_steps import Correction, from_stations, no_correction, takala_2009
+from snowrecord.statistics.trends import trend_statistics, why_no_trend
 from snowrecord.workflow.job import run_job
 
 

@@ -9,7 +9,7 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.tables import read_rows, write_table
 from snowrecord.products.trends import Quantity, write_trend_map
 from snowrecord.settings.trends import Regression
-from snowrecord.trends.statistics import trend_statistics, why_no_trend
+from snowrecord.statistics.trends import trend_statistics, why_no_trend
 from snowrecord.workflow.job import run_job
 
 # A month with more of its land unobserved would pass for one with little snow.

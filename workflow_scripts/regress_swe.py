@@ -12,8 +12,8 @@ from snowrecord.products.reader import read, read_cells
 from snowrecord.products.tables import Row, read_rows, write_table
 from snowrecord.products.trends import Quantity, write_trend_map
 from snowrecord.settings.trends import Regression
+from snowrecord.statistics.trends import trend_statistics, why_no_trend
 from snowrecord.swe.mass import snow_mass
-from snowrecord.trends.statistics import trend_statistics, why_no_trend
 from snowrecord.workflow.job import run_job
 
 

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
+from snowrecord.earth.bands import days_by_band
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.products.swe import VARIABLES
 from snowrecord.products.writer import DAILY_MAP, Variable, create
-from snowrecord.progress import days_by_band
 from snowrecord.settings.swe import Retrieval
 from snowrecord.swe.retrieval import BandRetriever, Decider, Retriever
 from snowrecord.swe.super_resolution import FineRetriever, Footprint

@@ -9,6 +9,7 @@ from snowrecord.cover.pbl import chooses_thresholds
 from snowrecord.cover.segment import Judges, ModelStatus, Segmenter, ThresholdSource, snow_cover
 from snowrecord.cover.surroundings import Surroundings
 from snowrecord.cover.threshold import LEVELS
+from snowrecord.earth.bands import days_by_band
 from snowrecord.products.cover import DAILY, PROMISED, VARIABLES
 from snowrecord.products.cubes import Cube
 from snowrecord.products.models import read_models
@@ -16,8 +17,7 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.products.writer import Variable, create
-from snowrecord.progress import days_by_band
-from snowrecord.seasons import months_of
+from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.cover import Anchored, Pbl, Threshold
 from snowrecord.workflow.job import run_job
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from snowrecord.products.cubes import create_cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
-from snowrecord.seasons import CUBES, cube_days, day_of_year
+from snowrecord.radiometer.seasons import CUBES, cube_days, day_of_year
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.radiometer import observe, platform_flying
 from snowrecord.workflow.job import run_job

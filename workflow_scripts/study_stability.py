@@ -20,9 +20,9 @@ from snowrecord.products.reader import read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.products.tables import write_table
 from snowrecord.products.writer import Variable, create
-from snowrecord.seasons import day_of_year, months_of
+from snowrecord.radiometer.seasons import day_of_year, months_of
 from snowrecord.settings.cover import Pbl, Threshold
-from snowrecord.stations import Stations
+from snowrecord.stations.table import Stations
 from snowrecord.workflow.job import run_job
 
 VARIABLES = {

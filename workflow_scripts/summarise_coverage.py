@@ -8,8 +8,8 @@ from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.stations import read_accounts
 from snowrecord.products.tables import Row, write_table
-from snowrecord.seasons import cube_days
-from snowrecord.sensors import OUTAGES
+from snowrecord.radiometer.seasons import cube_days
+from snowrecord.radiometer.sensors import OUTAGES
 from snowrecord.settings.places import Extent
 from snowrecord.workflow.job import run_job
 

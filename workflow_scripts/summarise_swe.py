@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from snowrecord.arrays import Array, ratio
-from snowrecord.cells import Cells
+from snowrecord.earth.cells import Cells
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read, read_cells
 from snowrecord.products.swe import VARIABLES

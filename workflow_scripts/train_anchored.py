@@ -15,7 +15,7 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.progress import progress
-from snowrecord.seasons import months_of
+from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.cover import Anchored
 from snowrecord.workflow.job import run_job
 

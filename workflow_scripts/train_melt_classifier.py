@@ -14,7 +14,7 @@ from snowrecord.products.cubes import Cube
 from snowrecord.products.models import write_models
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.stations import read_stations
-from snowrecord.seasons import SEASON_DAYS, days_of, season_start
+from snowrecord.radiometer.seasons import SEASON_DAYS, days_of, season_start
 from snowrecord.settings.clearance import Feedforward, Som
 from snowrecord.workflow.job import run_job
 

@@ -11,7 +11,7 @@ from snowrecord.products.models import write_models
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.stations import read_stations
 from snowrecord.progress import progress
-from snowrecord.seasons import months_of
+from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.cover import Pbl
 from snowrecord.workflow.job import run_job
 

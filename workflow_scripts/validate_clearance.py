@@ -8,7 +8,7 @@ import numpy as np
 from snowrecord.products.pairs import StationDates, sensors_of
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.tables import Row, write_table
-from snowrecord.scores import date_errors
+from snowrecord.statistics.scores import date_errors
 from snowrecord.workflow.job import run_job
 
 PAIR_COLUMNS = (

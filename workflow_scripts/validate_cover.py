@@ -13,8 +13,8 @@ from snowrecord.products.reader import Reader
 from snowrecord.products.stations import read_stations
 from snowrecord.products.tables import write_table
 from snowrecord.progress import progress
-from snowrecord.scores import Confusion
-from snowrecord.seasons import months_of
+from snowrecord.radiometer.seasons import months_of
+from snowrecord.statistics.scores import Confusion
 from snowrecord.workflow.job import run_job
 
 DEEP_MM = 30

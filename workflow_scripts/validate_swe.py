@@ -12,10 +12,10 @@ from snowrecord.products.reader import Reader
 from snowrecord.products.stations import read_stations
 from snowrecord.products.tables import write_table
 from snowrecord.progress import progress
-from snowrecord.scores import AmountErrors
-from snowrecord.seasons import season_start
+from snowrecord.radiometer.seasons import season_start
 from snowrecord.settings.swe import Retrieval
-from snowrecord.stations import Stations
+from snowrecord.stations.table import Stations
+from snowrecord.statistics.scores import AmountErrors
 from snowrecord.swe.density import density_g_cm3
 from snowrecord.workflow.job import run_job
 

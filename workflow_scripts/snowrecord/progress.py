@@ -3,10 +3,7 @@
 import logging
 import time
 from collections.abc import Iterator, Sequence
-from itertools import islice
 from typing import TypeVar
-
-from snowrecord.cells import Band, Cells
 
 Item = TypeVar("Item")
 EVERY_S = 10
@@ -22,12 +19,3 @@ def progress(items: Sequence[Item], what: str) -> Iterator[Item]:
             logging.getLogger(__name__).info(
                 "%d of %d %s, about %.0f s left", done, len(items), what, left_s
             )
-
-
-def days_by_band(cells: Cells, day_count: int) -> Iterator[tuple[Band, Iterator[int]]]:
-    """Each band, with the days to go through for it. Progress is told over all of them."""
-    band_count = sum(1 for _ in cells.bands())
-    what = "days" if band_count == 1 else f"days of {band_count} bands"
-    steps = progress(range(band_count * day_count), what)
-    for band in cells.bands():
-        yield band, (step % day_count for step in islice(steps, day_count))

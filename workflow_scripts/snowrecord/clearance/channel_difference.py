@@ -6,7 +6,7 @@ import numpy as np
 
 from snowrecord.arrays import Array
 from snowrecord.clearance.daily import last_change, latest
-from snowrecord.dry_snow import is_dry_snow
+from snowrecord.radiometer.dry_snow import is_dry_snow
 from snowrecord.settings.clearance import ChannelDifference
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.networks import Networks, fit_networks
 from snowrecord.settings.clearance import Feedforward
+from snowrecord.statistics.networks import Networks, fit_networks
 
 ITERATIONS, PENALTY = 100, 1e-4
 

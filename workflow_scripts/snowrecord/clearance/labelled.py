@@ -10,7 +10,7 @@ from snowrecord.clearance.gaps import fill_gaps
 from snowrecord.clearance.quality import Quality
 from snowrecord.clearance.series import METHODS, date_series
 from snowrecord.errors import SnowrecordError
-from snowrecord.seasons import SEASON_DAYS
+from snowrecord.radiometer.seasons import SEASON_DAYS
 from snowrecord.settings.clearance import Gaps
 from snowrecord.settings.messages import validated
 

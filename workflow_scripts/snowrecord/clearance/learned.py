@@ -7,9 +7,9 @@ import numpy as np
 from snowrecord.arrays import Array
 from snowrecord.clearance.daily import input_vectors, last_change
 from snowrecord.clearance.som import Map
-from snowrecord.networks import Networks
 from snowrecord.settings.clearance import Learning
-from snowrecord.stations import Stations
+from snowrecord.stations.table import Stations
+from snowrecord.statistics.networks import Networks
 
 
 def labelled_days(

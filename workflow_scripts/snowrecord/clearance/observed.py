@@ -4,8 +4,8 @@ import numpy as np
 
 from snowrecord.arrays import Array
 from snowrecord.clearance.daily import latest
-from snowrecord.seasons import melt_season, season_start
-from snowrecord.stations import Stations
+from snowrecord.radiometer.seasons import melt_season, season_start
+from snowrecord.stations.table import Stations
 
 # The end of the snow must be pinned down to within so many days.
 CONFIRM_WITHIN_DAYS = 7

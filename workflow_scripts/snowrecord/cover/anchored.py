@@ -9,13 +9,13 @@ from enum import IntEnum
 
 import numpy as np
 
-from snowrecord import dry_snow
 from snowrecord.arrays import Array, Readings, chunks
-from snowrecord.cells import CELLS_PER_BAND
 from snowrecord.cover.features import draw, radiometer_features
 from snowrecord.cover.model import MonthModel
 from snowrecord.cover.surroundings import VOTES, Surroundings
-from snowrecord.networks import fit_networks
+from snowrecord.earth.cells import CELLS_PER_BAND
+from snowrecord.radiometer import dry_snow
+from snowrecord.statistics.networks import fit_networks
 
 NEEDED_CHANNELS = ("19V", *dry_snow.CHANNELS)
 # The weight of the presences. Fixed, so that the penalty means the same in any month.

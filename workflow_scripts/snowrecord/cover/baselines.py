@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from snowrecord import dry_snow
 from snowrecord.arrays import Array
+from snowrecord.radiometer import dry_snow
 from snowrecord.settings.cover import Grody
 from snowrecord.settings.dry_snow import DrySnow
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from snowrecord.arrays import Array, ratio
-from snowrecord.seasons import months_of
+from snowrecord.radiometer.seasons import months_of
 
 PERIOD_DAYS = {"five-day": 5, "weekly": 7, "eight-day": 8}
 PERIODS = (*PERIOD_DAYS, "monthly")

@@ -7,7 +7,7 @@ import numpy as np
 
 from snowrecord.arrays import Array
 from snowrecord.cover.features import radiometer_features
-from snowrecord.networks import Networks
+from snowrecord.statistics.networks import Networks
 
 WHOLE_YEAR = 0  # in place of a month
 

@@ -9,9 +9,9 @@ from snowrecord.arrays import Array, mean_of_known
 from snowrecord.cover.features import draw, radiometer_features
 from snowrecord.cover.model import MonthModel
 from snowrecord.cover.threshold import Tally, in_percent
-from snowrecord.networks import fit_networks
 from snowrecord.settings.cover import Pbl
-from snowrecord.stations import Stations, block_lottery
+from snowrecord.stations.table import Stations, block_lottery
+from snowrecord.statistics.networks import fit_networks
 
 
 def chooses_thresholds(stations: Stations, settings: Pbl) -> Array:

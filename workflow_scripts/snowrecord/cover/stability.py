@@ -11,7 +11,7 @@ from snowrecord.cover.model import MonthModel
 from snowrecord.cover.pbl import chooses_thresholds, train_pbl
 from snowrecord.cover.threshold import Tally, in_percent
 from snowrecord.settings.cover import Pbl, Threshold
-from snowrecord.stations import Stations
+from snowrecord.stations.table import Stations
 
 RUNS = 10
 # Length in days, and the share of the month's number of presences that is drawn.

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from snowrecord.arrays import Array, window_any
-from snowrecord.cells import Cells
-from snowrecord.nearby import Neighbours
+from snowrecord.earth.cells import Cells
+from snowrecord.earth.nearby import Neighbours
 from snowrecord.settings.cover import Anchored
-from snowrecord.stations import Stations
+from snowrecord.stations.table import Stations
 
 NEAREST_STATIONS = 32
 # The weight of "nobody knows", against which nearby stations' votes count.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.scores import f_cpb, f_pb
+from snowrecord.statistics.scores import f_cpb, f_pb
 
 LEVELS = np.arange(101) / 100
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from snowrecord.arrays import Array, chunks
-from snowrecord.cells import Cells
 from snowrecord.clearance.quality import Quality
+from snowrecord.earth.cells import Cells
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.writer import Variable, create
-from snowrecord.seasons import season_start
+from snowrecord.radiometer.seasons import season_start
 
 SERIES = ("cell", "day")
 FILLED_VARIABLES = {

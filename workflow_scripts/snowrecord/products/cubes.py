@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from snowrecord.arrays import Array, chunks
-from snowrecord.cells import CELLS_PER_BAND
+from snowrecord.earth.cells import CELLS_PER_BAND
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.writer import Compression, Variable, Writer, create
-from snowrecord.seasons import CUBES, SEASON_DAYS, days_of, melt_season
-from snowrecord.sensors import PLATFORMS, Sensor
+from snowrecord.radiometer.seasons import CUBES, SEASON_DAYS, days_of, melt_season
+from snowrecord.radiometer.sensors import PLATFORMS, Sensor
 
 
 class CubeWriter:

@@ -10,9 +10,9 @@ import netCDF4
 import numpy as np
 
 from snowrecord.arrays import Array, mean_of_known
-from snowrecord.cells import Band, Cells, Surface
+from snowrecord.earth.cells import Band, Cells, Surface
+from snowrecord.earth.grids import grid_named
 from snowrecord.errors import SnowrecordError
-from snowrecord.grids import grid_named
 from snowrecord.products.provenance import check_format
 from snowrecord.products.writer import EPOCH, MAP, fill_value
 

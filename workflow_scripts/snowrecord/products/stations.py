@@ -10,8 +10,8 @@ import numpy as np
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.writer import Variable, create
-from snowrecord.seasons import days_of
-from snowrecord.stations import Stations
+from snowrecord.radiometer.seasons import days_of
+from snowrecord.stations.table import Stations
 
 EACH, DAILY = ("station",), ("time", "station")
 TEXTS = ("identifier", "name")

@@ -11,8 +11,8 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells, read_years
 from snowrecord.products.writer import Variable, create
 from snowrecord.settings.trends import Regression
-from snowrecord.trends.correction import Correction
-from snowrecord.trends.statistics import separate_statistics, significance, why_no_trend
+from snowrecord.statistics.sensor_steps import Correction
+from snowrecord.statistics.trends import separate_statistics, significance, why_no_trend
 
 
 class Significance(IntEnum):

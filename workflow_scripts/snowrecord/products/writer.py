@@ -13,7 +13,7 @@ import numpy as np
 
 from snowrecord import __version__
 from snowrecord.arrays import CELLS_PER_CHUNK, Array
-from snowrecord.cells import Band, Cells, Surface, rows_per_band
+from snowrecord.earth.cells import Band, Cells, Surface, rows_per_band
 from snowrecord.products.atomic import atomically, writing
 from snowrecord.products.provenance import (
     FORMAT_VERSION,

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from snowrecord.arrays import Array
 from snowrecord.products.reader import Reader, read
 from snowrecord.products.tables import read_table
+from snowrecord.radiometer.seasons import day_of_year
 from snowrecord.report.drawing import BLUE, NO_SNOW, UNKNOWN, add_legend, chart, draw_map
 from snowrecord.report.parts import Part, Run, label_of, note
-from snowrecord.seasons import day_of_year
 
 
 def cover(run: Run) -> Iterator[Part]:

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from snowrecord.arrays import Array
-from snowrecord.cells import Cells, Surface
+from snowrecord.earth.cells import Cells, Surface
 from snowrecord.report.outlines import outlines_of
 
 # Okabe and Ito's colours.

@@ -11,8 +11,8 @@ import numpy as np
 from matplotlib.colors import to_hex
 
 from snowrecord.arrays import Array
-from snowrecord.cells import Surface
 from snowrecord.clearance.quality import Quality
+from snowrecord.earth.cells import Surface
 from snowrecord.products.reader import Reader, read_years
 from snowrecord.report.drawing import LASTING_SNOW, NO_SNOW, SURFACES, UNKNOWN, usual_range
 from snowrecord.report.outlines import outlines_of

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.cells import Cells
+from snowrecord.earth.cells import Cells
 
 MIN_ISLAND_CELLS = 2
 STEPS_DEG = (0.5, 1, 2, 5, 10, 15, 30, 60)

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from snowrecord.cells import Cells
+from snowrecord.earth.cells import Cells
 from snowrecord.products.reader import read_cells
 from snowrecord.products.tables import read_table
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from snowrecord.arrays import mean_of_known
-from snowrecord.grids import on_sphere_km
+from snowrecord.earth.grids import on_sphere_km
 from snowrecord.products.reader import Reader, read
 from snowrecord.products.tables import read_table
 from snowrecord.report.drawing import chart, draw_map

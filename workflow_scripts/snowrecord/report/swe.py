@@ -8,6 +8,7 @@ import pandas as pd
 
 from snowrecord.products.reader import Reader
 from snowrecord.products.tables import read_table
+from snowrecord.radiometer.seasons import day_of_year
 from snowrecord.report.drawing import (
     BLUE,
     GREEN,
@@ -22,7 +23,6 @@ from snowrecord.report.drawing import (
     draw_map,
 )
 from snowrecord.report.parts import Part, Run
-from snowrecord.seasons import day_of_year
 from snowrecord.swe.retrieval import Decider
 
 DECIDER_COLOURS = (BLUE, ORANGE, VERMILION, SKY, PURPLE, NO_SNOW, GREEN, LASTING_SNOW)

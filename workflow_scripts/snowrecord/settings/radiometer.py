@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from snowrecord.sensors import PLATFORMS, SCHEDULE
+from snowrecord.radiometer.sensors import PLATFORMS, SCHEDULE
 from snowrecord.settings.section import Count, NotNegative, Positive, Section, Seed, Url, UserPath
 
 

@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from snowrecord.grids import GRIDS
+from snowrecord.earth.grids import GRIDS
 from snowrecord.settings.clearance import Clearance
 from snowrecord.settings.cover import Cover
 from snowrecord.settings.places import Extent, Region

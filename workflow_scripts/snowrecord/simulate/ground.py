@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from snowrecord.arrays import Array, chunks
-from snowrecord.cells import Cells
-from snowrecord.seasons import days_of, months_of
+from snowrecord.earth.cells import Cells
+from snowrecord.radiometer.seasons import days_of, months_of
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.snowpack import DENSITY_G_CM3, grow_snowpack
 from snowrecord.simulate.weather import Weather

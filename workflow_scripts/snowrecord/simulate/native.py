@@ -10,9 +10,9 @@ from isal import igzip
 
 from snowrecord.archives.radiometer.names import GRID_NAMES, SIMULATED_MARKER
 from snowrecord.arrays import Array
-from snowrecord.cells import Cells
+from snowrecord.earth.cells import Cells
 from snowrecord.products.provenance import SIMULATED_NOTICE
-from snowrecord.sensors import CHANNELS, PLATFORMS, SCHEDULE, pass_of
+from snowrecord.radiometer.sensors import CHANNELS, PLATFORMS, SCHEDULE, pass_of
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.radiometer import observe, platform_flying
 

@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 
 from snowrecord.arrays import Array, chunks
-from snowrecord.cells import Cells
-from snowrecord.seasons import day_of_year
-from snowrecord.sensors import (
+from snowrecord.earth.cells import Cells
+from snowrecord.radiometer.seasons import day_of_year
+from snowrecord.radiometer.sensors import (
     CHANNELS,
     PLATFORMS,
     SMMR,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.seasons import melt_season, season_start
+from snowrecord.radiometer.seasons import melt_season, season_start
 from snowrecord.simulate.weather import SPIN_UP_DAYS
 
 MELT_MM_PER_DEGREE, REFREEZE_MM_PER_DEGREE = 2.5, 1.5

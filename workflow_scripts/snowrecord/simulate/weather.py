@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.grids import on_sphere_km
+from snowrecord.earth.grids import on_sphere_km
 from snowrecord.settings.radiometer import Simulation
 
 WAVES = 16

@@ -6,11 +6,11 @@ from enum import IntEnum
 import numpy as np
 
 from snowrecord.arrays import Array, window_any
-from snowrecord.dry_snow import is_dry_snow, is_warm_ground
-from snowrecord.nearby import Neighbours
-from snowrecord.seasons import SEASON_DAYS
+from snowrecord.earth.nearby import Neighbours
+from snowrecord.radiometer.dry_snow import is_dry_snow, is_warm_ground
+from snowrecord.radiometer.seasons import SEASON_DAYS
 from snowrecord.settings.swe import Retrieval
-from snowrecord.stations import SILENCE_REACH_DAYS, Stations
+from snowrecord.stations.table import SILENCE_REACH_DAYS, Stations
 
 NEAREST_STATIONS = 8
 # A quarter of the votes is enough: near a snow line, the kriged depth tapers by itself.

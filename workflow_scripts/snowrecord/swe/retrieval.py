@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from snowrecord.arrays import Array, Readings
-from snowrecord.cells import Cells
-from snowrecord.dry_snow import chang_1987_depth_mm, is_dry_snow
-from snowrecord.seasons import season_start
-from snowrecord.sensors import SSMI, Sensor
+from snowrecord.earth.cells import Cells
+from snowrecord.radiometer.dry_snow import chang_1987_depth_mm, is_dry_snow
+from snowrecord.radiometer.seasons import season_start
+from snowrecord.radiometer.sensors import SSMI, Sensor
 from snowrecord.settings.swe import Retrieval
-from snowrecord.stations import Stations, block_lottery
+from snowrecord.stations.table import Stations, block_lottery
 from snowrecord.swe import assimilation
 from snowrecord.swe.density import density_g_cm3
 from snowrecord.swe.presence import Ground, SnowPresence, Votes

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.sensors import Sensor
+from snowrecord.radiometer.sensors import Sensor
 from snowrecord.settings.swe import Emission
 from snowrecord.swe.hut import snow_brightness_k
 

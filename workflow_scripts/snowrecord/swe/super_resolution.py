@@ -11,10 +11,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from snowrecord.arrays import Array, Readings, chunks, ratio
-from snowrecord.cells import Cells, Surface
-from snowrecord.sensors import Sensor
+from snowrecord.earth.cells import Cells, Surface
+from snowrecord.radiometer.sensors import Sensor
 from snowrecord.settings.swe import Emission, Retrieval
-from snowrecord.stations import Stations
+from snowrecord.stations.table import Stations
 from snowrecord.swe.retrieval import Retriever
 from snowrecord.swe.view import Landscape, View
 

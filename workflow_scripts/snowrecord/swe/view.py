@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from snowrecord.arrays import Array, Readings
-from snowrecord.seasons import CUBES
-from snowrecord.sensors import Sensor
+from snowrecord.radiometer.seasons import CUBES
+from snowrecord.radiometer.sensors import Sensor
 from snowrecord.settings.swe import Emission
 from snowrecord.swe.scene import cell_terms
 

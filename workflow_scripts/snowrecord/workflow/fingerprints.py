@@ -18,7 +18,7 @@ from snowrecord.archives.stations.files import LocalSource
 from snowrecord.archives.stations.table import StationTable
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.atomic import write_bytes
-from snowrecord.seasons import complete_from
+from snowrecord.radiometer.seasons import complete_from
 from snowrecord.settings.cover import Reference
 from snowrecord.settings.stations import StationSource
 from snowrecord.workflow.stamps import by_year_and_node, fingerprint, stamp

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from snowrecord.grids import EARTH_RADIUS_KM, GRIDS
-from snowrecord.seasons import CUBES, SEASON_DAYS
+from snowrecord.earth.grids import EARTH_RADIUS_KM, GRIDS
+from snowrecord.radiometer.seasons import CUBES, SEASON_DAYS
 from snowrecord.settings.places import Extent
 from snowrecord.settings.run import Settings
 from snowrecord.workflow.signatures import with_signature

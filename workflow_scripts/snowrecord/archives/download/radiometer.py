@@ -13,9 +13,9 @@ from snowrecord.archives.radiometer.cetb import open_cetb
 from snowrecord.archives.radiometer.choice import Wanted, choose, listing_entry
 from snowrecord.archives.radiometer.flat import decode_flat, read_bytes
 from snowrecord.archives.radiometer.names import GRID_NAMES, parse_name
+from snowrecord.earth.grids import GRIDS
 from snowrecord.errors import SnowrecordError
-from snowrecord.grids import GRIDS
-from snowrecord.sensors import PLATFORMS, node_of, pass_of, scheduled_platform
+from snowrecord.radiometer.sensors import PLATFORMS, node_of, pass_of, scheduled_platform
 from snowrecord.settings.radiometer import Downloads, Earthdata
 
 LAST_VERSIONS = {"NSIDC-0630": "2", "NSIDC-0032": "2", "NSIDC-0071": "1", "NSIDC-0301": "1"}

@@ -11,7 +11,7 @@ from snowrecord.archives.download.cache import CacheFolder, file_name
 from snowrecord.archives.download.earthdata import log_in, search_links
 from snowrecord.archives.download.web import guarded, with_retries
 from snowrecord.archives.references.snow_maps import PRODUCTS, named_day, pick_days
-from snowrecord.seasons import days_of
+from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.cover import Reference
 from snowrecord.settings.radiometer import Downloads
 

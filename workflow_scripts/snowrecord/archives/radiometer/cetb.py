@@ -9,9 +9,9 @@ import numpy as np
 
 from snowrecord.archives.packed import unpacking
 from snowrecord.arrays import Array, ratio
-from snowrecord.cells import Cells
+from snowrecord.earth.cells import Cells
+from snowrecord.earth.grids import Grid
 from snowrecord.errors import DamagedFileError, SnowrecordError
-from snowrecord.grids import Grid
 
 # Also keeps out version 1's second missing value, which unpacks to 600 K.
 VALID_K = 50, 350

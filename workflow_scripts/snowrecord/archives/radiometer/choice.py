@@ -11,8 +11,8 @@ from typing import Any
 from snowrecord.archives.folders import walk
 from snowrecord.archives.radiometer.names import SIMULATED_MARKER, Granule, parse_name
 from snowrecord.errors import SnowrecordError
-from snowrecord.seasons import CUBES, cube_days
-from snowrecord.sensors import PLATFORMS, node_of, scheduled_platform, usable_channels
+from snowrecord.radiometer.seasons import CUBES, cube_days
+from snowrecord.radiometer.sensors import PLATFORMS, node_of, scheduled_platform, usable_channels
 from snowrecord.settings.places import Extent
 
 

@@ -7,8 +7,8 @@ from isal import isal_zlib
 
 from snowrecord.archives.packed import GZIP, unpacking
 from snowrecord.arrays import Array
+from snowrecord.earth.grids import Grid
 from snowrecord.errors import DamagedFileError
-from snowrecord.grids import Grid
 
 VALID_TENTHS = 500, 3500
 MAX_INVALID_SHARE = 0.2

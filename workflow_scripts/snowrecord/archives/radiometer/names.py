@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from functools import cache
 from typing import NamedTuple
 
-from snowrecord.sensors import PLATFORMS, node_of
+from snowrecord.radiometer.sensors import PLATFORMS, node_of
 
 # A file of this name marks a whole archive as simulated; flat files have no room to say so.
 SIMULATED_MARKER = "SIMULATED.txt"

@@ -10,7 +10,7 @@ from matplotlib.path import Path as Outline
 from snowrecord.archives.packed import MB, read_unpacked
 from snowrecord.archives.text import decode
 from snowrecord.arrays import Array
-from snowrecord.cells import Cells
+from snowrecord.earth.cells import Cells
 from snowrecord.errors import SnowrecordError
 
 POINTS_EACH_WAY = 5

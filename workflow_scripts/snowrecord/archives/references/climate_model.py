@@ -10,7 +10,7 @@ from snowrecord.archives.folders import files_under
 from snowrecord.archives.packed import unpacking
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
-from snowrecord.seasons import SEASON_DAYS, season_start
+from snowrecord.radiometer.seasons import SEASON_DAYS, season_start
 from snowrecord.settings.trends import ClimateModel
 
 STANDARD_NAMES = (

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from snowrecord.arrays import Array
+from snowrecord.earth.grids import GRIDS
 from snowrecord.errors import DamagedFileError, SnowrecordError
-from snowrecord.grids import GRIDS
 
 MODIS_PER_DEGREE = 20
 MAX_CLOUD_PERCENT = 10

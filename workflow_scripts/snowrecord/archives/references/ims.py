@@ -8,8 +8,8 @@ import numpy as np
 
 from snowrecord.archives.packed import MB, read_unpacked
 from snowrecord.arrays import Array
+from snowrecord.earth.grids import Grid
 from snowrecord.errors import DamagedFileError
-from snowrecord.grids import Grid
 
 SIDE = 1024
 GRID = Grid(

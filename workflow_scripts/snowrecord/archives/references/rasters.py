@@ -11,7 +11,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
 from snowrecord.arrays import Array, chunks, mean_of_known
-from snowrecord.cells import Cells
+from snowrecord.earth.cells import Cells
 from snowrecord.errors import SnowrecordError
 
 POINTS_EACH_WAY = 8

@@ -11,9 +11,9 @@ import numpy as np
 from snowrecord.archives.folders import walk
 from snowrecord.archives.references import hdf4, ims
 from snowrecord.arrays import Array, chunks, mean_of_known
-from snowrecord.cells import Cells
+from snowrecord.earth.cells import Cells
 from snowrecord.errors import SnowrecordError
-from snowrecord.seasons import day_of_year
+from snowrecord.radiometer.seasons import day_of_year
 from snowrecord.settings.cover import Reference
 
 POINTS_EACH_WAY = 6

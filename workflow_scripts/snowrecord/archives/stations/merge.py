@@ -8,11 +8,11 @@ import numpy as np
 
 from snowrecord.archives.stations.records import DEPTH_MM, MELT_FLAG, SWE_MM, TEMPERATURE_C, Record
 from snowrecord.arrays import Array
-from snowrecord.cells import Cells, Surface
-from snowrecord.grids import on_sphere_km
-from snowrecord.seasons import days_of
+from snowrecord.earth.cells import Cells, Surface
+from snowrecord.earth.grids import on_sphere_km
+from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.stations import Validation
-from snowrecord.stations import Stations, block_lottery, block_of
+from snowrecord.stations.table import Stations, block_lottery, block_of
 
 # Catalogues disagree by some kilometres on where one station stands.
 SAME_NAME_WITHIN_KM, SAME_PLACE_WITHIN_KM = 25, 1

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.seasons import day_of_year
+from snowrecord.radiometer.seasons import day_of_year
 
 DEPTH_MM, SWE_MM, TEMPERATURE_C, MELT_FLAG = range(4)
 # What "under half a centimetre" and "a trace" stand for.

@@ -7,7 +7,7 @@ from hashlib import blake2b
 import numpy as np
 
 from snowrecord.arrays import Array, window_any
-from snowrecord.grids import Grid, on_sphere_km
+from snowrecord.earth.grids import Grid, on_sphere_km
 
 BLOCK_M = 100_000
 # Even in deep snow, half the days of a GSOD station have no depth; eleven in a row rarely do.

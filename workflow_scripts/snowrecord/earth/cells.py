@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snowrecord.arrays import Array, chunks
-from snowrecord.grids import Grid, on_sphere_km
+from snowrecord.earth.grids import Grid, on_sphere_km
 
 # A map at 25 km is worked on whole. Finer ones are cut into bands that take no more memory.
 WHOLE_MAP_CELL_M, CELLS_PER_BAND = 25_000, 200_000

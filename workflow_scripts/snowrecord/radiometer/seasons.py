@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.sensors import CHANNELS
+from snowrecord.radiometer.sensors import CHANNELS
 
 SEASON_DAYS = 180
 

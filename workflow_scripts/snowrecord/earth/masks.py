@@ -6,9 +6,9 @@ import numpy as np
 from isal import igzip
 
 from snowrecord.arrays import Array, chunks, window_mean
-from snowrecord.cells import Cells, Surface, rows_per_band
+from snowrecord.earth.cells import Cells, Surface, rows_per_band
+from snowrecord.earth.grids import Grid
 from snowrecord.errors import SnowrecordError
-from snowrecord.grids import Grid
 from snowrecord.settings.places import Region
 
 MAX_WINDOW_CELLS = 12_000_000

@@ -6,9 +6,9 @@ import numpy as np
 
 from snowrecord.arrays import Array, chunks, mean_of_known, ratio
 from snowrecord.settings.trends import Regression
-from snowrecord.trends.correction import Correction, no_correction
-from snowrecord.trends.least_squares import Line, least_squares
-from snowrecord.trends.ranks import benjamini_hochberg, theil_sen
+from snowrecord.statistics.least_squares import Line, least_squares
+from snowrecord.statistics.ranks import benjamini_hochberg, theil_sen
+from snowrecord.statistics.sensor_steps import Correction, no_correction
 
 YEARS_PER_DECADE = 10
 

@@ -1,0 +1,1 @@
+"""Where things are: grids, their land cells, and distances between places."""

@@ -1,0 +1,1 @@
+"""A year of station reports, as arrays of (day, station)."""

@@ -1,0 +1,1 @@
+"""Scores, small neural networks and trends. Nothing here knows of snow."""

@@ -1,1 +1,0 @@
-"""Trends of many yearly series at once. Values are (year, series), and may have gaps."""
