@@ -7,10 +7,11 @@ import xarray as xr
 
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.provenance import SIMULATED_NOTICE, read_provenance
+from snowrecord.settings import clearance, cover
 
 YEARLY = "[0-9][0-9][0-9][0-9].nc"
 ONCE = ("crs", "surface", "model_origin")
-PREFERRED = ("robust", "time-series", "anchored", "pbl")
+PREFERRED = (*clearance.METHODS, *cover.METHODS)
 
 
 def open_record(

@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from snowrecord.settings.dry_snow import DrySnow
+from snowrecord.settings.methods import MethodList
 from snowrecord.settings.section import (
     Count,
     NotNegative,
@@ -15,8 +16,6 @@ from snowrecord.settings.section import (
     Share,
     YearSpan,
 )
-
-Method = Literal["robust", "time-series", "channel-difference", "som", "feedforward"]
 
 
 class Gaps(Section):
@@ -108,15 +107,26 @@ class Onset(Section):
     """Snow is wet by day when the evening's 37V exceeds the morning's by this much."""
 
 
-class Clearance(Section):
+class Methods(MethodList):
+    robust: Robust = Field(default_factory=Robust)
+    time_series: TimeSeries = Field(default_factory=TimeSeries)
+    channel_difference: ChannelDifference = Field(default_factory=ChannelDifference)
+    feedforward: Feedforward = Field(default_factory=Feedforward)
+    som: Som = Field(default_factory=Som)
+
+
+METHODS = Methods.names()
+# These date a whole season of 37V − 19V. The others class each day from the days up to it.
+SERIES_METHODS = Methods.names(SeriesDating)
+DAILY_METHODS = [method for method in METHODS if method not in SERIES_METHODS]
+LEARNING_METHODS = Methods.names(Learning)
+Method = Literal[*METHODS]  # type: ignore[valid-type]
+
+
+class Clearance(Methods):
     methods: Several[Method] = Field(default=["robust"], min_length=1)
     """The first one serves SWE, onset, the model comparison and spring recovery."""
     training_years: YearSpan | None = None
     """For `som` and `feedforward`. Unset: 1990–2000 if the run spans them, else its first two."""
     gaps: Gaps = Field(default_factory=Gaps)
-    robust: Robust = Field(default_factory=Robust)
-    time_series: TimeSeries = Field(default_factory=TimeSeries)
-    channel_difference: ChannelDifference = Field(default_factory=ChannelDifference)
-    som: Som = Field(default_factory=Som)
-    feedforward: Feedforward = Field(default_factory=Feedforward)
     onset: Onset = Field(default_factory=Onset)

@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from snowrecord.settings.dry_snow import DrySnow, HSaf
+from snowrecord.settings.methods import MethodList
 from snowrecord.settings.section import (
     Count,
     Nodes,
@@ -17,8 +18,6 @@ from snowrecord.settings.section import (
     Url,
     UserPath,
 )
-
-Method = Literal["anchored", "pbl", "hall", "hsaf", "grody"]
 
 
 class Ensemble(Section):
@@ -88,7 +87,21 @@ class Reference(Section):
     """Use one day in this many."""
 
 
-class Cover(Section):
+class Methods(MethodList):
+    anchored: Anchored = Field(default_factory=Anchored)
+    pbl: Pbl = Field(default_factory=Pbl)
+    grody: Grody = Field(default_factory=Grody)
+    hall: DrySnow = Field(default_factory=DrySnow)
+    hsaf: HSaf = Field(default_factory=HSaf)
+
+
+METHODS = Methods.names()
+LEARNING_METHODS = Methods.names(Ensemble)
+FIXED_RULES = [method for method in METHODS if method not in LEARNING_METHODS]
+Method = Literal[*METHODS]  # type: ignore[valid-type]
+
+
+class Cover(Methods):
     methods: Several[Method] = Field(default=["anchored"], min_length=1)
     """The first one leads the report and is compared with the references."""
     nodes: Nodes | None = Field(default=None, min_length=1)
@@ -104,12 +117,7 @@ class Cover(Section):
     references: Several[Reference] = Field(default_factory=list)
     rutgers: UserPath | None = None
     """Rutgers' monthly extent (`moncov.nhland.txt`), to draw beside ours."""
-    anchored: Anchored = Field(default_factory=Anchored)
-    pbl: Pbl = Field(default_factory=Pbl)
     threshold: Threshold = Field(default_factory=Threshold)
-    hall: DrySnow = Field(default_factory=DrySnow)
-    hsaf: HSaf = Field(default_factory=HSaf)
-    grody: Grody = Field(default_factory=Grody)
 
     @model_validator(mode="after")
     def _each_reference_once(self) -> Self:

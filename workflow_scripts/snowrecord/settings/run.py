@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from snowrecord.earth.grids import GRIDS
+from snowrecord.settings import clearance, cover, swe
 from snowrecord.settings.clearance import Clearance
 from snowrecord.settings.cover import Cover
 from snowrecord.settings.places import Extent, Region
@@ -19,9 +20,9 @@ from snowrecord.settings.trends import ClimateModel, Recovery, Trends
 FIRST_YEAR = 1978
 PUBLISHED_TRAINING_YEARS = (1990, 2000)
 LEARNING_FROM_STATIONS = {
-    "clearance": ("som", "feedforward"),
-    "cover": ("anchored", "pbl"),
-    "swe": ("assimilation", "background"),
+    "clearance": clearance.LEARNING_METHODS,
+    "cover": cover.LEARNING_METHODS,
+    "swe": swe.LEARNING_METHODS,
 }
 
 
@@ -134,7 +135,7 @@ class Settings(Section):
             ),
             (
                 clearance
-                and {"som", "feedforward"} & set(self.clearance.methods)
+                and set(LEARNING_FROM_STATIONS["clearance"]) & set(self.clearance.methods)
                 and first == last,
                 "clearance.training_years must hold an even and an odd year; give two or more",
             ),

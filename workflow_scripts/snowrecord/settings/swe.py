@@ -17,7 +17,10 @@ from snowrecord.settings.section import (
 )
 from snowrecord.settings.stations import StationSource
 
-Method = Literal["assimilation", "background", "chang", "radiometer"]
+# Each method is the module of its name in snowrecord.swe. True if it learns from stations.
+METHODS = {"assimilation": True, "background": True, "chang": False, "radiometer": False}
+LEARNING_METHODS = [method for method, learns in METHODS.items() if learns]
+Method = Literal[*METHODS]  # type: ignore[valid-type]
 Density = Annotated[float, Field(ge=0.05, le=0.6)]
 
 
