@@ -10,15 +10,24 @@ min_version("9.27")
 ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True))
 sys.path.insert(0, str(ROOT / "workflow_scripts"))
 
+from snowrecord.workflow.equipment import equip
 
-include: "rules/common.smk"
+
+include: "rules/common/settings.smk"
+include: "rules/common/paths.smk"
+include: "rules/common/params.smk"
+include: "rules/common/resources.smk"
 include: "rules/inputs.smk"
+include: "rules/stations.smk"
 include: "rules/clearance.smk"
 include: "rules/cover.smk"
 include: "rules/swe.smk"
 include: "rules/validation.smk"
 include: "rules/trends.smk"
 include: "rules/report.smk"
+
+
+equip(workflow.rules, ROOT, RESULTS, method_of)
 
 
 rule all:

@@ -1,5 +1,7 @@
 # Stages 3 and 4: fill the gaps in each cell's spring, and date its snow clearance.
 
+from snowrecord.settings import clearance as clearance_settings
+
 CLEARANCE = f"{RESULTS}/clearance/{{method}}/{{node}}/{{year}}.nc"
 CLEARANCE_NODES = settings.nodes_of("clearance")
 CLEARANCE_RUNS = {"method": settings.clearance.methods, "node": CLEARANCE_NODES}
@@ -15,20 +17,12 @@ rule fill_gaps:
         brightness=fill(CUBE, cube="spring"),
     output:
         difference=f"{WORK}/filled/{{node}}/{{year}}.nc",
-    log:
-        log_file("fill_gaps/{node}-{year}"),
-    benchmark:
-        benchmark_file("fill_gaps/{node}-{year}")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(100, 1),
     params:
         settings=setting(settings.clearance.gaps),
-        code=code("fill_gaps"),
     script:
-        "../workflow_scripts/fill_gaps.py"
+        "../workflow_scripts/clearance/fill_gaps.py"
 
 
 rule detect_melt:
@@ -38,22 +32,14 @@ rule detect_melt:
         difference=rules.fill_gaps.output.difference,
     output:
         clearance=CLEARANCE,
-    log:
-        log_file("detect_melt/{method}-{node}-{year}"),
-    benchmark:
-        benchmark_file("detect_melt/{method}-{node}-{year}")
     wildcard_constraints:
-        method="robust|time-series",
-    conda:
-        ENVIRONMENT
-    threads: 1
+        method=one_of(clearance_settings.SERIES_METHODS),
     resources:
         **needs(100, 1),
     params:
         settings=method_settings(settings.clearance),
-        code=code("detect_melt"),
     script:
-        "../workflow_scripts/detect_melt.py"
+        "../workflow_scripts/clearance/detect_melt.py"
 
 
 rule train_melt_classifier:
@@ -63,22 +49,14 @@ rule train_melt_classifier:
         tables=station_tables(TRAINING_YEARS),
     output:
         models=f"{RESULTS}/models/{{method}}/{{node}}.nc",
-    log:
-        log_file("train_melt_classifier/{method}-{node}"),
-    benchmark:
-        benchmark_file("train_melt_classifier/{method}-{node}")
     wildcard_constraints:
-        method="som|feedforward",
-    conda:
-        ENVIRONMENT
-    threads: 1
+        method=one_of(clearance_settings.LEARNING_METHODS),
     resources:
         **needs(1500, 10),
     params:
         settings=method_settings(settings.clearance),
-        code=code("train_melt_classifier"),
     script:
-        "../workflow_scripts/train_melt_classifier.py"
+        "../workflow_scripts/clearance/train_melt_classifier.py"
 
 
 rule detect_melt_daily:
@@ -87,26 +65,20 @@ rule detect_melt_daily:
         cells=CELLS,
         brightness=fill(CUBE, cube="thaw"),
         models=lambda wildcards: (
-            [] if wildcards.method == "channel-difference" else rules.train_melt_classifier.output
+            rules.train_melt_classifier.output
+            if wildcards.method in clearance_settings.LEARNING_METHODS
+            else []
         ),
     output:
         clearance=CLEARANCE,
-    log:
-        log_file("detect_melt_daily/{method}-{node}-{year}"),
-    benchmark:
-        benchmark_file("detect_melt_daily/{method}-{node}-{year}")
     wildcard_constraints:
-        method="channel-difference|som|feedforward",
-    conda:
-        ENVIRONMENT
-    threads: 1
+        method=one_of(clearance_settings.DAILY_METHODS),
     resources:
         **needs(600, 2),
     params:
         settings=method_settings(settings.clearance),
-        code=code("detect_melt_daily"),
     script:
-        "../workflow_scripts/detect_melt_daily.py"
+        "../workflow_scripts/clearance/detect_melt_daily.py"
 
 
 rule detect_onset:
@@ -117,17 +89,9 @@ rule detect_onset:
         evening=fill(CUBE, cube="spring", node="evening"),
     output:
         onset=f"{RESULTS}/onset/{{year}}.nc",
-    log:
-        log_file("detect_onset/{year}"),
-    benchmark:
-        benchmark_file("detect_onset/{year}")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(100, 1),
     params:
         settings=setting(settings.clearance.onset),
-        code=code("detect_onset"),
     script:
-        "../workflow_scripts/detect_onset.py"
+        "../workflow_scripts/clearance/detect_onset.py"

@@ -1,5 +1,8 @@
 # Stages 5 and 6: learn what snow looks like each month, and map it each day.
 
+from snowrecord.cover.composites import PERIODS
+from snowrecord.settings import cover as cover_settings
+
 COVER = f"{RESULTS}/cover/{{method}}/{{node}}/{{year}}.nc"
 COVER_NODES = settings.nodes_of("cover")
 COVER_RUNS = {"method": settings.cover.methods, "node": COVER_NODES}
@@ -17,21 +20,13 @@ rule train_pbl:
         stations=station_tables(),
     output:
         models=f"{RESULTS}/models/pbl/{{node}}/{{year}}.nc",
-    log:
-        log_file("train_pbl/{node}-{year}"),
-    benchmark:
-        benchmark_file("train_pbl/{node}-{year}")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(800, 5),
     params:
         settings=setting(settings.cover.pbl),
         northern_only=NORTHERN_ONLY,
-        code=code("train_pbl"),
     script:
-        "../workflow_scripts/train_pbl.py"
+        "../workflow_scripts/cover/train_pbl.py"
 
 
 rule train_anchored:
@@ -42,21 +37,13 @@ rule train_anchored:
         stations=station_tables(),
     output:
         models=f"{RESULTS}/models/anchored/{{node}}/{{year}}.nc",
-    log:
-        log_file("train_anchored/{node}-{year}"),
-    benchmark:
-        benchmark_file("train_anchored/{node}-{year}")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(800, 5),
     params:
         settings=setting(settings.cover.anchored),
         northern_only=NORTHERN_ONLY,
-        code=code("train_anchored"),
     script:
-        "../workflow_scripts/train_anchored.py"
+        "../workflow_scripts/cover/train_anchored.py"
 
 
 rule segment_cover:
@@ -68,15 +55,8 @@ rule segment_cover:
         models=f"{settings.cover.models_from or RESULTS}/{COVER_MODELS}",
     output:
         cover=COVER,
-    log:
-        log_file("segment_cover/{method}-{node}-{year}"),
-    benchmark:
-        benchmark_file("segment_cover/{method}-{node}-{year}")
     wildcard_constraints:
-        method="anchored|pbl",
-    conda:
-        ENVIRONMENT
-    threads: 1
+        method=one_of(cover_settings.LEARNING_METHODS),
     resources:
         **needs(500, 5),
     params:
@@ -84,9 +64,8 @@ rule segment_cover:
         threshold=setting(settings.cover.threshold),
         prevalence=settings.cover.prevalence,
         northern_only=NORTHERN_ONLY,
-        code=code("segment_cover"),
     script:
-        "../workflow_scripts/segment_cover.py"
+        "../workflow_scripts/cover/segment_cover.py"
 
 
 rule apply_cover_rule:
@@ -96,22 +75,14 @@ rule apply_cover_rule:
         brightness=fill(CUBE, cube="cover"),
     output:
         cover=COVER,
-    log:
-        log_file("apply_cover_rule/{method}-{node}-{year}"),
-    benchmark:
-        benchmark_file("apply_cover_rule/{method}-{node}-{year}")
     wildcard_constraints:
-        method="hall|hsaf|grody",
-    conda:
-        ENVIRONMENT
-    threads: 1
+        method=one_of(cover_settings.FIXED_RULES),
     resources:
         **needs(100, 3),
     params:
         settings=method_settings(settings.cover),
-        code=code("apply_cover_rule"),
     script:
-        "../workflow_scripts/apply_cover_rule.py"
+        "../workflow_scripts/cover/apply_cover_rule.py"
 
 
 rule composite_cover:
@@ -124,19 +95,10 @@ rule composite_cover:
             f"{RESULTS}/composites/{{period}}/{{method}}/{{node}}/{{year}}.nc", period=PERIODS
         ),
         extent=f"{WORK}/extent/{{method}}/{{node}}/{{year}}.csv",
-    log:
-        log_file("composite_cover/{method}-{node}-{year}"),
-    benchmark:
-        benchmark_file("composite_cover/{method}-{node}-{year}")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(100, 3),
-    params:
-        code=code("composite_cover"),
     script:
-        "../workflow_scripts/composite_cover.py"
+        "../workflow_scripts/cover/composite_cover.py"
 
 
 rule study_stability:
@@ -151,19 +113,11 @@ rule study_stability:
         sample_sizes=f"{RESULTS}/stability/sample_sizes.csv",
         segmentations=f"{RESULTS}/stability/segmentations.csv",
         spread=f"{RESULTS}/stability/spread.nc",
-    log:
-        log_file("study_stability"),
-    benchmark:
-        benchmark_file("study_stability")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(800, 5),
     params:
         day=setting(settings.cover.stability_day),
         settings=setting(settings.cover.pbl),
         threshold=setting(settings.cover.threshold),
-        code=code("study_stability"),
     script:
-        "../workflow_scripts/study_stability.py"
+        "../workflow_scripts/cover/study_stability.py"

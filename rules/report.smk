@@ -1,7 +1,7 @@
 # What was observed, and the page that tells the whole run.
 
 CLEARANCE_CUBES = {
-    "spring" if method in ("robust", "time-series") else "thaw"
+    "spring" if method in clearance_settings.SERIES_METHODS else "thaw"
     for method in settings.clearance.methods
 }
 CLEARANCE_CUBES |= {"spring"} if len(CLEARANCE_NODES) == 2 else set()
@@ -32,20 +32,12 @@ rule summarise_coverage:
         observed=f"{RESULTS}/coverage/observed.csv",
         stations=f"{RESULTS}/coverage/stations.csv",
         skipped=f"{RESULTS}/coverage/skipped_files.csv",
-    log:
-        log_file("summarise_coverage"),
-    benchmark:
-        benchmark_file("summarise_coverage")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(0, 20),
     params:
         extent=setting(EXTENT),
-        code=code("summarise_coverage"),
     script:
-        "../workflow_scripts/summarise_coverage.py"
+        "../workflow_scripts/report/summarise_coverage.py"
 
 
 # Each part of the report, and whether this run has it.
@@ -79,17 +71,9 @@ rule write_report:
         files=[path for wanted, paths in PARTS if wanted for path in paths],
     output:
         page=report(f"{RESULTS}/report/index.html", category="Report"),
-    log:
-        log_file("write_report"),
-    benchmark:
-        benchmark_file("write_report")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(1200, 10),
     params:
         settings=setting(settings.model_dump(exclude={"downloads"}) | {"grid": EXTENT.grid}),
-        code=code("write_report"),
     script:
-        "../workflow_scripts/write_report.py"
+        "../workflow_scripts/report/write_report.py"

@@ -19,21 +19,13 @@ rule resample_rasters:
         cells=rules.mask_land.output.cells,
     output:
         landscape=f"{WORK}/landscape/{{resolution}}.nc",
-    log:
-        log_file("resample_rasters/{resolution}"),
-    benchmark:
-        benchmark_file("resample_rasters/{resolution}")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(200, 15, finer=FINE_FACTOR**2),
     params:
         settings=setting(RASTERS),
         data=data(RASTERS.stem_volume, RASTERS.elevation, RASTERS.land_cover),
-        code=code("resample_rasters"),
     script:
-        "../workflow_scripts/resample_rasters.py"
+        "../workflow_scripts/swe/resample_rasters.py"
 
 
 rule retrieve_swe:
@@ -44,24 +36,16 @@ rule retrieve_swe:
         brightness=fill(CUBE, cube="swe"),
     output:
         swe=SWE,
-    log:
-        log_file("retrieve_swe/{variant}{node}-{year}"),
-    benchmark:
-        benchmark_file("retrieve_swe/{variant}{node}-{year}")
     wildcard_constraints:
         variant="(?:[a-z]+/)?",
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(800, 20, finer=FINE_FACTOR**2),
     params:
         method=swe_method,
         settings=setting(settings.swe.retrieval),
         footprint_km=lambda wildcards: FINE.footprint_km if wildcards.variant == "fine/" else None,
-        code=code("retrieve_swe"),
     script:
-        "../workflow_scripts/retrieve_swe.py"
+        "../workflow_scripts/swe/retrieve_swe.py"
 
 
 rule summarise_swe:
@@ -73,21 +57,13 @@ rule summarise_swe:
         mass=f"{WORK}/swe/mass/{{node}}/{{year}}.csv",
         basin_means=f"{WORK}/swe/basins/{{node}}/{{year}}.csv",
         march=f"{RESULTS}/march_swe/{{node}}/{{year}}.nc",
-    log:
-        log_file("summarise_swe/{node}-{year}"),
-    benchmark:
-        benchmark_file("summarise_swe/{node}-{year}")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(200, 3),
     params:
         basins=setting(settings.swe.basins),
         data=data(settings.swe.basins),
-        code=code("summarise_swe"),
     script:
-        "../workflow_scripts/summarise_swe.py"
+        "../workflow_scripts/swe/summarise_swe.py"
 
 
 rule gather_swe:
@@ -96,18 +72,9 @@ rule gather_swe:
         parts=fill(f"{WORK}/swe/{{table}}/{{node}}/{{year}}.csv", year=YEARS),
     output:
         table=f"{RESULTS}/swe/{{table}}_{{node}}.csv",
-    log:
-        log_file("gather_swe/{table}-{node}"),
-    benchmark:
-        benchmark_file("gather_swe/{table}-{node}")
     wildcard_constraints:
         table="mass|basins",
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(500, 2),
-    params:
-        code=code("gather_tables"),
     script:
-        "../workflow_scripts/gather_tables.py"
+        "../workflow_scripts/common/gather_tables.py"

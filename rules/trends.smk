@@ -13,20 +13,12 @@ rule regress_clearance:
         sites=f"{RESULTS}/trends/sites_{{method}}_{{node}}.csv",
         site_years=f"{RESULTS}/trends/site_years_{{method}}_{{node}}.csv",
         stations=f"{RESULTS}/trends/stations_{{method}}_{{node}}.csv",
-    log:
-        log_file("regress_clearance/{method}-{node}"),
-    benchmark:
-        benchmark_file("regress_clearance/{method}-{node}")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(300, 3),
     params:
         settings=setting(settings.trends),
-        code=code("regress_clearance"),
     script:
-        "../workflow_scripts/regress_clearance.py"
+        "../workflow_scripts/trends/regress_clearance.py"
 
 
 rule regress_cover:
@@ -38,22 +30,14 @@ rule regress_cover:
         trend=f"{RESULTS}/trends/snow_days_{{method}}_{{node}}.nc",
         extent=f"{RESULTS}/trends/extent_{{method}}_{{node}}.csv",
         extent_trend=f"{RESULTS}/trends/extent_trend_{{method}}_{{node}}.csv",
-    log:
-        log_file("regress_cover/{method}-{node}"),
-    benchmark:
-        benchmark_file("regress_cover/{method}-{node}")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(300, 3),
     params:
         settings=setting(REGRESSION),
         rutgers=setting(settings.cover.rutgers),
         data=data(settings.cover.rutgers),
-        code=code("regress_cover"),
     script:
-        "../workflow_scripts/regress_cover.py"
+        "../workflow_scripts/trends/regress_cover.py"
 
 
 rule regress_swe:
@@ -67,20 +51,12 @@ rule regress_swe:
         march_mass=f"{RESULTS}/trends/march_mass_{{node}}.csv",
         mass_trend=f"{RESULTS}/trends/mass_trend_{{node}}.csv",
         tracker=f"{RESULTS}/trends/tracker_{{node}}.csv",
-    log:
-        log_file("regress_swe/{node}"),
-    benchmark:
-        benchmark_file("regress_swe/{node}")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(300, 3),
     params:
         settings=setting(REGRESSION),
-        code=code("regress_swe"),
     script:
-        "../workflow_scripts/regress_swe.py"
+        "../workflow_scripts/trends/regress_swe.py"
 
 
 rule fit_recovery:
@@ -93,18 +69,10 @@ rule fit_recovery:
         trend=f"{RESULTS}/trends/recovery.nc",
         fit=f"{RESULTS}/studies/recovery_fit.csv",
         pairs=f"{RESULTS}/studies/recovery_towers.csv",
-    log:
-        log_file("fit_recovery"),
-    benchmark:
-        benchmark_file("fit_recovery")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(500, 3),
     params:
         table=setting(settings.recovery),
         data=data(settings.recovery and settings.recovery.path),
-        code=code("fit_recovery"),
     script:
-        "../workflow_scripts/fit_recovery.py"
+        "../workflow_scripts/trends/fit_recovery.py"

@@ -11,19 +11,10 @@ rule validate_clearance:
         by_parity=f"{RESULTS}/validation/clearance_by_parity.csv",
         by_year=f"{RESULTS}/validation/clearance_by_year.csv",
         pairs=f"{RESULTS}/validation/clearance_pairs.csv",
-    log:
-        log_file("validate_clearance"),
-    benchmark:
-        benchmark_file("validate_clearance")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(500, 5),
-    params:
-        code=code("validate_clearance"),
     script:
-        "../workflow_scripts/validate_clearance.py"
+        "../workflow_scripts/validation/validate_clearance.py"
 
 
 rule validate_cover:
@@ -33,19 +24,10 @@ rule validate_cover:
         tables=station_tables(YEARS),
     output:
         scores=f"{RESULTS}/validation/cover.csv",
-    log:
-        log_file("validate_cover"),
-    benchmark:
-        benchmark_file("validate_cover")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(500, 20),
-    params:
-        code=code("validate_cover"),
     script:
-        "../workflow_scripts/validate_cover.py"
+        "../workflow_scripts/validation/validate_cover.py"
 
 
 rule validate_swe:
@@ -57,34 +39,19 @@ rule validate_swe:
     output:
         scores=f"{RESULTS}/validation/swe.csv",
         density=f"{RESULTS}/validation/swe_density.csv",
-    log:
-        log_file("validate_swe"),
-    benchmark:
-        benchmark_file("validate_swe")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(2500, 30),
     params:
         settings=setting(settings.swe.retrieval),
-        code=code("validate_swe"),
     script:
-        "../workflow_scripts/validate_swe.py"
+        "../workflow_scripts/validation/validate_swe.py"
 
 
 rule fetch_reference:
     """List or download a year of another snow map."""
     output:
         listing=f"{WORK}/references/{{reference}}/{{year}}.json",
-    log:
-        log_file("fetch_reference/{reference}-{year}"),
-    benchmark:
-        benchmark_file("fetch_reference/{reference}-{year}")
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(0, 120),
         downloads=1,
@@ -95,9 +62,8 @@ rule fetch_reference:
         data=lambda wildcards: fingerprints.of_reference(
             reference_of(wildcards), int(wildcards.year)
         ),
-        code=code("fetch_reference"),
     script:
-        "../workflow_scripts/fetch_reference.py"
+        "../workflow_scripts/validation/fetch_reference.py"
 
 
 rule compare_cover:
@@ -110,19 +76,10 @@ rule compare_cover:
         agreement=f"{RESULTS}/agreement/{{reference}}/{{year}}.nc",
         scores=f"{WORK}/references/{{reference}}/scores/{{year}}.csv",
         spread=f"{WORK}/references/{{reference}}/spread/{{year}}.csv",
-    log:
-        log_file("compare_cover/{reference}-{year}"),
-    benchmark:
-        benchmark_file("compare_cover/{reference}-{year}")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(500, 20),
-    params:
-        code=code("compare_cover"),
     script:
-        "../workflow_scripts/compare_cover.py"
+        "../workflow_scripts/validation/compare_cover.py"
 
 
 rule gather_comparison:
@@ -131,22 +88,13 @@ rule gather_comparison:
         parts=fill(f"{WORK}/references/{{reference}}/{{table}}/{{year}}.csv", year=YEARS),
     output:
         table=f"{RESULTS}/validation/{{reference}}_{{table}}.csv",
-    log:
-        log_file("gather_comparison/{reference}-{table}"),
-    benchmark:
-        benchmark_file("gather_comparison/{reference}-{table}")
     wildcard_constraints:
         reference="ims|mod10c1|ae_dysno",
         table="scores|spread",
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(0, 1),
-    params:
-        code=code("gather_tables"),
     script:
-        "../workflow_scripts/gather_tables.py"
+        "../workflow_scripts/common/gather_tables.py"
 
 
 rule compare_model:
@@ -155,18 +103,10 @@ rule compare_model:
         products=expand(CLEARANCE, **LEADING_CLEARANCE, year=YEARS),
     output:
         comparison=f"{RESULTS}/studies/climate_model.nc",
-    log:
-        log_file("compare_model"),
-    benchmark:
-        benchmark_file("compare_model")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(2000, 15),
     params:
         settings=setting(settings.climate_model),
         data=data(settings.climate_model and settings.climate_model.path),
-        code=code("compare_model"),
     script:
-        "../workflow_scripts/compare_model.py"
+        "../workflow_scripts/validation/compare_model.py"

@@ -1,6 +1,7 @@
 """Outside the checkout: as a wheel, from git, as a module, and on SLURM."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -164,8 +165,12 @@ def test_every_rule_declares_its_needs_and_downloads_stay_local():
     ]
     assert len(rules) > 30
     for rule in rules:
-        assert all(
-            word in rule
-            for word in ("log:", "benchmark:", "threads: 1", "needs(", "conda:", "code=code(")
-        ), rule
+        assert "needs(" in rule, rule
         assert "localrule: True" in rule or "downloads=" not in rule
+
+
+def test_every_job_has_a_log_and_a_benchmark(tmp_path):
+    run = Workflow(tmp_path, **TINY)
+    told = run.snakemake("--dry-run")
+    jobs = len(re.findall(r"^ +output: ", told, re.MULTILINE))
+    assert jobs == told.count("log: results/") == told.count("benchmark: results/") > 8

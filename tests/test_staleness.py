@@ -12,6 +12,7 @@ from snowrecord.cli import main
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.ground import station_table
 from snowrecord.simulate.native import write_archive
+from snowrecord.workflow.code import code_digest
 
 REPORT = {"write_report"}
 AFTER_DATES = {
@@ -64,7 +65,7 @@ def edit(run, name, old, new):
 def test_nothing_reruns_for_touches_comments_or_reordering(run):
     for path in (
         *run.folder.glob("workflow_scripts/**/*.py"),
-        *run.folder.glob("rules/*"),
+        *run.folder.glob("rules/**/*.smk"),
         run.folder / "depths.csv",
     ):
         path.touch()
@@ -74,7 +75,7 @@ def test_nothing_reruns_for_touches_comments_or_reordering(run):
         '"""Linear interpolation',
         '# A comment.\n"""Reworded: interpolation',
     )
-    edit(run, "detect_melt.py", '"""Date the', '"""Now date the')
+    edit(run, "clearance/detect_melt.py", '"""Date the', '"""Now date the')
     run.settings = dict(reversed(run.settings.items())) | {
         "region": dict(reversed(LAPLAND.items())),
         "nodes": ["evening", "morning"],
@@ -171,3 +172,24 @@ def test_a_run_killed_half_way(run):
     left = run.stale() & everything
     assert finished == 2 and len(left) == 2
     assert not run.stale() & jobs("fill_gaps/")
+
+
+def test_a_relative_import_is_refused(tmp_path):
+    (script := tmp_path / "stage/script.py").parent.mkdir()
+    script.write_text("from snowrecord.inner import x")
+    (tmp_path / "snowrecord").mkdir()
+    (tmp_path / "snowrecord/inner.py").write_text("from .unseen import x")
+    with pytest.raises(ImportError, match=r"inner\.py.*relative import"):
+        code_digest(script)
+
+
+def test_a_methods_own_module_changed(run):
+    edit(run, "snowrecord/clearance/robust.py", "SPIKE_SIGNAL = 0.8", "SPIKE_SIGNAL = 0.7")
+    assert run.stale() == set()
+    edit(
+        run,
+        "snowrecord/clearance/time_series.py",
+        "NO_RISE, RISE_IN_GAP = -1",
+        "NO_RISE, RISE_IN_GAP = -3",
+    )
+    assert jobs("detect_melt/time-series") < run.stale()

@@ -8,20 +8,27 @@ from pathlib import Path
 PACKAGE = "snowrecord"
 
 
+def method_file(script: Path, method: str | None) -> Path | None:
+    """The module of a method of the script's stage, which is imported by name and so unseen."""
+    path = script.parents[1] / PACKAGE / script.parent.name / f"{method}.py".replace("-", "_")
+    return path if path.is_file() else None
+
+
 @cache
-def code_digest(script: Path) -> str:
-    """Of the syntax trees of a script and all that it imports from the library beside it.
+def code_digest(script: Path, method: Path | None = None) -> str:
+    """Of the syntax trees of a script, its method and all that they import from the library.
 
     Comments, docstrings and layout do not count.
     """
-    reached, waiting = set(), [script]
+    root = script.parents[1]
+    reached, waiting = set(), [script, method or script]
     while waiting:
         if (path := waiting.pop()) not in reached:
             reached.add(path)
-            waiting += _summary(path, script.parent)[1]
+            waiting += _summary(path, root)[1]
     digest = sha256()
     for path in sorted(reached):
-        digest.update(_summary(path, script.parent)[0])
+        digest.update(_summary(path, root)[0])
     for folder in sorted({path.parent for path in reached}):
         for template in sorted(folder.glob("templates/*")):
             digest.update(template.read_bytes())
@@ -33,7 +40,10 @@ def _summary(path: Path, root: Path) -> tuple[bytes, list[Path]]:
     """A module's digest, and the library's modules that it imports."""
     words: list[str] = []
     imported: list[str] = []
-    _spell(ast.parse(path.read_bytes()), words, imported)
+    try:
+        _spell(ast.parse(path.read_bytes()), words, imported)
+    except ImportError as error:
+        raise ImportError(f"{path}: {error}") from None
     modules = [
         root.joinpath(*name.split(".")).with_suffix(".py")
         for name in imported
@@ -57,6 +67,11 @@ def _spell(node: object, words: list[str], imported: list[str]) -> None:
         if isinstance(node, ast.Import):
             imported += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
+            if node.level:
+                raise ImportError(
+                    f"Line {node.lineno} has a relative import, which would escape the digest of "
+                    "the code. Import from snowrecord by the full name."
+                )
             imported += [f"{node.module}", *(f"{node.module}.{alias.name}" for alias in node.names)]
         words.append(type(node).__name__)
         for name in node._fields:

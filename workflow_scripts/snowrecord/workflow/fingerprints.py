@@ -4,8 +4,6 @@ Each folder is scanned once in a run.
 """
 
 import json
-import subprocess
-import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
@@ -28,8 +26,6 @@ DIGESTS_FOLDER = Path(".snakemake", "snowrecord")
 # A larger table would hold up the dry run, so any change to it counts for every year.
 MAX_PARSED_TABLE_BYTES = 32 * 2**20
 
-_scans: dict[Path, subprocess.Popen[bytes]] = {}
-
 
 def of_paths(*paths: Path | None) -> str:
     return fingerprint(stamp(file) for path in paths if path for file in files_under(path))
@@ -37,26 +33,9 @@ def of_paths(*paths: Path | None) -> str:
 
 def of_archive(root: Path, year: int, node: str) -> str:
     try:
-        return _archive_fingerprints(root).get(f"{year} {node}", NO_DATA)
+        return by_year_and_node(root).get(f"{year} {node}", NO_DATA)
     except SnowrecordError as error:
         return str(error)  # the job meets it again, and reports it
-
-
-def scan_ahead(root: Path) -> None:
-    """Scan an archive in another process while Snakemake builds its graph. Both take seconds."""
-    _scans[root] = subprocess.Popen(
-        [sys.executable, "-m", "snowrecord.workflow.stamps", root],
-        cwd=Path(__file__).parents[2],  # so that this very copy of the library is found
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-    )
-
-
-@cache
-def _archive_fingerprints(root: Path) -> dict[str, str]:
-    if (scan := _scans.pop(root, None)) and (output := scan.communicate()[0]):
-        return json.loads(output)
-    return by_year_and_node(root)
 
 
 def of_reference(reference: Reference, year: int) -> str:

@@ -11,13 +11,11 @@ from pydantic import TypeAdapter
 
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.provenance import Provenance
-from snowrecord.workflow.startup import lean_process
 
 # Params that only tell Snakemake when to rerun, or that shape no value.
 NOT_SETTINGS = ("code", "data", "cache", "downloads")
 
 
-@lean_process()
 def run_job(function: Callable[..., None], snakemake: Any) -> None:
     """Each argument is the input, output, wildcard or param of its name, as its annotated type.
 

@@ -8,7 +8,6 @@ from snowrecord.earth.grids import EARTH_RADIUS_KM, GRIDS
 from snowrecord.radiometer.seasons import CUBES, SEASON_DAYS
 from snowrecord.settings.places import Extent
 from snowrecord.settings.run import Settings
-from snowrecord.workflow.signatures import with_signature
 
 HEMISPHERE_CELLS = 160_000
 LAND_SHARE_OF_WHOLE_GRID = 0.4
@@ -41,7 +40,6 @@ def job_needs(cells: float, megabytes: float, minutes: float) -> dict[str, Calla
     """
 
     def doubling(first: float) -> Callable[..., int]:
-        @with_signature
         def resource(wildcards: Any, attempt: int) -> int:
             return math.ceil(first * 2 ** (attempt - 1))
 

@@ -1,10 +1,9 @@
-"""Fingerprints of files by size and time. Run as a module, it prints those of an archive."""
+"""Fingerprints of files by size and time."""
 
-import json
 import os
-import sys
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
@@ -26,13 +25,11 @@ def fingerprint(stamps: Iterable[str]) -> str:
     return f"data {digest} (files: {len(stamps)})"
 
 
+@cache
 def by_year_and_node(archive: Path) -> dict[str, str]:
+    """The fingerprint of each year and node of a radiometer archive, keyed as `2001 morning`."""
     stamps = defaultdict(list)
     for name, path in walk(archive):
         if key := year_and_node(name):
             stamps[key].append(stamp(path))
     return {f"{year} {node}": fingerprint(sorted(own)) for (year, node), own in stamps.items()}
-
-
-if __name__ == "__main__":
-    print(json.dumps(by_year_and_node(Path(sys.argv[1]))))

@@ -1,0 +1,59 @@
+# Params that tell Snakemake when to rerun a job: its settings, and fingerprints of users' data.
+
+from functools import cache
+
+from pydantic_core import to_jsonable_python
+from snakemake.logging import logger
+
+from snowrecord.workflow import fingerprints
+
+
+def setting(value):
+    """A param that Snakemake compares between runs, and does not search for wildcards."""
+    plain = to_jsonable_python(value)
+    return lambda wildcards: plain
+
+
+def method_settings(section):
+    return lambda wildcards: to_jsonable_python(section.of(wildcards.method))
+
+
+def download_settings(wildcards, resources):
+    """Snakemake does not compare a param that takes `resources`: a new time-out reruns nothing."""
+    return to_jsonable_python(settings.downloads)
+
+
+def data(*paths):
+    return lambda wildcards: fingerprints.of_paths(*paths)
+
+
+@cache
+def archive_fingerprint(year, node):
+    path = settings.radiometer.path
+    fingerprint = fingerprints.of_archive(path, year, node)
+    if fingerprint == fingerprints.NO_DATA:
+        logger.warning(
+            f"radiometer.path: {path} has no {node} files of {year}, so its job will fail. Add them, or change years or nodes."
+        )
+    return fingerprint
+
+
+def archive_data(wildcards):
+    return archive_fingerprint(int(wildcards.year), wildcards.node)
+
+
+def station_data(wildcards):
+    return fingerprints.of_stations(SOURCES[wildcards.network], int(wildcards.year))
+
+
+def download_data(wildcards):
+    return fingerprints.of_download(int(wildcards.year))
+
+
+def reference_of(wildcards):
+    return next(r for r in settings.cover.references if r.product == wildcards.reference)
+
+
+def method_of(wildcards):
+    """None for a job that runs no method."""
+    return swe_method(wildcards) if "variant" in wildcards.keys() else wildcards.get("method")

@@ -1,0 +1,37 @@
+# Fetch the stations' reports, and put them on the grid.
+
+
+rule download_stations:
+    """Download a year of station reports from NOAA."""
+    output:
+        listing=f"{WORK}/downloads/{{network}}-{{entry}}/{{year}}.json",
+    localrule: True
+    resources:
+        **needs(0, 60),
+        downloads=1,
+    params:
+        source=lambda wildcards: to_jsonable_python(
+            SOURCES[wildcards.network][int(wildcards.entry) - 1]
+        ),
+        cache=setting(settings.downloads.cache),
+        downloads=download_settings,
+        data=download_data,
+    script:
+        "../workflow_scripts/stations/download_stations.py"
+
+
+rule place_stations:
+    """Merge a year of all station sources into one table on the grid."""
+    input:
+        cells=CELLS,
+        fetched=fetched_stations,
+    output:
+        stations=STATION_TABLE,
+    resources:
+        **needs(1500, 15),
+    params:
+        sources=lambda wildcards: to_jsonable_python(SOURCES[wildcards.network]),
+        validation=setting(settings.validation),
+        data=station_data,
+    script:
+        "../workflow_scripts/stations/place_stations.py"
