@@ -5,13 +5,10 @@ import pytest
 
 from builders import stations_at
 from running import cells_of
-from snowrecord.clearance.channel_difference import channel_difference
-from snowrecord.clearance.daily import input_vectors
-from snowrecord.clearance.feedforward import train_feedforward
-from snowrecord.clearance.learned import classifier, date_by_classifier, labelled_days
+from snowrecord.clearance import channel_difference, feedforward, som
+from snowrecord.clearance.learned import input_vectors, labelled_days
 from snowrecord.clearance.observed import station_clearance_days
 from snowrecord.clearance.quality import Quality
-from snowrecord.clearance.som import train_som
 from snowrecord.settings.clearance import ChannelDifference, Feedforward, Som
 
 CHANNELS = ("19V", "19H", "22V", "37V", "37H")
@@ -41,24 +38,24 @@ def brightness(days):
     ],
 )
 def test_channel_difference(days, onset, clearance):
-    dates = channel_difference(brightness(days), ChannelDifference())
+    dates = channel_difference.date_days(brightness(days), ChannelDifference())
     np.testing.assert_equal([dates["onset_day"][0], dates["clearance_day"][0]], [onset, clearance])
 
 
 @pytest.mark.parametrize(
-    ("method", "train", "settings"),
-    [("som", train_som, Som()), ("feedforward", train_feedforward, Feedforward())],
+    ("method", "settings"),
+    [(som, Som()), (feedforward, Feedforward())],
 )
-def test_networks_learn_to_date_a_season(method, train, settings):
+def test_networks_learn_to_date_a_season(method, settings):
     days = "d" * 300 + "w" * 100 + "b" * 30
     vectors = input_vectors(brightness(days))[:, 0] + np.random.default_rng(0).normal(
         0, 0.3, (5, len(days))
     ).astype(np.float32)
-    is_bare = classifier(method, train(vectors, np.array(list(days)) == "b", settings)._asdict())
+    weights = method.train(vectors, np.array(list(days)) == "b", settings)
     smmr = brightness("d" * 40 + "b" + "d" * 9 + " b" * 10)
-    assert date_by_classifier(smmr, is_bare, 20)["clearance_day"] == 52
+    assert method.date_days(smmr, settings, **weights)["clearance_day"] == 52
     assert (
-        date_by_classifier(brightness("d" * 40), is_bare, 20)["quality"]
+        method.date_days(brightness("d" * 40), settings, **weights)["quality"]
         == Quality.SNOW_NEVER_CLEARS
     )
 
@@ -67,8 +64,8 @@ def test_held_out_stations_teach_nothing():
     stations = stations_at(
         cells_of(), [0, 1], np.tile([0, 300], (365, 1)), held_out=np.array([True, False])
     )
-    _, bare = labelled_days({c: np.full((365, 2), 250.0) for c in CHANNELS}, stations, True, Som())
-    assert len(bare) == 365 and not bare.any()
+    _, bare = labelled_days({c: np.full((365, 2), 250.0) for c in CHANNELS}, stations, 2001, Som())
+    assert len(bare) == 180 and not bare.any()
 
 
 @pytest.mark.parametrize(

@@ -107,7 +107,7 @@ def test_a_methods_setting_changed(run):
 
 
 def test_a_library_function_changed(run):
-    edit(run, "snowrecord/clearance/gaps.py", "length > longest_days", "length >= longest_days")
+    edit(run, "snowrecord/clearance/gaps.py", "length <= longest_days", "length < longest_days")
     assert (
         run.stale()
         == jobs("fill_gaps/")

@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from snowrecord.arrays import Array
-from snowrecord.clearance.series import METHODS, date_series, date_without_interpolation
+from snowrecord.clearance.series import date_series
 from snowrecord.products.clearance import write_dates
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read_cells
-from snowrecord.settings.clearance import TimeSeries
+from snowrecord.settings.clearance import Methods
 from snowrecord.workflow.job import run_job
 
 
@@ -22,15 +22,14 @@ def detect_melt(
     settings: dict[str, Any],
     provenance: Provenance,
 ) -> None:
-    land, chosen = read_cells(cells), METHODS[method][0](**settings)
+    land = read_cells(cells)
+    chosen = Methods.model_of(method)(**settings)
     with Reader(difference) as file:
 
         def dates_of(part: slice) -> dict[str, Array]:
-            series, observed = file.get("difference", part), file.stored("observed", part) == 1
-            dates = date_series(method, series, observed, chosen)
-            if isinstance(chosen, TimeSeries):
-                dates["uninterpolated_day"] = date_without_interpolation(series, observed, chosen)
-            return dates
+            difference_k = file.get("difference", part)
+            observed = file.stored("observed", part) == 1
+            return date_series(method, difference_k, observed, chosen)
 
         about = {"method": method, "node": node, "sensor": file.attribute("sensor")}
         parts = map(dates_of, land.chunks())

@@ -2,10 +2,8 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from snowrecord.arrays import Array
-from snowrecord.clearance.onset import onset_by_day_and_night
+from snowrecord.clearance.onset import onset_from_both_nodes
 from snowrecord.products.clearance import write_dates
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
@@ -26,21 +24,16 @@ def detect_onset(
 ) -> None:
     land = read_cells(clearance)
     start = season_start(year, land.latitude)
-    clearance_day, series_day = (
-        read(clearance, name) - start for name in ("clearance_day", "onset_day")
-    )
-    with Cube(morning) as cold, Cube(evening) as warm:
+    clearance_day = read(clearance, "clearance_day") - start
+    series_day = read(clearance, "onset_day") - start
+    with Cube(morning) as morning_cube, Cube(evening) as evening_cube:
 
         def onset_of(part: slice) -> dict[str, Array]:
-            cold_k, warm_k = (cube.season("37V", part, start[part]).T for cube in (cold, warm))
-            day = onset_by_day_and_night(
-                cold_k, warm_k, clearance_day[part], settings.min_day_night_k
+            morning_k = morning_cube.season("37V", part, start[part]).T
+            evening_k = evening_cube.season("37V", part, start[part]).T
+            return onset_from_both_nodes(
+                morning_k, evening_k, clearance_day[part], series_day[part], settings
             )
-            return {
-                "onset_day": np.fmin(day, series_day[part]),
-                "series_day": series_day[part],
-                "day_night_day": day,
-            }
 
         write_dates(onset, "Onset of melt", map(onset_of, land.chunks()), land, year, provenance)
 

@@ -32,15 +32,11 @@ def fill_gaps(
         file.dimensions(cell=len(start), day=SEASON_DAYS)
         file.attributes(sensor=cube.season_sensor(start))
         for part in chunks(len(start)):
-            high_k, low_k = (cube.season(channel, part, start[part]) for channel in ("37V", "19V"))
-            series = np.ascontiguousarray((high_k - low_k).T)
-            file.put(
-                {
-                    "difference": gaps.fill_gaps(series, settings.longest_days),
-                    "observed": np.isfinite(series),
-                },
-                at=part,
-            )
+            high_k = cube.season("37V", part, start[part])
+            low_k = cube.season("19V", part, start[part])
+            series_k = np.ascontiguousarray((high_k - low_k).T)
+            filled_k = gaps.fill_gaps(series_k, settings.longest_days)
+            file.put({"difference": filled_k, "observed": np.isfinite(series_k)}, at=part)
 
 
 if __name__ == "__main__":

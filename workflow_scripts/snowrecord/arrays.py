@@ -20,6 +20,7 @@ class Readings(Protocol):
 
 
 def chunks(count: int, size: int = CELLS_PER_CHUNK) -> Iterator[slice]:
+    """Consecutive slices of at most `size` that cover `count` items."""
     for start in range(0, count, size):
         yield slice(start, min(start + size, count))
 
@@ -60,3 +61,9 @@ def window_mean(image: Array, reach: int) -> Array:
         return window_sum(window_sum(values, reach, 0), reach, 1)
 
     return ratio(total(np.nan_to_num(image)), total(np.isfinite(image)))
+
+
+def latest(happened: Array) -> Array:
+    """For each day of (series, day) flags, the index of the last true day up to it, or -1."""
+    index = np.arange(happened.shape[1], dtype=np.int16)
+    return np.maximum.accumulate(np.where(happened, index, np.int16(-1)), axis=1)

@@ -8,10 +8,10 @@ import xarray as xr
 from snowrecord.arrays import Array, chunks
 from snowrecord.clearance.gaps import fill_gaps
 from snowrecord.clearance.quality import Quality
-from snowrecord.clearance.series import METHODS, date_series
+from snowrecord.clearance.series import date_series
 from snowrecord.errors import SnowrecordError
 from snowrecord.radiometer.seasons import SEASON_DAYS
-from snowrecord.settings.clearance import Gaps
+from snowrecord.settings.clearance import SERIES_METHODS, Gaps, Methods
 from snowrecord.settings.messages import validated
 
 HALF_YEAR_DAYS = 184
@@ -41,12 +41,12 @@ def detect_clearance(
     the settings file. Returns `clearance_day`, `onset_day` and `quality`, and for "robust"
     also `uncertainty`.
     """
-    if method not in METHODS:
+    if method not in SERIES_METHODS:
         raise SnowrecordError(
-            f"method is {method!r}. Use {' or '.join(METHODS)}; the other methods need "
-            "more channels, and run in the workflow alone."
+            f"method is {method!r}. Use {' or '.join(reversed(SERIES_METHODS))}; the other "
+            "methods need more channels, and run in the workflow alone."
         )
-    model = METHODS[method][0]
+    model = Methods.model_of(method)
     if "longest_gap_days" in model.model_fields and longest_gap_days != Gaps().longest_days:
         settings["longest_gap_days"] = longest_gap_days
     chosen = validated(model, settings, "detect_clearance")
@@ -54,19 +54,21 @@ def detect_clearance(
     axis, day_numbers = _day_numbers(difference)
     position = day_numbers - day_numbers.min()
     length = position.max() + 1 if position.max() < HALF_YEAR_DAYS else SEASON_DAYS
+    in_season = position < length
     values = difference.transpose(..., axis).to_numpy().reshape(-1, len(position))
 
     parts = []
     for part in list(chunks(len(values))) or [slice(0, 0)]:
         series = np.full((len(values[part]), length), np.nan, np.float32)
-        series[:, position[position < length]] = values[part][:, position < length]
+        series[:, position[in_season]] = values[part][:, in_season]
         observed = np.isfinite(series)
         series[~observed] = np.nan
-        parts.append(date_series(method, fill_gaps(series, gaps.longest_days), observed, chosen))
+        filled = fill_gaps(series, gaps.longest_days)
+        parts.append(date_series(method, filled, observed, chosen))
 
     template = difference.isel({axis: 0}, drop=True)
     result = xr.Dataset(coords=template.coords, attrs={"method": method})
-    for name in parts[0]:
+    for name in [name for name in parts[0] if name in ATTRIBUTES]:
         joined = np.concatenate([part[name] for part in parts]).reshape(template.shape)
         joined = joined + day_numbers.min() - 1 if name.endswith("_day") else joined
         dtype = np.int8 if name == "quality" else np.float32

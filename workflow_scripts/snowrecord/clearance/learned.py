@@ -1,38 +1,74 @@
-"""What the two learning methods share: their training days, and how their verdicts are dated."""
+"""What the two learning methods share: their inputs and training days, and how they date."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.clearance.daily import input_vectors, last_change
-from snowrecord.clearance.som import Map
+from snowrecord.clearance.daily import last_change
+from snowrecord.errors import SnowrecordError
+from snowrecord.radiometer.seasons import SEASON_DAYS, season_start
 from snowrecord.settings.clearance import Learning
 from snowrecord.stations.table import Stations
-from snowrecord.statistics.networks import Networks
+
+INPUT_CHANNELS = ("19V", "22V", "37V", "19H", "37H")
+MIN_DAYS_OF_EACH = 20
+
+
+def input_vectors(tb_k: Mapping[str, Array]) -> Array:
+    """The five inputs in kelvin, along a new first axis.
+
+    The paper found 22V idle, so 19V stands in for it on SMMR.
+    """
+    stand_in = {"22V": np.where(np.isnan(tb_k["22V"]), tb_k["19V"], tb_k["22V"])}
+    return np.stack([stand_in.get(channel, tb_k[channel]) for channel in INPUT_CHANNELS])
+
+
+def parity_of(year: int) -> str:
+    """The paper trains on even years and dates the odd ones, and the reverse."""
+    return "odd" if year % 2 else "even"
 
 
 def labelled_days(
-    tb_k: Mapping[str, Array], stations: Stations, in_season: Array, settings: Learning
+    tb_k: Mapping[str, Array], stations: Stations, year: int, settings: Learning
 ) -> tuple[Array, Array]:
-    """Input vectors and whether each was bare, from (day of year, station) arrays."""
+    """(channel, sample) input vectors of a melt season, and whether each sample was bare.
+
+    `tb_k` is (day of year, station). Held-out stations give no samples.
+    """
     vectors_k = input_vectors(tb_k)
     depth_mm = np.where(stations.implied_bare, 0, stations.snow_depth_mm)
-    usable = in_season & np.isfinite(depth_mm) & np.isfinite(vectors_k).all(axis=0)
-    usable &= ~stations.held_out
+    into_season = np.arange(len(depth_mm))[:, None] - season_start(year, stations.latitude)
+    in_season = (into_season >= 0) & (into_season < SEASON_DAYS)
+    known = np.isfinite(depth_mm) & np.isfinite(vectors_k).all(axis=0)
+    usable = in_season & known & ~stations.held_out
     return vectors_k[:, usable], depth_mm[usable] < settings.bare_below_mm
 
 
-def classifier(method: str, arrays: Mapping[str, Array]) -> Callable[[Array], Array]:
-    """A stored model, as a function from input vectors to whether they are bare."""
-    if method == "som":
-        return Map(**arrays).is_bare
-    return lambda vectors_k: Networks(**arrays).predict(vectors_k) > 0.5
+def draw_samples(
+    years: Sequence[tuple[Array, Array]], parity: str, method: str, settings: Learning
+) -> tuple[Array, Array]:
+    """A random draw from several years of `labelled_days`."""
+    vectors_k = np.concatenate([vectors_k for vectors_k, _ in years], axis=1)
+    bare = np.concatenate([bare for _, bare in years])
+    drawn = np.random.default_rng(settings.seed).permutation(len(bare))[: settings.samples]
+    vectors_k, bare = vectors_k[:, drawn], bare[drawn]
+    if min(bare.sum(), (~bare).sum()) < MIN_DAYS_OF_EACH:
+        raise SnowrecordError(
+            f"The {parity} years of clearance.training_years have {(~bare).sum()} "
+            f"station-days with snow and {bare.sum()} without; {method} needs "
+            f"{MIN_DAYS_OF_EACH} of each. Add stations, or choose other years."
+        )
+    return vectors_k, bare
 
 
 def date_by_classifier(
     tb_k: Mapping[str, Array], is_bare: Callable[[Array], Array], min_observations: int
 ) -> dict[str, Array]:
+    """Dates as `last_change` gives them, from (cell, day) brightness temperatures by channel.
+
+    `is_bare` classes (channel, sample) input vectors.
+    """
     vectors_k = input_vectors(tb_k)
     seen = np.isfinite(vectors_k.sum(axis=0))
     bare = np.zeros_like(seen)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from snowrecord.arrays import Array
-from snowrecord.clearance.daily import latest
+from snowrecord.arrays import Array, latest
 from snowrecord.radiometer.seasons import melt_season, season_start
 from snowrecord.stations.table import Stations
 

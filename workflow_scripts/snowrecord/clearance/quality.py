@@ -1,6 +1,11 @@
 """Why a cell has, or lacks, a clearance date."""
 
 from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from snowrecord.arrays import Array
 
 # Without a look at the end of the season there is no telling what bare ground looks like.
 MUST_SEE_LAST_DAYS = 30
@@ -12,3 +17,10 @@ class Quality(IntEnum):
     NO_SEASONAL_SNOW = 2
     SNOW_NEVER_CLEARS = 3
     CLEARED_IN_A_GAP = 4
+
+
+def first_that_holds(*causes: tuple[Any, Quality]) -> Array:
+    """For each cell, the flag of the first condition that is true there; otherwise `GOOD`."""
+    conditions = [condition for condition, _ in causes]
+    flags = [int(flag) for _, flag in causes]
+    return np.select(conditions, flags, int(Quality.GOOD))

@@ -2,140 +2,166 @@
 
 The published rule takes one crossing of one limit, so a spike or a shallow summer dip moves its
 date by weeks. Here every day adds its share to the date, and no single day decides.
+The steps are numbered as in docs/clearance.md. They are compiled, since the record has ten million
+seasons.
 """
+
+from collections import namedtuple
+from typing import Any
 
 import numpy as np
 from numba import njit
 
 from snowrecord.arrays import Array
-from snowrecord.clearance.levels import levels
 from snowrecord.clearance.quality import MUST_SEE_LAST_DAYS, Quality
 from snowrecord.settings.clearance import Robust
 
+WINTER_QUANTILE = 0.1
+SUMMER_DAYS, SUMMER_OBSERVATIONS = 20, 5
 SPIKE_SIGNAL = 0.8
 MIN_SIGNAL_TO_NOISE = 3
 LEAST_UNCERTAINTY_DAYS = 1.5
 
+# The settings, in a form that compiled code can read.
+Constants = namedtuple("Constants", list(Robust.model_fields))  # type: ignore[misc]
 
-def robust(difference_k: Array, observed: Array, settings: Robust) -> dict[str, Array]:
-    series = np.ascontiguousarray(difference_k, np.float32)
-    count, winter_k, summer_k, noise_k = levels(series, observed, float(settings.min_amplitude_k))
-    too_few = (count < settings.min_observations) | np.isnan(summer_k)
-    too_few |= ~observed[:, -MUST_SEE_LAST_DAYS:].any(axis=1)
-    amplitude_k = summer_k - winter_k
-    least_k = np.maximum(settings.min_amplitude_k, MIN_SIGNAL_TO_NOISE * noise_k)
-    # Snow scatters 37 GHz most, so a difference that is never negative is water's doing.
-    seasonal = (amplitude_k >= least_k) & (amplitude_k > 0) & (winter_k < 0)
-    # Snowiness runs from 0 to 1 between two levels, which noise pushes away from summer's.
-    end, doubt_days, gap_days = _ends_of_snow(
-        series,
-        observed,
-        np.flatnonzero(seasonal),
-        summer_k - np.maximum(settings.bare_signal * amplitude_k, 1.5 * noise_k),
-        (settings.snow_signal - settings.bare_signal) * amplitude_k,
-        SPIKE_SIGNAL * amplitude_k,
-        float(settings.memory_days),
-        float(settings.forgetting),
-    )
-    day = np.rint(end + 1 + settings.lag_days)
-    causes = [
-        (too_few, Quality.TOO_FEW_OBSERVATIONS),
-        (summer_k < settings.min_bare_k, Quality.SNOW_NEVER_CLEARS),
-        (np.isnan(end), Quality.NO_SEASONAL_SNOW),
-        (day > difference_k.shape[1], Quality.SNOW_NEVER_CLEARS),
-        (gap_days > settings.longest_gap_days, Quality.CLEARED_IN_A_GAP),
-    ]
-    quality = np.select([c for c, _ in causes], [int(q) for _, q in causes], int(Quality.GOOD))
-    # If the chance of snow falls evenly over w days, doubt sums to w / 6 and the date's standard
-    # deviation is w / sqrt(12). A gap adds its own even spread.
-    variance = LEAST_UNCERTAINTY_DAYS**2 + 3 * doubt_days**2 + gap_days**2 / 12
-    dated = quality == Quality.GOOD
+
+def date_seasons(difference_k: Array, observed: Array, settings: Robust) -> dict[str, Array]:
+    """Date (cell, day) series of 37V - 19V, of which only the `observed` days are used.
+
+    Gives for each cell `clearance_day`, its `uncertainty` in days, `quality`, and `bare_k`, the
+    level of bare ground.
+    """
+    constants = Constants(*(float(value) for _, value in settings))
+    series_k = np.ascontiguousarray(difference_k, np.float32)
+    quality, day, uncertainty, bare_k = _date_each(series_k, observed, constants).T
     return {
-        "clearance_day": np.where(dated, day, np.nan),
-        "uncertainty": np.where(dated, np.sqrt(variance), np.nan),
-        "quality": quality,
-        "bare_k": summer_k,
+        "clearance_day": day,
+        "uncertainty": uncertainty,
+        "quality": quality.astype(int),
+        "bare_k": bare_k,
     }
 
 
-@njit(cache=True, error_model="numpy")
-def _ends_of_snow(
-    series: Array,
-    observed: Array,
-    cells: Array,
-    bare_k: Array,
-    ramp_k: Array,
-    spike_k: Array,
-    memory_days: float,
-    forgetting: float,
-) -> Array:
-    """Walk back from summer. A day that looks bare may be wet snow, as far as snow follows it."""
-    length = series.shape[1]
-    result, kept = np.full((3, len(series)), np.nan), np.empty(length, np.int64)
-    for cell in cells:
-        bare, per_k = bare_k[cell], 1 / ramp_k[cell]
-        proof = total = doubt = 0.0
-        # `kept` gathers the days that are no spikes, latest first, as the walk comes to them.
-        count, seen, later = 0, length, length
-        low_k = high_k = np.nan
-        for day in range(_start_of_summer(series, observed, cell, bare, spike_k[cell]), -1, -1):
-            if day < seen:
-                later, high_k = seen, low_k
-                seen = _last_sound(series, observed, cell, day, spike_k[cell])
-                if seen >= 0:
-                    kept[count], count, low_k = seen, count + 1, np.float64(series[cell, seen])
-            value = low_k
-            if 0 <= seen < day and later < length:
-                value += (day - seen) / (later - seen) * (high_k - low_k)
-            snow = min(max((bare - value) * per_k, 0.0), 1.0)
-            proof = max(proof + snow - forgetting * (1 - snow), 0.0)
-            if proof >= memory_days:
-                end = total + day + 1
-                result[0, cell], result[1, cell] = end, doubt
-                result[2, cell] = _gap_around(kept, count, end)
-                break
-            chance = snow + (1 - snow) * proof / memory_days
-            total += chance
-            doubt += chance * (1 - chance)
-    return result
+@njit(cache=True)
+def _date_each(series_k: Array, observed: Array, settings: Any) -> Array:
+    dates = np.empty((len(series_k), 4))
+    for cell in range(len(series_k)):
+        days = np.flatnonzero(observed[cell])
+        values_k = series_k[cell][days].astype(np.float64)
+        quality, day, uncertainty, bare_k = _date(days, values_k, series_k.shape[1], settings)
+        dates[cell] = float(quality.value), day, uncertainty, bare_k
+    return dates
 
 
-@njit(forceinline=True)
-def _start_of_summer(
-    series: Array, observed: Array, cell: int, bare_k: float, spike_k: float
-) -> int:
-    """A day after which there is no snow to count."""
-    last, day = series.shape[1] - 1, 0
-    for other in range(last + 1):
-        day = max(day, other if observed[cell, other] & (series[cell, other] < bare_k) else 0)
-    day = min(day + 1, last)
-    while day < last and _last_sound(series, observed, cell, day, spike_k) != day:
-        day += 1
-    return day
+@njit
+def _date(
+    days: Array, values_k: Array, season_days: int, settings: Any
+) -> tuple[Quality, float, float, float]:
+    """One cell's quality, date, uncertainty and level of bare ground, from its observed days."""
+    too_few = len(days) < max(settings.min_observations, SUMMER_OBSERVATIONS + 1)
+    if too_few or days[-1] < season_days - MUST_SEE_LAST_DAYS:
+        return _undated(Quality.TOO_FEW_OBSERVATIONS)
+
+    # 1. The levels of winter and summer.
+    winter_k, summer_k, noise_k = _levels(days, values_k)
+    amplitude_k = summer_k - winter_k
+    if summer_k < settings.min_bare_k:
+        return _undated(Quality.SNOW_NEVER_CLEARS)
+    too_faint = amplitude_k < max(settings.min_amplitude_k, MIN_SIGNAL_TO_NOISE * noise_k)
+    # Snow scatters 37 GHz most, so a difference that is never negative is water's doing.
+    if too_faint or amplitude_k <= 0 or winter_k >= 0:
+        return _undated(Quality.NO_SEASONAL_SNOW)
+
+    # 2. Drop lone spikes, and fill the gaps.
+    sound = ~_is_spike(values_k, SPIKE_SIGNAL * amplitude_k)
+    days = days[sound]
+    daily_k = np.interp(np.arange(season_days), days, values_k[sound])
+
+    # 3. How much each day looks like snow, from 0 to 1. Noise pushes the limits away from summer.
+    bare_k = summer_k - max(settings.bare_signal * amplitude_k, 1.5 * noise_k)
+    ramp_k = (settings.snow_signal - settings.bare_signal) * amplitude_k
+    snowiness = np.clip((bare_k - daily_k) / ramp_k, 0, 1)
+
+    # 4. Count the days with snow.
+    snow_days, doubt_days = _count_snow_days(snowiness, settings.memory_days, settings.forgetting)
+    if np.isnan(snow_days):
+        return _undated(Quality.NO_SEASONAL_SNOW)
+
+    # 5. The date follows them.
+    day = np.rint(snow_days + 1 + settings.lag_days)
+    gap_days = _gap_around(days, snow_days)
+    if day > season_days:
+        return _undated(Quality.SNOW_NEVER_CLEARS)
+    if gap_days > settings.longest_gap_days:
+        return _undated(Quality.CLEARED_IN_A_GAP)
+
+    # If the chance of snow falls evenly over w days, doubt sums to w / 6 and the date's standard
+    # deviation is w / sqrt(12). A gap adds its own even spread.
+    variance = LEAST_UNCERTAINTY_DAYS**2 + 3 * doubt_days**2 + gap_days**2 / 12
+    return Quality.GOOD, day, np.sqrt(variance), summer_k
 
 
-@njit(forceinline=True)
-def _last_sound(series: Array, observed: Array, cell: int, latest: int, spike_k: float) -> int:
-    """The last observed day, up to `latest`, that is no lone spike; or -1."""
-    length = series.shape[1]
-    for day in range(latest, -1, -1):
-        if not observed[cell, day]:
-            continue
-        earlier, later = day - 1, day + 1
-        while earlier >= 0 and not observed[cell, earlier]:
-            earlier -= 1
-        while later < length and not observed[cell, later]:
-            later += 1
-        before = np.float64(series[cell, earlier if earlier >= 0 else later])
-        after = np.float64(series[cell, later if later < length else earlier])
-        if min(before, after) - spike_k <= series[cell, day] <= max(before, after) + spike_k:
-            return day
-    return -1
+@njit
+def _undated(cause: Quality) -> tuple[Quality, float, float, float]:
+    return cause, np.nan, np.nan, np.nan
 
 
-@njit(forceinline=True)
-def _gap_around(latest_first: Array, count: int, moment: float) -> int:
-    for i in range(count - 2, -1, -1):
-        if latest_first[i] >= moment:
-            return latest_first[i] - latest_first[i + 1] - 1
+@njit
+def _levels(days: Array, values_k: Array) -> tuple[float, float, float]:
+    """Winter's level, summer's, and the standard deviation of summer's noise, in kelvin."""
+    rank = int(WINTER_QUANTILE * len(values_k))
+    winter_k = np.partition(values_k, rank)[rank]
+    recent = max((days > days[-1] - SUMMER_DAYS).sum(), SUMMER_OBSERVATIONS)
+    recent = min(recent, len(days) - 1)
+    summer_k = np.median(values_k[-recent:])
+    latest_k = np.median(values_k[-3:])
+    if latest_k - summer_k > 0.3 * (latest_k - winter_k):  # the snow went only in those last weeks
+        summer_k = latest_k
+    steps_k = np.abs(values_k[-recent:] - values_k[-recent - 1 : -1])
+    noise_k = 1.05 * np.median(steps_k)  # a normal variable's median step is 0.95 sigma
+    return winter_k, summer_k, noise_k
+
+
+@njit
+def _is_spike(values_k: Array, height_k: float) -> Array:
+    """Whether each value lies more than `height_k` beyond both its neighbours."""
+    last = len(values_k) - 1
+    spike = np.zeros(len(values_k), np.bool_)
+    for i, value_k in enumerate(values_k):
+        before_k = values_k[i - 1 if i > 0 else 1]
+        after_k = values_k[i + 1 if i < last else last - 1]
+        lowest_k, highest_k = min(before_k, after_k), max(before_k, after_k)
+        spike[i] = not lowest_k - height_k <= value_k <= highest_k + height_k
+    return spike
+
+
+@njit
+def _count_snow_days(
+    snowiness: Array, memory_days: float, forgetting: float
+) -> tuple[float, float]:
+    """The expected number of days until the snow has gone, and how many of them are in doubt.
+
+    Walking back from summer, snow days add to the evidence that the snow had not yet gone, and
+    bare days take from it. A day that looks bare may be wet snow, as far as that evidence goes.
+    Both are missing if the evidence never comes to `memory_days`.
+    """
+    evidence_days = snow_days = doubt_days = 0.0
+    for day in range(len(snowiness) - 1, -1, -1):
+        snow = snowiness[day]
+        evidence_days = max(evidence_days + snow - forgetting * (1 - snow), 0.0)
+        if evidence_days >= memory_days:
+            return snow_days + day + 1, doubt_days
+        chance = snow + (1 - snow) * evidence_days / memory_days
+        snow_days += chance
+        doubt_days += chance * (1 - chance)
+    return np.nan, np.nan
+
+
+@njit
+def _gap_around(days: Array, moment: float) -> int:
+    """The length in days of the gap between observations in which a moment falls."""
+    for i in range(1, len(days)):
+        if days[i] >= moment:
+            return days[i] - days[i - 1] - 1
     return 0
