@@ -5,84 +5,48 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from snowrecord.arrays import Array
+from snowrecord.arrays import Array, chunks
 
-ROWS_PER_PASS = 256  # so many rows stay in the processor's nearest cache
+ROWS_PER_PASS = 2000  # the hidden layer of so many stays in the processor's cache
 
 
 class Networks(NamedTuple):
-    """Networks of one hidden layer, side by side. Weights have the member as their first axis."""
+    """Neural networks of one hidden layer, side by side, that share the scaling of their inputs."""
 
     centre: Array
     spread: Array
     hidden_weights: Array
+    """(member, feature, neuron)"""
     hidden_bias: Array
+    """(member, neuron)"""
     output_weights: Array
+    """(member, neuron)"""
     output_bias: Array
+    """(member,)"""
 
     def member(self, number: int) -> "Networks":
+        """One of the networks alone."""
         return Networks(self.centre, self.spread, *(part[number : number + 1] for part in self[2:]))
 
     def predict_each(self, features: Array) -> Array:
         """(member, row) probabilities from (feature, row) inputs."""
-        return _forward(np.ascontiguousarray(features, np.float32), *self)
+        probability = np.empty((len(self.output_bias), features.shape[1]), np.float32)
+        for rows in chunks(features.shape[1], ROWS_PER_PASS):
+            inputs = features[:, rows].astype(np.float32)
+            scaled = (inputs - self.centre[:, None]) / self.spread[:, None]
+            hidden = _sigmoid(self.hidden_weights.mT @ scaled + self.hidden_bias[..., None])
+            output = (self.output_weights[..., None] * hidden).sum(axis=1)
+            probability[:, rows] = _sigmoid(output + self.output_bias[:, None])
+        return probability
 
     def predict(self, features: Array) -> Array:
+        """The members' mean probability for each row of (feature, row) inputs."""
         return self.predict_each(features).mean(axis=0)
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
-def _forward(
-    features: Array,
-    centre: Array,
-    spread: Array,
-    hidden_weights: Array,
-    hidden_bias: Array,
-    output_weights: Array,
-    output_bias: Array,
-) -> Array:
-    """Every inner loop runs along rows, so that the compiler can vectorise it."""
-    members, inputs, hidden = hidden_weights.shape
-    output = np.empty((members, features.shape[1]), np.float32)
-    scaled = np.zeros((inputs + 1, ROWS_PER_PASS), np.float32)  # a spare row of zeros
-    neuron, total = np.empty(ROWS_PER_PASS, np.float32), np.empty(ROWS_PER_PASS, np.float32)
-    for start in range(0, features.shape[1], ROWS_PER_PASS):
-        rows = min(ROWS_PER_PASS, features.shape[1] - start)
-        for i in range(inputs):
-            source, middle, scale = features[i, start:], centre[i], spread[i]
-            for row in range(rows):
-                scaled[i, row] = (source[row] - middle) / scale
-        for member in range(members):
-            total[:] = output_bias[member]
-            for j in range(hidden):
-                neuron[:] = hidden_bias[member, j]
-                for i in range(0, inputs, 2):  # two at a time halves the stores
-                    a, b = (
-                        hidden_weights[member, i, j],
-                        hidden_weights[member, min(i + 1, inputs - 1), j],
-                    )
-                    for row in range(ROWS_PER_PASS):
-                        neuron[row] += a * scaled[i, row] + b * scaled[i + 1, row]
-                weight = output_weights[member, j]
-                for row in range(ROWS_PER_PASS):
-                    total[row] += weight * _sigmoid(neuron[row])
-            target = output[member, start:]
-            for row in range(rows):
-                target[row] = _sigmoid(total[row])
-    return output
-
-
-@njit(fastmath=True, error_model="numpy", inline="always")
-def _sigmoid(z: np.float32) -> np.float32:
-    """Within 1e-5, from Lambert's continued fraction for tanh; `exp` would not vectorise."""
-    f = np.float32
-    x = min(max(f(0.5) * z, f(-6.2)), f(6.2))
-    s = x * x
-    above = f(34459425) + s * (f(4729725) + s * (f(135135) + s * (f(990) + s)))
-    below = f(34459425) + s * (f(16216200) + s * (f(945945) + s * (f(13860) + s * f(45))))
-    return f(0.5) + f(0.5) * x * above / below
+def _sigmoid(z: Array) -> Array:
+    return 0.5 + 0.5 * np.tanh(z / 2)
 
 
 def fit_networks(
@@ -95,7 +59,7 @@ def fit_networks(
     penalty: float,
     weights: Array | None = None,
 ) -> Networks:
-    """One network for each seed, from (feature, row) inputs."""
+    """One network for each seed, from (feature, row) inputs and a true or false label each."""
     # Imported here: it takes a second, and the jobs that only predict do without it.
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.neural_network import MLPClassifier
@@ -116,6 +80,7 @@ def fit_networks(
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)  # stopping early is intended
             network.fit(scaled, labels, sample_weight=weights)
-        (first, second), (first_bias, second_bias) = network.coefs_, network.intercepts_
-        fitted.append((first, first_bias, second[:, 0], second_bias[0]))
+        hidden_weights, output_weights = network.coefs_
+        hidden_bias, output_bias = network.intercepts_
+        fitted.append((hidden_weights, hidden_bias, output_weights[:, 0], output_bias[0]))
     return Networks(centre, spread, *(np.array(p, np.float32) for p in zip(*fitted, strict=True)))
