@@ -22,7 +22,7 @@ STAGES = {
     "stations": ("place_stations", "work/stations"),
     "filling gaps": ("fill_gaps", "work/filled"),
     "clearance and onset": ("detect_melt detect_onset", "clearance onset"),
-    "training cover": ("train_anchored", "models"),
+    "training cover": ("train_cover", "models"),
     "daily cover": ("segment_cover", "cover"),
     "composites": ("composite_cover", "composites snow_days"),
     "coverage and validation": (

@@ -13,37 +13,29 @@ STABILITY_YEAR = settings.cover.stability_day.year if settings.cover.stability_d
 NORTHERN_ONLY = bool(settings.cover.models_from) or EXTENT.latitudes[0] < 0 < EXTENT.latitudes[1]
 
 
-rule train_pbl:
-    """Train twelve monthly ensembles by presence and background learning."""
-    input:
-        brightness=fill(CUBE, cube="cover"),
-        stations=station_tables(),
-    output:
-        models=f"{RESULTS}/models/pbl/{{node}}/{{year}}.nc",
-    resources:
-        **needs(800, 5),
-    params:
-        settings=setting(settings.cover.pbl),
-        northern_only=NORTHERN_ONLY,
-    script:
-        "../workflow_scripts/cover/train_pbl.py"
-
-
-rule train_anchored:
-    """Train twelve monthly ensembles on stations and on physically certain cells."""
+rule train_cover:
+    """Train a year's twelve monthly ensembles."""
     input:
         cells=CELLS,
         brightness=fill(CUBE, cube="cover"),
         stations=station_tables(),
     output:
-        models=f"{RESULTS}/models/anchored/{{node}}/{{year}}.nc",
+        models=f"{RESULTS}/{COVER_MODELS}",
+    wildcard_constraints:
+        method=one_of(method for method in cover_settings.LEARNING_METHODS if method != "pbl"),
     resources:
         **needs(800, 5),
     params:
-        settings=setting(settings.cover.anchored),
+        settings=method_settings(settings.cover),
         northern_only=NORTHERN_ONLY,
     script:
-        "../workflow_scripts/cover/train_anchored.py"
+        "../workflow_scripts/cover/train_cover.py"
+
+
+# The published method's stage keeps a name of its own.
+use rule train_cover as train_pbl with:
+    wildcard_constraints:
+        method="pbl",
 
 
 rule segment_cover:

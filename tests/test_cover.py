@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -7,13 +8,14 @@ from sklearn.neural_network import MLPClassifier
 import real_data
 from builders import stations_at
 from running import cells_of
-from snowrecord.cover.baselines import apply_rule
 from snowrecord.cover.composites import PERIODS, Composite, cell_counts, extent_km2, spans
 from snowrecord.cover.features import radiometer_features, usual_channels
+from snowrecord.cover.fixed_rules import apply_rule
+from snowrecord.cover.learning import Inputs, MappingPlan
 from snowrecord.cover.model import MonthModel
 from snowrecord.cover.pbl import chooses_thresholds, fit_pbl, train_pbl
-from snowrecord.cover.segment import Judges, ModelStatus, Segmenter, ThresholdSource, snow_cover
-from snowrecord.cover.threshold import Tally
+from snowrecord.cover.segment import ModelStatus, Segmenter, ThresholdSource, snow_cover
+from snowrecord.cover.threshold import ThresholdCounts
 from snowrecord.radiometer.seasons import months_of
 from snowrecord.radiometer.sensors import CHANNELS
 from snowrecord.settings.cover import Cover, Pbl, Threshold
@@ -22,7 +24,7 @@ from snowrecord.statistics.networks import Networks, fit_networks
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 @pytest.mark.parametrize("inputs", [5, 12])
-def test_fused_pass_matches_scikit_learn(inputs):
+def test_networks_predict_like_scikit_learn(inputs):
     features = np.random.default_rng(0).normal(250, 10, (inputs, 700)).astype(np.float32)
     labels = features[0] > features[1]
     ours = fit_networks(features, labels, [3, 4], hidden=6, iterations=30, penalty=0.1)
@@ -87,8 +89,8 @@ def test_threshold_maximises_f_pb():
         2 * (presence & (percent >= t)).sum() / (presence.sum() + (percent >= t).sum())
         for t in range(101)
     ]
-    tally = Tally.of(percent, presence)
-    assert tally.f_pb() == pytest.approx(by_hand) and tally.best_percent() == np.argmax(by_hand)
+    counts = ThresholdCounts.of(percent, presence)
+    assert counts.f_pb() == pytest.approx(by_hand) and counts.best_percent() == np.argmax(by_hand)
 
 
 def snow_below(kelvin, channels=("37V",)):
@@ -99,15 +101,13 @@ def snow_below(kelvin, channels=("37V",)):
 
 
 def segmented(models, transferred=(False,) * 3):
-    nobody, transferred = np.zeros((365, 0), bool), np.array(transferred)
-    segmenter, judges = (
-        Segmenter(models, months_of(2001), Threshold(), True),
-        Judges(np.zeros(0, int), nobody, nobody),
-    )
-    tb_k = {"37V": np.array([230, 230, np.nan], np.float32)}
-    percent = {
-        day: segmenter.percent(day, tb_k, None, transferred, judges) for day in range(0, 365, 2)
-    }
+    transferred, tb_k = np.array(transferred), {"37V": np.array([230, 230, np.nan], np.float32)}
+    cells = SimpleNamespace(latitude=np.where(transferred, -50, 50))
+    brightness = SimpleNamespace(readings=lambda day: {} if day % 2 else tb_k)
+    nobody = stations_at(cells_of(), np.zeros(0, int), np.zeros((0, 0)))
+    inputs = Inputs(2001, cells, None, brightness, nobody, True)
+    segmenter = Segmenter(models, inputs, MappingPlan(nobody.held_out, True), 30, Threshold())
+    percent = dict(segmenter.probabilities(slice(0, 3), range(365)))
     days = dict(segmenter.thresholds())
     for day, facts in days.items():
         snow = snow_cover(np.nan_to_num(percent[day], nan=-1), facts, transferred)
@@ -156,8 +156,8 @@ def test_the_south_takes_the_northern_model_of_six_months_later():
 )
 def test_grodys_tree(tb_k, snow):
     tb_k = dict(zip(CHANNELS, np.array(tb_k, float)[:, None], strict=True))
-    assert apply_rule(tb_k, Cover().grody) == snow
-    assert apply_rule({c: v for c, v in tb_k.items() if c != "85V"}, Cover().grody) is None
+    assert apply_rule("grody", tb_k, Cover().grody) == snow
+    assert apply_rule("grody", {c: v for c, v in tb_k.items() if c != "85V"}, Cover().grody) is None
 
 
 def test_hall_needs_five_kelvin_and_hsaf_two():
@@ -167,7 +167,7 @@ def test_hall_needs_five_kelvin_and_hsaf_two():
         "37V": np.full(4, 240),
     }
     np.testing.assert_equal(
-        [apply_rule(tb_k, Cover().hall), apply_rule(tb_k, Cover().hsaf)],
+        [apply_rule("hall", tb_k, Cover().hall), apply_rule("hsaf", tb_k, Cover().hsaf)],
         [[0, 0, 1, np.nan], [0, 1, 1, np.nan]],
     )
 

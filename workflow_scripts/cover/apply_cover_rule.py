@@ -3,15 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from snowrecord.cover.baselines import apply_rule
+from snowrecord.cover.fixed_rules import apply_rule
 from snowrecord.earth.bands import days_by_band
 from snowrecord.products.cover import PROMISED, VARIABLES
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
 from snowrecord.products.writer import create
-from snowrecord.settings.cover import Grody
-from snowrecord.settings.dry_snow import DrySnow
+from snowrecord.settings.cover import Methods
 from snowrecord.workflow.job import run_job
 
 
@@ -26,7 +25,7 @@ def apply_cover_rule(
     provenance: Provenance,
 ) -> None:
     land = read_cells(cells)
-    rule = Grody(**settings) if method == "grody" else DrySnow(**settings)
+    rule = Methods.model_of(method)(**settings)
     with (
         Cube(brightness) as cube,
         create(cover, f"Snow cover {year}", VARIABLES, provenance, land) as file,
@@ -36,7 +35,7 @@ def apply_cover_rule(
         file.declare(*PROMISED)
         for band, days in days_by_band(land, len(cube.days)):
             for day in days:
-                if (snow := apply_rule(cube.on(day, band.part), rule)) is not None:
+                if (snow := apply_rule(method, cube.on(day, band.part), rule)) is not None:
                     file.put({"snow_cover": snow, "probability": snow}, day, band)
 
 

@@ -4,10 +4,9 @@ import logging
 from pathlib import Path
 from typing import Any
 
+from snowrecord.cover.learning import Inputs
 from snowrecord.cover.model import MonthModel
-from snowrecord.cover.pbl import chooses_thresholds
-from snowrecord.cover.segment import Judges, ModelStatus, Segmenter, ThresholdSource, snow_cover
-from snowrecord.cover.surroundings import Surroundings
+from snowrecord.cover.segment import ModelStatus, Segmenter, ThresholdSource, snow_cover
 from snowrecord.cover.threshold import LEVELS
 from snowrecord.earth.bands import days_by_band
 from snowrecord.products.cover import DAILY, PROMISED, VARIABLES
@@ -17,8 +16,8 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.products.writer import Variable, create
-from snowrecord.radiometer.seasons import months_of
-from snowrecord.settings.cover import Anchored, Pbl, Threshold
+from snowrecord.settings.cover import Methods, Threshold
+from snowrecord.settings.methods import method_module
 from snowrecord.workflow.job import run_job
 
 FLAGS = {
@@ -44,16 +43,9 @@ def segment_cover(
     prevalence: float | None,
     provenance: Provenance,
 ) -> None:
-    land, table = read_cells(cells), read_stations(stations, year, held_out=False)
-    chosen = Pbl(**settings) if method == "pbl" else Anchored(**settings)
-    transferred = (land.latitude < 0) & northern_only
-    surroundings, judging = None, ~transferred[table.cell]
-    if isinstance(chosen, Pbl):
-        judging &= chooses_thresholds(table, chosen)
-    else:
-        surroundings = Surroundings(table, land, read(cells, "water_fraction"), chosen)
-    presence = table.snow_depth_mm > chosen.presence_above_mm
-    judges = Judges(table.cell[judging], table.listed[:, judging], presence[:, judging])
+    land, water_fraction = read_cells(cells), read(cells, "water_fraction")
+    table = read_stations(stations, year, held_out=False)
+    chosen = Methods.model_of(method)(**settings)
     monthly = {
         int(month): MonthModel.from_arrays(arrays) for month, arrays in read_models(models).items()
     }
@@ -62,39 +54,33 @@ def segment_cover(
             "No month of %d had the presences to train on, so its cover is missing. Add stations.",
             year,
         )
-    segmenter = Segmenter(monthly, months_of(year), threshold, method == "pbl", prevalence)
-
+    channels = "; ".join(f"{month}: {' '.join(model.channels)}" for month, model in monthly.items())
     with (
         Cube(brightness) as cube,
         create(cover, f"Snow cover {year}", VARIABLES | FLAGS, provenance, land) as file,
     ):
+        inputs = Inputs(year, land, water_fraction, cube, table, northern_only)
+        plan = method_module("cover", method).mapping(inputs, chosen)
+        segmenter = Segmenter(
+            monthly, inputs, plan, chosen.presence_above_mm, threshold, prevalence
+        )
+
         file.time_axis(cube.days)
         file.axis("threshold_level", LEVELS, long_name="threshold of probability", units="1")
-        file.attributes(
-            method=method,
-            node=node,
-            channels_by_month="; ".join(
-                f"{m}: {' '.join(model.channels)}" for m, model in monthly.items()
-            )
-            or "none",
-        )
+        file.attributes(method=method, node=node, channels_by_month=channels or "none")
         file.declare(*PROMISED, *FLAGS, "model_month", "f_pb_curve")
-        file.put({"model_origin": transferred})
+        file.put({"model_origin": inputs.transferred(land.latitude)})
         for band, days in days_by_band(land, len(cube.days)):
-            context_on = surroundings.of_cells(band.part) if surroundings else lambda _: None
-            here = transferred[band.part], judges.within(band.part)
-            for day in days:
-                if tb_k := cube.on(day, band.part):
-                    percent = segmenter.percent(day, tb_k, context_on(day), *here)
-                    file.put({"probability": percent / 100}, day, band)
-            del context_on  # or two bands' weights would be held at once
+            for day, percent in segmenter.probabilities(band.part, days):
+                file.put({"probability": percent / 100}, day, band)
 
-        southern = (land.latitude_map < 0) & northern_only
+        transferred = inputs.transferred(land.latitude_map)
         for day, facts in segmenter.thresholds():
             file.put(facts, day)
             for band in land.bands():
-                percent = file.stored("probability", at := (day, band.rows))
-                file.put_stored("snow_cover", snow_cover(percent, facts, southern[band.rows]), at)
+                at = day, band.rows
+                snow = snow_cover(file.stored("probability", at), facts, transferred[band.rows])
+                file.put_stored("snow_cover", snow, at)
 
 
 if __name__ == "__main__":

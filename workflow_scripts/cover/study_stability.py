@@ -5,13 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.cover.features import usual_channels
 from snowrecord.cover.stability import (
+    best_observed_day,
     member_spread,
     repeated_runs,
     sample_size_study,
     segmentation_study,
     snow_counts,
+    study_day,
 )
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.cubes import Cube
@@ -20,9 +21,8 @@ from snowrecord.products.reader import read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.products.tables import write_table
 from snowrecord.products.writer import Variable, create
-from snowrecord.radiometer.seasons import day_of_year, months_of
+from snowrecord.radiometer.seasons import day_of_year
 from snowrecord.settings.cover import Pbl, Threshold
-from snowrecord.stations.table import Stations
 from snowrecord.workflow.job import run_job
 
 VARIABLES = {
@@ -47,14 +47,11 @@ def study_stability(
     with Cube(brightness) as cube:
         year, land = cube.days[0].year, read_cells(cells)
         table = read_stations(stations, year)
-        chosen = day_of_year(day) - 1 if day else _best_observed(cube, table, settings)
-        month, when = months_of(year) == months_of(year)[chosen], cube.days[chosen]
-        channels = usual_channels(cube.has_channel, month)
-        days = np.flatnonzero(month | (abs(np.arange(len(month)) - chosen) <= threshold.reach_days))
-        tb_k = {c: values for c, values in cube.at_cells(table.cell, days).items() if c in channels}
-        samples = tb_k, table.on_days(days), month[days], chosen - days[0], settings
-        observed = channels and set(channels) <= set(cube.readings(chosen))
-        if not (observed and (runs := repeated_runs(*samples, threshold))):
+        chosen = day_of_year(day) - 1 if day else best_observed_day(cube, table, settings)
+        when = cube.days[chosen]
+        samples = study_day(cube, table, year, chosen, threshold)
+        runs = repeated_runs(samples, settings, threshold) if samples else []
+        if not (samples and runs):
             raise SnowrecordError(
                 f"{when} was not observed, or its month has too few presences. Choose another "
                 "cover.stability_day."
@@ -72,16 +69,8 @@ def study_stability(
                     "member_std": member_spread(runs[0], map_k),
                 }
                 file.put(maps, band=band)
-    write_table(sample_sizes, sample_size_study(*samples), provenance)
+    write_table(sample_sizes, sample_size_study(samples, settings), provenance)
     write_table(segmentations, segmentation_study(runs, np.sum(counts, axis=0)), provenance)
-
-
-def _best_observed(cube: Cube, table: Stations, settings: Pbl) -> int:
-    """The day on which the radiometer saw the most presences."""
-    presence, counts = table.snow_depth_mm > settings.presence_above_mm, np.zeros(len(cube.days))
-    for day in np.flatnonzero(cube.has_channel["37V"]).tolist():
-        counts[day] = np.isfinite(cube.readings(day)["37V"][table.cell[presence[day]]]).sum()
-    return int(counts.argmax())
 
 
 if __name__ == "__main__":

@@ -6,18 +6,44 @@ from dataclasses import replace
 import numpy as np
 
 from snowrecord.arrays import Array, mean_of_known
-from snowrecord.cover.features import draw, radiometer_features
+from snowrecord.cover.features import draw, radiometer_features, usual_channels
+from snowrecord.cover.learning import Inputs, MappingPlan
 from snowrecord.cover.model import MonthModel
-from snowrecord.cover.threshold import Tally, in_percent
+from snowrecord.cover.threshold import ThresholdCounts, in_percent
+from snowrecord.progress import progress
+from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.cover import Pbl
 from snowrecord.stations.table import Stations, block_lottery
 from snowrecord.statistics.networks import fit_networks
 
 
+def train_year(inputs: Inputs, settings: Pbl) -> dict[int, MonthModel]:
+    """A model for each month, from 1, that has enough presences."""
+    stations = inputs.stations[~inputs.transferred(inputs.stations.latitude)]
+    models = {}
+    for month in progress(range(1, 13), "months"):
+        days = np.flatnonzero(months_of(inputs.year) == month)
+        channels = usual_channels(inputs.brightness.has_channel, days)
+        if not channels:
+            continue
+        tb_k = inputs.brightness.at_cells(stations.cell, days)
+        tb_k = {channel: tb_k[channel] for channel in channels}
+        every_day = np.ones(len(days), bool)
+        random = inputs.random(settings.seed, month)
+        if model := train_pbl(tb_k, stations.on_days(days), every_day, settings, random):
+            models[month] = model
+    return models
+
+
+def mapping(inputs: Inputs, settings: Pbl) -> MappingPlan:
+    """Each day's threshold is tuned on stations that took no part in training (section 5.2)."""
+    return MappingPlan(chooses_thresholds(inputs.stations, settings), tunes_threshold=True)
+
+
 def chooses_thresholds(stations: Stations, settings: Pbl) -> Array:
-    return ~stations.held_out & (
-        block_lottery(stations.block, "threshold") < settings.threshold_share
-    )
+    """Whether each station is kept for choosing thresholds. Whole 100 km blocks are."""
+    drawn = block_lottery(stations.block, "threshold") < settings.threshold_share
+    return drawn & ~stations.held_out
 
 
 def train_pbl(
@@ -27,56 +53,75 @@ def train_pbl(
     settings: Pbl,
     random: np.random.Generator,
 ) -> MonthModel | None:
-    """A model of these days from (day, station) arrays; none if presences are too few."""
-    judges = chooses_thresholds(stations, settings)
+    """A model of the marked days, with its threshold; none if presences are too few.
+
+    `tb_k` is (day, station), like the stations' reports.
+    """
+    for_threshold = chooses_thresholds(stations, settings)
+    for_training = ~stations.held_out & ~for_threshold
     presence = stations.snow_depth_mm > settings.presence_above_mm
 
     def station_days(which: Array) -> tuple[dict[str, Array], Array]:
         chosen = days[:, None] & which & stations.listed
         return {channel: values[chosen] for channel, values in tb_k.items()}, presence[chosen]
 
-    model = fit_pbl(*station_days(~stations.held_out & ~judges), settings, random)
+    model = fit_pbl(*station_days(for_training), settings, random)
     if model is None:
         return None
-    judged_k, judged_presence = station_days(judges)
-    tally = Tally.of(in_percent(model.probability(judged_k)), judged_presence)
-    return replace(model, threshold=tally.best_percent() / 100) if tally.presence_count else model
+    return with_threshold(model, *station_days(for_threshold), min_presences=1)
+
+
+def with_threshold(
+    model: MonthModel, tb_k: Mapping[str, Array], presence: Array, min_presences: int
+) -> MonthModel:
+    """The model with the threshold that maximises F_pb on some station-days, if they suffice."""
+    counts = ThresholdCounts.of(in_percent(model.probability(tb_k)), presence)
+    if counts.presence_count < min_presences:
+        return model
+    return replace(model, threshold=counts.best_percent() / 100)
 
 
 def fit_pbl(
     tb_k: Mapping[str, Array], presence: Array, settings: Pbl, random: np.random.Generator
 ) -> MonthModel | None:
-    """Case-control sampling, the ensemble, and the constant c."""
+    """The ensemble and its constant c, from station-days of which some are a `presence`."""
     features = radiometer_features(tb_k, list(tb_k))
     seen = np.isfinite(features.sum(axis=0))
     available = int((seen & presence).sum())
     if available < settings.min_presences:
         return None
-    count = min(available, settings.presences)
-    # The background is drawn from all station-days, presences included.
-    background = draw(seen, max(round(count * settings.background_ratio), 2), random)
-    rows = np.concatenate([draw(seen & presence, count, random), background])
-    features, labels = features[:, rows], np.arange(len(rows)) < count
+
+    # Case-control sampling. The background is drawn from all station-days, presences included.
+    presence_count = min(available, settings.presences)
+    background_count = max(round(presence_count * settings.background_ratio), 2)
+    background = draw(seen, background_count, random)
+    presences = draw(seen & presence, presence_count, random)
+    features = features[:, np.concatenate([presences, background])]
+    labelled = np.repeat([True, False], [presence_count, background_count])
     tested = np.concatenate(
-        [np.arange(n) < int(n * settings.test_share) for n in (count, len(background))]
+        [np.arange(n) < int(n * settings.test_share) for n in (presence_count, background_count)]
     )
 
+    # The networks estimate p_obs, the probability that a sample is a labelled presence.
     networks = fit_networks(
         features[:, ~tested],
-        labels[~tested],
+        labelled[~tested],
         random.integers(2**31, size=settings.members),
         hidden=settings.hidden,
         iterations=settings.iterations,
         penalty=settings.penalty,
     )
-    each = networks.predict_each(features)
-    ranked = np.sort(each.mean(axis=0)[labels])[::-1]
-    c = float(ranked[: max(round(count * settings.prototype_share), 1)].mean())
-    training: dict[str, float] = {"presences": count, "background": len(background)}
-    for name, which in (("fit", ~tested), ("test", tested)):
-        squared_error = mean_of_known((each[:, which] - labels[which]) ** 2, axis=1)
-        training |= {
-            f"{name}_mse": squared_error.mean(),
-            f"{name}_mse_variance": squared_error.var(),
-        }
+    p_observed = networks.predict_each(features)  # (member, sample)
+
+    # Eq. 6: c is the mean p_obs of the prototypical presences, those that are surest to be snow.
+    surest_first = np.sort(p_observed.mean(axis=0)[labelled])[::-1]
+    prototype_count = max(round(presence_count * settings.prototype_share), 1)
+    c = float(surest_first[:prototype_count].mean())
+
+    # Table 3: the members' squared errors.
+    training: dict[str, float] = {"presences": presence_count, "background": background_count}
+    for name, samples in (("fit", ~tested), ("test", tested)):
+        squared_error = mean_of_known((p_observed[:, samples] - labelled[samples]) ** 2, axis=1)
+        training[f"{name}_mse"] = squared_error.mean()
+        training[f"{name}_mse_variance"] = squared_error.var()
     return MonthModel(list(tb_k), networks, c, training=training)

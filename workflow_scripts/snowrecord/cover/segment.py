@@ -2,19 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from snowrecord.arrays import Array
+from snowrecord.cover.learning import Inputs, MappingPlan
 from snowrecord.cover.model import MonthModel, nearest_month
-from snowrecord.cover.threshold import LEVELS, Tally, in_percent
+from snowrecord.cover.threshold import LEVELS, ThresholdCounts, in_percent
+from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.cover import Threshold
 
-# What the names of a hemisphere's variables start with, and how many months later its model is.
-SOUTH, NORTH = ("southern_", 6), ("", 0)
+# The variables of a day that are no maps, by name.
+Facts = dict[str, Any]
 
 
 class ModelStatus(IntEnum):
@@ -28,91 +29,103 @@ class ThresholdSource(IntEnum):
     THE_MODEL = 1
 
 
-class Judges(NamedTuple):
-    """The stations on which F_pb is measured."""
-
-    cell: Array
-    listed: Array
-    presence: Array
-
-    def within(self, cells: slice) -> "Judges":
-        here = (self.cell >= cells.start) & (self.cell < cells.stop)
-        return Judges(self.cell[here] - cells.start, self.listed[:, here], self.presence[:, here])
-
-
-@dataclass
 class Segmenter:
-    models: Mapping[int, MonthModel]
-    months: Array
-    """Of each day of the year."""
-    settings: Threshold
-    tunes_threshold: bool
-    prevalence: float | None = None
-    _facts: dict[int, dict[str, Any]] = field(default_factory=lambda: defaultdict(dict))
-    _tallies: Array = field(default_factory=lambda: np.zeros((366, 2, len(LEVELS)), int))
+    """Ask `probabilities` once for each cell of the map, and then `thresholds`."""
 
-    def percent(
+    def __init__(
         self,
-        day: int,
-        tb_k: Mapping[str, Array],
-        context: Array | None,
-        transferred: Array,
-        judges: Judges,
-    ) -> Array:
-        """The probability of snow in some cells. Ask once for each cell and observed day.
+        models: Mapping[int, MonthModel],
+        inputs: Inputs,
+        plan: MappingPlan,
+        presence_above_mm: float,
+        settings: Threshold,
+        prevalence: float | None = None,
+    ) -> None:
+        self.models, self.inputs, self.plan = models, inputs, plan
+        self.settings, self.prevalence = settings, prevalence
+        self.months = months_of(inputs.year)
+        self.presence = inputs.stations.snow_depth_mm > presence_above_mm
+        self.scored = plan.scored_stations & ~inputs.transferred(inputs.stations.latitude)
+        self.facts: dict[int, Facts] = defaultdict(dict)
+        self.counts = np.zeros((len(self.months), 2, len(LEVELS)), int)
 
-        `transferred` marks southern cells, which take the northern model of six months later.
-        """
-        percent, facts = np.full(len(transferred), np.nan, np.float32), self._facts[day]
-        for (prefix, shift), where in ((SOUTH, transferred), (NORTH, ~transferred)):
-            if not where.any():
+    def probabilities(self, cells: slice, days: Iterator[int]) -> Iterator[tuple[int, Array]]:
+        """Each observed day, with the probability of snow in a run of cells in whole per cent."""
+        stations = self.inputs.stations
+        context_on = self.plan.context(cells)
+        transferred = self.inputs.transferred(self.inputs.cells.latitude[cells])
+        scored_here = self.scored & (stations.cell >= cells.start) & (stations.cell < cells.stop)
+        for day in days:
+            readings = self.inputs.brightness.readings(day)
+            if not readings:
                 continue
-            month = (self.months[day] + shift - 1) % 12 + 1
-            used = nearest_month(self.models, month, tb_k)
-            if used is None:
-                facts[f"{prefix}model_status"] = ModelStatus.NO_MODEL_TOO_FEW_PRESENCES_OR_CHANNELS
-                continue
-            model = self.models[used]
-            part = slice(None) if where.all() else where
-            probability = model.probability(
-                {channel: values[part] for channel, values in tb_k.items()},
-                None if context is None else context[:, part],
-            )
-            percent[part] = in_percent(probability)
-            facts |= {f"{prefix}model_month": used, f"{prefix}threshold": model.threshold}
-            facts[f"{prefix}model_status"] = ModelStatus(int(used != month))
-        listed = judges.listed[day]
-        self._tallies[day] += Tally.of(percent[judges.cell[listed]], judges.presence[day, listed])
+            tb_k = {channel: values[cells] for channel, values in readings.items()}
+            percent = self._percent(day, tb_k, context_on(day), transferred)
+            scored = scored_here & stations.listed[day]
+            at_stations = percent[stations.cell[scored] - cells.start]
+            self.counts[day] += ThresholdCounts.of(at_stations, self.presence[day, scored])
+            yield day, percent
+
+    def thresholds(self) -> Iterator[tuple[int, Facts]]:
+        """Each observed day's threshold, model and scores."""
+        reach = self.settings.reach_days
+        for day, facts in self.facts.items():
+            facts.setdefault("model_status", facts.pop("southern_model_status", None))
+            if "threshold" in facts:
+                nearby_days = self.counts[max(day - reach, 0) : day + reach + 1]
+                facts |= self._cut(facts["threshold"], ThresholdCounts(*nearby_days.sum(axis=0)))
+            yield day, facts
+
+    def _percent(
+        self, day: int, tb_k: Mapping[str, Array], context: Array | None, transferred: Array
+    ) -> Array:
+        """Southern cells that are `transferred` take the northern model of six months later."""
+        percent = np.full(len(transferred), np.nan, np.float32)
+        month = self.months[day]
+        hemispheres = ("southern_", (month + 5) % 12 + 1, transferred), ("", month, ~transferred)
+        for prefix, month, where in hemispheres:
+            if where.any() and (model := self._model_for(day, month, tb_k, prefix)):
+                part = slice(None) if where.all() else where
+                own_k = {channel: values[part] for channel, values in tb_k.items()}
+                own_context = None if context is None else context[:, part]
+                percent[part] = in_percent(model.probability(own_k, own_context))
         return percent
 
-    def thresholds(self) -> Iterator[tuple[int, dict[str, Any]]]:
-        """Each observed day's threshold, model and scores, once all probabilities are known."""
-        reach = self.settings.reach_days
-        for day, facts in self._facts.items():
-            facts.setdefault("model_status", facts.pop("southern_model_status", None))
-            tally = Tally(*self._tallies[max(day - reach, 0) : day + reach + 1].sum(axis=0))
-            yield (
-                day,
-                facts | (self._cut(facts["threshold"], tally) if "threshold" in facts else {}),
-            )
+    def _model_for(
+        self, day: int, month: int, tb_k: Mapping[str, Array], prefix: str
+    ) -> MonthModel | None:
+        """Also notes the choice among the day's facts, under names with this prefix."""
+        facts = self.facts[day]
+        used = nearest_month(self.models, month, tb_k)
+        if used is None:
+            facts[f"{prefix}model_status"] = ModelStatus.NO_MODEL_TOO_FEW_PRESENCES_OR_CHANNELS
+            return None
+        facts[f"{prefix}model_month"] = used
+        facts[f"{prefix}threshold"] = self.models[used].threshold
+        facts[f"{prefix}model_status"] = (
+            ModelStatus.OWN_MONTH if used == month else ModelStatus.BORROWED_FROM_NEAREST_MONTH
+        )
+        return self.models[used]
 
-    def _cut(self, own_threshold: float, tally: Tally) -> dict[str, Any]:
-        enough = tally.presence_count >= self.settings.min_presences
-        tuned = enough and self.tunes_threshold
-        level = tally.best_percent() if tuned else round(100 * own_threshold)
-        facts: dict[str, Any] = {
-            "threshold": level / 100,
-            "threshold_source": ThresholdSource(int(not tuned)),
-        }
+    def _cut(self, own_threshold: float, counts: ThresholdCounts) -> Facts:
+        enough = counts.presence_count >= self.settings.min_presences
+        if enough and self.plan.tunes_threshold:
+            level, source = counts.best_percent(), ThresholdSource.STATIONS_OF_THESE_DAYS
+        else:
+            level, source = round(100 * own_threshold), ThresholdSource.THE_MODEL
+        facts: Facts = {"threshold": level / 100, "threshold_source": source}
         if enough:
-            facts |= {"f_pb": tally.f_pb()[level], "f_pb_curve": tally.f_pb()}
+            curve = counts.f_pb()
+            facts |= {"f_pb": curve[level], "f_pb_curve": curve}
         if enough and self.prevalence:
-            curve = tally.f_cpb(self.prevalence)
+            curve = counts.f_cpb(self.prevalence)
             facts |= {"f_cpb": curve[level], "f_cpb_curve": curve}
         return facts
 
 
-def snow_cover(percent: Array, facts: Mapping[str, Any], transferred: Array) -> Array:
+def snow_cover(percent: Array, facts: Facts, transferred: Array) -> Array:
     """1 and 0 from whole percents. A negative one is missing, and stays as it is."""
-    south, north = (np.int8(round(100 * facts.get(f"{p}threshold", 0))) for p, _ in (SOUTH, NORTH))
-    return np.where(percent < 0, percent, percent >= np.where(transferred, south, north))
+    northern = np.int8(round(100 * facts.get("threshold", 0)))
+    southern = np.int8(round(100 * facts.get("southern_threshold", 0)))
+    snow = percent >= np.where(transferred, southern, northern)
+    return np.where(percent < 0, percent, snow)

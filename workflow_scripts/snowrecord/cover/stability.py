@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from snowrecord.arrays import Array, ratio
+from snowrecord.cover.features import usual_channels
 from snowrecord.cover.model import MonthModel
-from snowrecord.cover.pbl import chooses_thresholds, train_pbl
-from snowrecord.cover.threshold import Tally, in_percent
+from snowrecord.cover.pbl import chooses_thresholds, train_pbl, with_threshold
+from snowrecord.cover.threshold import in_percent
+from snowrecord.radiometer.brightness import Brightness
+from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.cover import Pbl, Threshold
 from snowrecord.stations.table import Stations
 
@@ -23,50 +26,76 @@ SAMPLINGS = {
 }
 
 
-def sample_size_study(
-    tb_k: Mapping[str, Array], stations: Stations, month: Array, day: int, settings: Pbl
-) -> list[dict[str, Any]]:
+class StudyDay(NamedTuple):
+    """A day, with the station-days of its month and of its threshold's window."""
+
+    number: int
+    """From 0 on 1 January."""
+    tb_k: Mapping[str, Array]
+    """(day, station)"""
+    stations: Stations
+    in_month: Array
+    days_away: Array
+
+
+def best_observed_day(brightness: Brightness, stations: Stations, settings: Pbl) -> int:
+    """The day, from 0, on which the radiometer saw the most presences."""
+    presence = stations.snow_depth_mm > settings.presence_above_mm
+    counts = np.zeros(len(presence))
+    for day in np.flatnonzero(brightness.has_channel["37V"]).tolist():
+        cells = stations.cell[presence[day]]
+        counts[day] = np.isfinite(brightness.readings(day)["37V"][cells]).sum()
+    return int(counts.argmax())
+
+
+def study_day(
+    brightness: Brightness, stations: Stations, year: int, day: int, threshold: Threshold
+) -> StudyDay | None:
+    """None if the day lacks a channel that is usual in its month."""
+    months = months_of(year)
+    in_month = months == months[day]
+    channels = usual_channels(brightness.has_channel, in_month)
+    if not channels or not set(channels) <= set(brightness.readings(day)):
+        return None
+    days_away = np.abs(np.arange(len(months)) - day)
+    days = np.flatnonzero(in_month | (days_away <= threshold.reach_days))
+    tb_k = brightness.at_cells(stations.cell, days)
+    tb_k = {channel: tb_k[channel] for channel in channels}
+    return StudyDay(day, tb_k, stations.on_days(days), in_month[days], days_away[days])
+
+
+def sample_size_study(day: StudyDay, settings: Pbl) -> list[dict[str, Any]]:
     """Table 3: the errors of ensembles that learn from ever more days around one."""
-    nearest_first = sorted(np.flatnonzero(month), key=lambda other: abs(other - day))
+    nearest_first = sorted(np.flatnonzero(day.in_month), key=day.days_away.__getitem__)
     rows = []
     for name, (length, share) in SAMPLINGS.items():
-        days = np.isin(np.arange(len(month)), nearest_first[:length])
-        smaller = settings.model_copy(
-            update={"presences": max(round(share * settings.presences), 4)}
-        )
-        model = train_pbl(tb_k, stations, days, smaller, np.random.default_rng(settings.seed))
+        days = np.isin(np.arange(len(day.in_month)), nearest_first[:length])
+        presences = max(round(share * settings.presences), 4)
+        smaller = settings.model_copy(update={"presences": presences})
+        random = np.random.default_rng(settings.seed)
+        model = train_pbl(day.tb_k, day.stations, days, smaller, random)
         rows.append({"sampled_from": name} | (model.training if model else {}))
     return rows
 
 
-def repeated_runs(
-    tb_k: Mapping[str, Array],
-    stations: Stations,
-    month: Array,
-    day: int,
-    settings: Pbl,
-    threshold: Threshold,
-) -> list[MonthModel] | None:
-    """Ten ensembles, each with its own threshold for the day."""
-    near = np.abs(np.arange(len(month)) - day) <= threshold.reach_days
-    judged = near[:, None] & chooses_thresholds(stations, settings) & stations.listed
-    presence = stations.snow_depth_mm[judged] > settings.presence_above_mm
-    models = [
-        train_pbl(tb_k, stations, month, settings, np.random.default_rng([settings.seed, run]))
-        for run in range(RUNS)
-    ]
-    if not all(models):
-        return None
+def repeated_runs(day: StudyDay, settings: Pbl, threshold: Threshold) -> list[MonthModel]:
+    """Ten ensembles, each with its own threshold for the day; none if presences are too few."""
+    near = day.days_away <= threshold.reach_days
+    scored = near[:, None] & chooses_thresholds(day.stations, settings) & day.stations.listed
+    scored_k = {channel: values[scored] for channel, values in day.tb_k.items()}
+    presence = day.stations.snow_depth_mm[scored] > settings.presence_above_mm
     runs = []
-    for model in filter(None, models):
-        at_judges = model.probability({channel: values[judged] for channel, values in tb_k.items()})
-        tally = Tally.of(in_percent(at_judges), presence)
-        enough = tally.presence_count >= threshold.min_presences
-        runs.append(replace(model, threshold=tally.best_percent() / 100) if enough else model)
+    for run in range(RUNS):
+        random = np.random.default_rng([settings.seed, run])
+        model = train_pbl(day.tb_k, day.stations, day.in_month, settings, random)
+        if model is None:
+            return []
+        runs.append(with_threshold(model, scored_k, presence, threshold.min_presences))
     return runs
 
 
 def member_spread(model: MonthModel, tb_k: Mapping[str, Array]) -> Array:
+    """The standard deviation of each cell's probability between the members of one ensemble."""
     members = map(model.networks.member, range(len(model.networks.output_bias)))
     return np.std([replace(model, networks=one).probability(tb_k) for one in members], axis=0)
 

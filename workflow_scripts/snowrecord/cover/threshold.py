@@ -15,14 +15,16 @@ def in_percent(probability: Array) -> Array:
     return np.floor(probability * np.float32(100))
 
 
-class Tally(NamedTuple):
+class ThresholdCounts(NamedTuple):
     """How many presences, and how many of all station-days, each threshold maps as snow."""
 
     presences: Array
     background: Array
 
     @classmethod
-    def of(cls, percent: Array, presence: Array) -> "Tally":
+    def of(cls, percent: Array, presence: Array) -> "ThresholdCounts":
+        """From each station-day's probability in per cent, and whether it is a presence."""
+
         def at_least(values: Array) -> Array:
             counts = np.bincount(values.astype(int), minlength=len(LEVELS))
             return counts[::-1].cumsum()[::-1]
@@ -35,9 +37,11 @@ class Tally(NamedTuple):
         return int(self.presences[0])
 
     def f_pb(self) -> Array:
+        """Eq. 10, at each of `LEVELS`."""
         return f_pb(self.presences, self.presence_count - self.presences, self.background)
 
     def f_cpb(self, prevalence: float) -> Array:
+        """Eqs. 8 and 9, at each of `LEVELS`. `prevalence` is the true share of snow."""
         misses = self.presence_count - self.presences
         return f_cpb(self.presences, misses, self.background, self.background[0], prevalence)
 

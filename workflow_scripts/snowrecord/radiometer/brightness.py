@@ -1,0 +1,20 @@
+"""A year of brightness temperatures, as the methods need it. `products.cubes.Cube` is one."""
+
+from collections.abc import Mapping
+from typing import Protocol
+
+from snowrecord.arrays import Array, Readings
+
+
+class Brightness(Protocol):
+    """Values are in kelvin, by channel, and missing where unobserved. Days count from 0."""
+
+    @property
+    def has_channel(self) -> Mapping[str, Array]:
+        """Whether each day of the year has the channel anywhere."""
+
+    def readings(self, day: int) -> Mapping[str, Readings]:
+        """The channels that a day has, for every land cell."""
+
+    def at_cells(self, cells: Array, days: Array | None = None) -> dict[str, Array]:
+        """Every channel, as (day, cell)."""
