@@ -16,7 +16,7 @@ from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.archives.stations.table import StationTable
 from snowrecord.arrays import Array
 from snowrecord.cover.anchored import train_anchored
-from snowrecord.cover.baselines import apply_rule
+from snowrecord.cover.fixed_rules import apply_rule
 from snowrecord.cover.pbl import train_pbl
 from snowrecord.cover.surroundings import Surroundings
 from snowrecord.cover.threshold import in_percent
@@ -30,10 +30,10 @@ from snowrecord.settings.stations import StationSource, Validation
 from snowrecord.settings.swe import Retrieval
 from snowrecord.stations.table import Stations, block_lottery
 from snowrecord.statistics.scores import Confusion
-from snowrecord.swe.assimilation import DEPTH_VARIOGRAM
+from snowrecord.swe.background import DEPTH_VARIOGRAM
+from snowrecord.swe.footprints import Landscape
 from snowrecord.swe.kriging import fit_variogram, krige
 from snowrecord.swe.retrieval import BandRetriever, Retriever
-from snowrecord.swe.view import Landscape
 
 DATA = Path(os.environ.get("SNOWRECORD_DATA", Path(__file__).parents[2] / "shared/data")).resolve()
 YEAR, DAY, FOLDS = 2014, 31, 5
@@ -104,7 +104,8 @@ def cover_maps(stations: Stations, seed: int) -> dict[str, Array]:
     assert model
     maps["pbl"] = in_percent(model.probability(tb_k)) >= round(100 * model.threshold)
     return maps | {
-        name: apply_rule(tb_k, getattr(settings, name)) == 1 for name in ("hall", "hsaf", "grody")
+        name: apply_rule(name, tb_k, getattr(settings, name)) == 1
+        for name in ("hall", "hsaf", "grody")
     }
 
 

@@ -13,10 +13,15 @@ from snowrecord.earth.grids import GRIDS
 from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.swe import Retrieval
 from snowrecord.stations.table import Stations, block_of
+from snowrecord.swe.footprints import Landscape
+from snowrecord.swe.forward_model import (
+    DEPTHS_M,
+    GRAINS_MM,
+    emissivity_table,
+    land_cover_coefficients,
+)
 from snowrecord.swe.retrieval import BandRetriever, Retriever
-from snowrecord.swe.scene import DEPTHS_M, GRAINS_MM, cell_terms, emissivity_table
-from snowrecord.swe.super_resolution import FineRetriever, Footprint
-from snowrecord.swe.view import Landscape
+from snowrecord.swe.super_resolution import FineRetriever, MovingWindow
 
 SIDE, FACTOR, STATIONS = 24, 5, 120
 
@@ -58,7 +63,9 @@ def errors_mm(seed: int) -> dict[str, float]:
     forest, stem_volume = (field(2) > 0).astype(float), np.full(len(fine), 80.0)
     table = emissivity_table(SSMI, 0.24, settings.emission)[:, GRAINS_MM.searchsorted(1.1)]
     low, high = (np.interp(depth_m, DEPTHS_M, band) for band in table)
-    offset, low_gain, high_gain = cell_terms(SSMI, stem_volume, forest, settings.emission).T
+    offset, low_gain, high_gain = land_cover_coefficients(
+        SSMI, stem_volume, forest, settings.emission
+    ).T
     difference_k = coarsened(offset + low_gain * low - high_gain * high) + random.normal(
         0, 0.5, len(coarse)
     )
@@ -69,7 +76,10 @@ def errors_mm(seed: int) -> dict[str, float]:
         "37H": 235 - difference_k,
     }
 
-    footprint, at = Footprint(coarse, fine, 25), random.choice(len(fine), STATIONS, replace=False)
+    footprint, at = (
+        MovingWindow(coarse, fine, 25),
+        random.choice(len(fine), STATIONS, replace=False),
+    )
     reports = 1000 * (depth_m[at] + random.normal(0, 0.03, (1, STATIONS)))
     latitude, longitude, blank = (
         fine.latitude[at],

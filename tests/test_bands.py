@@ -27,8 +27,8 @@ from snowrecord.settings.swe import Emission
 from snowrecord.settings.trends import Regression
 from snowrecord.statistics.areas import AreaMean
 from snowrecord.statistics.trends import trend_statistics
-from snowrecord.swe.super_resolution import FineView, Footprint
-from snowrecord.swe.view import Landscape
+from snowrecord.swe.footprints import Landscape
+from snowrecord.swe.super_resolution import FineFootprints, MovingWindow
 
 # Both shores of a gulf, so that the bands differ in how much land they hold.
 GULF = {"south": 58.5, "north": 61.5, "west": 23, "east": 29}
@@ -101,16 +101,16 @@ def test_an_areas_mean_is_not_shifted_by_missing_cells():
 def test_a_footprint_is_a_moving_mean_of_the_fine_map(factor, width_km):
     coarse = cells_of(GULF)
     fine = land_cells(grid_named(f"ease1-north/{factor}"), Region(**GULF))[0]
-    footprint, random = Footprint(coarse, fine, width_km), np.random.default_rng(0)
+    footprint, random = MovingWindow(coarse, fine, width_km), np.random.default_rng(0)
     tb_k = np.where(random.random(len(coarse)) < 0.3, np.nan, random.uniform(200, 280, len(coarse)))
     image = fine.to_map(footprint.oversampled(tb_k))
     expected = fine.from_map(window_mean(image, footprint.reach))
     landscape = Landscape(*random.random((3, len(fine))))
-    everywhere = FineView(slice(None), landscape, Emission(), footprint).terms(SSMI)
+    everywhere = FineFootprints(slice(None), landscape, Emission(), footprint).coefficients(SSMI)
     for cells in (slice(100, 300), random.choice(len(fine), 50), np.zeros(0, int)):
-        view = FineView(cells, landscape, Emission(), footprint)
+        view = FineFootprints(cells, landscape, Emission(), footprint)
         np.testing.assert_allclose(view.brightness_k({"37V": tb_k})["37V"], expected[cells])
-        np.testing.assert_allclose(view.terms(SSMI), everywhere[cells])
+        np.testing.assert_allclose(view.coefficients(SSMI), everywhere[cells])
 
 
 @given(st.lists(st.booleans(), min_size=1), st.integers(0, 6))

@@ -6,15 +6,15 @@ from hypothesis import strategies as st
 
 from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.swe import Emission
-from snowrecord.swe.hut import snow_brightness_k
-from snowrecord.swe.scene import (
+from snowrecord.swe.forward_model import (
     DEPTHS_M,
     GRAINS_MM,
     canopy_transmissivity,
-    cell_terms,
     emissivity_table,
+    land_cover_coefficients,
     top_of_atmosphere_k,
 )
+from snowrecord.swe.hut import snow_brightness_k
 
 USUAL = {
     "density_g_cm3": 0.24,
@@ -74,5 +74,9 @@ def test_forest_damps_the_snow_signal(forest_model):
     low, high = emissivity_table(SSMI, 0.24, model)[
         :, GRAINS_MM.searchsorted(1), DEPTHS_M.searchsorted(0.5)
     ]
-    signal_k = cell_terms(SSMI, np.array([0, 20, 80]), np.ones(3), model) @ [1, low, -high]
+    signal_k = land_cover_coefficients(SSMI, np.array([0, 20, 80]), np.ones(3), model) @ [
+        1,
+        low,
+        -high,
+    ]
     assert signal_k[0] > 25 and (np.diff(signal_k) < 0).all()

@@ -11,15 +11,16 @@ from builders import stations_at
 from running import cells_of
 from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.swe import Emission, Retrieval, StationFilter
+from snowrecord.swe.estimate import SweFlag
+from snowrecord.swe.footprints import Landscape
+from snowrecord.swe.forward_model import Signal, emissivity_table, land_cover_coefficients
 from snowrecord.swe.grain import fit_grain_mm
 from snowrecord.swe.hut import snow_brightness_k
 from snowrecord.swe.inversion import Prior, invert
 from snowrecord.swe.kriging import Variogram, fit_variogram, krige
 from snowrecord.swe.mass import snow_mass
-from snowrecord.swe.retrieval import BandRetriever, Decider, Retriever
-from snowrecord.swe.scene import Sight, cell_terms, emissivity_table
+from snowrecord.swe.retrieval import BandRetriever, Retriever
 from snowrecord.swe.screening import screened_depth_m
-from snowrecord.swe.view import Landscape
 from test_emission import USUAL
 
 CELLS = cells_of({"south": 55, "north": 66, "west": 40, "east": 60})
@@ -54,21 +55,21 @@ def test_variogram_of_a_known_field():
 
 
 def modelled_k(depth_m, grain_mm):
-    terms = cell_terms(SSMI, np.zeros(1), np.zeros(1), Emission())[0]
+    terms = land_cover_coefficients(SSMI, np.zeros(1), np.zeros(1), Emission())[0]
     low, high = (
         snow_brightness_k(ghz, 53.1, depth_m, grain_mm, **USUAL)[1] / 268.15 for ghz in (19.35, 37)
     )
     return terms[0] + terms[1] * low - terms[2] * high
 
 
-def sight_of(difference_k):
-    terms = cell_terms(SSMI, 0 * difference_k, 0 * difference_k, Emission())
-    return Sight(difference_k, terms, emissivity_table(SSMI, 0.24, Emission()))
+def signal_of(difference_k):
+    terms = land_cover_coefficients(SSMI, 0 * difference_k, 0 * difference_k, Emission())
+    return Signal(difference_k, terms, emissivity_table(SSMI, 0.24, Emission()))
 
 
 def test_grain_fit_inverts_the_model_and_takes_the_smaller_root():
     depth_m, grain_mm = np.array([0.13, 0.5, 0.77, 1.0]), np.array([1.7, 0.83, 0.1, 2.8])
-    fitted = fit_grain_mm(sight_of(modelled_k(depth_m, grain_mm)), depth_m, 0.2)
+    fitted = fit_grain_mm(signal_of(modelled_k(depth_m, grain_mm)), depth_m, 0.2)
     assert fitted[:3] == pytest.approx([1.7, 0.83, 0.2], abs=0.01)
     assert fitted[3] < 2.1 and modelled_k(1.0, fitted[3]) == pytest.approx(
         modelled_k(1.0, 2.8), abs=0.1
@@ -89,7 +90,7 @@ def test_inversion_finds_the_minimum_of_the_cost():
     cost = (modelled_k(depths, prior.grain_mm) - observed_k) ** 2 / noise + (
         depths - prior.depth_m
     ) ** 2 / prior.variance_m2
-    depth_m, variance_m2 = invert(sight_of(observed_k), prior, 2)
+    depth_m, variance_m2 = invert(signal_of(observed_k), prior, 2)
     np.testing.assert_allclose(depth_m, depths[cost.argmin(axis=0), 0], atol=0.011)
     assert (variance_m2 < prior.variance_m2).all()
 
@@ -121,15 +122,15 @@ def retriever(stations=None, method="assimilation", clearance=UNKNOWN, masked=UN
 def test_each_cell_says_what_decided_it():
     year = retriever(clearance=np.full(len(CELLS), 100), masked=np.arange(len(CELLS)) == 5)
     for day, tb_k, flag, swe in (
-        (10, seeing("dry"), Decider.ASSIMILATION, 96),
-        (11, seeing("wet"), Decider.BACKGROUND, 96),
-        (12, {}, Decider.BACKGROUND_AS_UNOBSERVED, 96),
-        (98, seeing("warm"), Decider.BACKGROUND, 96),
-        (99, seeing("dry"), Decider.SNOW_HAS_CLEARED, 0),
+        (10, seeing("dry"), SweFlag.ASSIMILATION, 96),
+        (11, seeing("wet"), SweFlag.BACKGROUND, 96),
+        (12, {}, SweFlag.BACKGROUND_AS_UNOBSERVED, 96),
+        (98, seeing("warm"), SweFlag.BACKGROUND, 96),
+        (99, seeing("dry"), SweFlag.SNOW_HAS_CLEARED, 0),
     ):
         result = year.on(day, tb_k, SSMI)
         assert (result["flag"][6], result["swe"][6]) == (flag, pytest.approx(swe, abs=1))
-        assert result["flag"][5] == Decider.MOUNTAIN_OR_WATER and np.isnan(result["swe"][5])
+        assert result["flag"][5] == SweFlag.MOUNTAIN_OR_WATER and np.isnan(result["swe"][5])
 
 
 def test_autumn_is_bare_until_snow_is_seen():

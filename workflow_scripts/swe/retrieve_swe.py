@@ -12,12 +12,13 @@ from snowrecord.products.stations import read_stations
 from snowrecord.products.swe import VARIABLES
 from snowrecord.products.writer import DAILY_MAP, Variable, create
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.retrieval import BandRetriever, Decider, Retriever
-from snowrecord.swe.super_resolution import FineRetriever, Footprint
-from snowrecord.swe.view import Landscape
+from snowrecord.swe.estimate import SweFlag
+from snowrecord.swe.footprints import Landscape
+from snowrecord.swe.retrieval import BandRetriever, Retriever
+from snowrecord.swe.super_resolution import FineRetriever, MovingWindow
 from snowrecord.workflow.job import run_job
 
-FLAG = {"flag": Variable("what decided the cell", DAILY_MAP, "i1", flags=Decider)}
+FLAG = {"flag": Variable("what decided the cell", DAILY_MAP, "i1", flags=SweFlag)}
 
 
 def retrieve_swe(
@@ -41,7 +42,7 @@ def retrieve_swe(
     dates = read(clearance, "clearance_day") if clearance else np.full(len(coarse), np.nan)
     given = year, surface, read_stations(stations, year, held_out=False), dates, settings
     retriever = (
-        FineRetriever(method, Footprint(coarse, land, footprint_km), *given)
+        FineRetriever(method, MovingWindow(coarse, land, footprint_km), *given)
         if footprint_km
         else Retriever(method, land, *given)
     )
@@ -52,13 +53,7 @@ def retrieve_swe(
     ):
         file.time_axis(cube.days)
         file.attributes(method=method, node=node)
-        file.declare(
-            "swe",
-            "swe_std",
-            "snow_depth",
-            "flag",
-            *(["background_swe", "model_error"] if method == "assimilation" else []),
-        )
+        file.declare("swe", "swe_std", "snow_depth", "flag", *retriever.method.variables)
         for band, days in days_by_band(land, len(cube.days)):
             retrieve = BandRetriever(retriever, band.part).on
             for day in days:

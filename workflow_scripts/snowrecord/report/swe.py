@@ -23,7 +23,7 @@ from snowrecord.report.drawing import (
     draw_map,
 )
 from snowrecord.report.parts import Part, Run
-from snowrecord.swe.retrieval import Decider
+from snowrecord.swe.estimate import SweFlag
 
 DECIDER_COLOURS = (BLUE, ORANGE, VERMILION, SKY, PURPLE, NO_SNOW, GREEN, LASTING_SNOW)
 SHOWN_BASINS = 6
@@ -97,8 +97,8 @@ def _maps(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
             file.get("swe", day),
         )
         classes = {"no snow": (NO_SNOW, swe_mm == 0)}
-        if (flag == Decider.MOUNTAIN_OR_WATER).any():
-            classes["mountain or water"] = LASTING_SNOW, flag == Decider.MOUNTAIN_OR_WATER
+        if (flag == SweFlag.MOUNTAIN_OR_WATER).any():
+            classes["mountain or water"] = LASTING_SNOW, flag == SweFlag.MOUNTAIN_OR_WATER
         label = file.attribute("method") + (f", {cells.grid.cell_m / 1000:.0f} km" if fine else "")
         yield run.figure(
             draw_map(cells, swe_mm, "mm", classes=classes),
@@ -113,7 +113,7 @@ def _maps(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
             )
             deciders = {
                 d.name.lower().replace("_", " "): (colour, flag == d)
-                for d, colour in zip(Decider, DECIDER_COLOURS, strict=False)
+                for d, colour in zip(SweFlag, DECIDER_COLOURS, strict=False)
                 if (flag == d).any()
             }
             yield run.figure(

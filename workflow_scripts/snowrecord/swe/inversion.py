@@ -1,4 +1,4 @@
-"""The depth that best fits both the radiometer and the background."""
+"""Step 4: the depth that best fits both the radiometer and the background."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,9 @@ import numpy as np
 from numba import njit
 
 from snowrecord.arrays import Array
-from snowrecord.swe.scene import DEPTHS_M, GRAINS_MM, Sight
+from snowrecord.swe.forward_model import DEPTHS_M, GRAINS_MM, Signal
+
+GLOBSNOW_MODEL_ERROR_K = 1.5
 
 
 class Prior(NamedTuple):
@@ -18,55 +20,71 @@ class Prior(NamedTuple):
     grain_std_mm: Array
 
 
-def invert(sight: Sight, prior: Prior, model_error_k: float) -> tuple[Array, Array]:
-    """Depth and its variance; the prior's own where the snow is not dry."""
-    arrays = (np.array(values, float) for values in (sight.difference_k, sight.terms, *prior))
-    depth_m, variance_m2 = _minimise(
-        sight.table, GRAINS_MM, DEPTHS_M, float(model_error_k), *arrays
+def invert(signal: Signal, prior: Prior, model_error_k: float) -> tuple[Array, Array]:
+    """Each place's depth D in metres and its variance; the prior's own where the snow is not dry.
+
+    D minimises J(D) = (model(D) - observed)² / σ² + (D - prior)² / prior variance, where σ is what
+    the spread of grain size does to the model, and at least `model_error_k`.
+    """
+    depth_m, variance_m2 = np.array([prior.depth_m, prior.variance_m2], float)
+    dry = np.isfinite(signal.difference_k) & np.isfinite(prior.grain_mm)
+    depth_m[dry], variance_m2[dry] = _minimise(
+        signal.difference_k[dry].astype(float),
+        signal.coefficients[dry].astype(float),
+        signal.emissivity,
+        Prior(*(values[dry].astype(float) for values in prior)),
+        float(model_error_k),
+        GRAINS_MM,
+        DEPTHS_M,
     )
     return depth_m, variance_m2
 
 
 @njit(cache=True, error_model="numpy")
 def _minimise(
-    table: Array,
+    observed_k: Array,
+    coefficients: Array,
+    emissivity: Array,
+    prior: Prior,
+    model_error_k: float,
     grains_mm: Array,
     depths_m: Array,
-    floor_k: float,
-    observed_k: Array,
-    terms: Array,
-    prior_m: Array,
-    prior_m2: Array,
-    grain_mm: Array,
-    grain_std_mm: Array,
 ) -> Array:
-    """Searches all depths, since the cost can have two minima, then refines by a parabola."""
+    """Searches all the table's depths, since the cost can have two minima."""
     result = np.empty((2, len(observed_k)))
-    count, grain_step, depth_step = len(depths_m), grains_mm[1] - grains_mm[0], depths_m[1]
-    modelled, noise, cost = np.empty(count), np.empty(count), np.empty(count)
-    for cell in range(len(observed_k)):
-        result[0, cell], result[1, cell] = prior_m[cell], prior_m2[cell]
-        if np.isnan(observed_k[cell] + grain_mm[cell]):
-            continue
-        position = min(max((grain_mm[cell] - grains_mm[0]) / grain_step, 0), len(grains_mm) - 1.001)
+    grain_step_mm, depth_step_m = grains_mm[1] - grains_mm[0], depths_m[1]
+    modelled_k, sigma2, cost = np.empty((3, len(depths_m)))
+    for place in range(len(observed_k)):
+        offset_k, low_gain_k, high_gain_k = coefficients[place]
+        position = (prior.grain_mm[place] - grains_mm[0]) / grain_step_mm
+        position = min(max(position, 0), len(grains_mm) - 1.001)
         row, share = int(position), position % 1
-        offset, low, high = terms[cell, 0], terms[cell, 1], terms[cell, 2]
-        steps_of_doubt, weight = grain_std_mm[cell] / grain_step, 1 / max(prior_m2[cell], 1e-8)
-        seen, expected = observed_k[cell], prior_m[cell]
-        for i in range(count):
-            finer = low * table[0, row, i] - high * table[1, row, i]
-            per_step = low * table[0, row + 1, i] - high * table[1, row + 1, i] - finer
-            modelled[i] = offset + finer + share * per_step
-            noise[i] = max((per_step * steps_of_doubt) ** 2, floor_k**2)
-            cost[i] = (modelled[i] - seen) ** 2 / noise[i] + (depths_m[i] - expected) ** 2 * weight
-        best = 0
-        for i in range(count):
-            if cost[i] < cost[best]:
-                best = i
-        middle = min(max(best, 1), count - 2)
-        bend = cost[middle - 1] - 2 * cost[middle] + cost[middle + 1]
-        vertex = middle + (cost[middle - 1] - cost[middle + 1]) / (2 * bend) if bend > 0 else best
-        result[0, cell] = min(max(vertex, best - 1, 0), best + 1, count - 1) * depth_step
-        slope = (modelled[middle + 1] - modelled[middle - 1]) / (2 * depth_step)
-        result[1, cell] = 1 / (slope**2 / noise[best] + weight)
+        grain_std_steps = prior.grain_std_mm[place] / grain_step_mm
+        prior_m, precision = prior.depth_m[place], 1 / max(prior.variance_m2[place], 1e-8)
+        seen_k = observed_k[place]
+
+        for i in range(len(depths_m)):
+            finer_k = low_gain_k * emissivity[0, row, i] - high_gain_k * emissivity[1, row, i]
+            coarser_k = (
+                low_gain_k * emissivity[0, row + 1, i] - high_gain_k * emissivity[1, row + 1, i]
+            )
+            per_step_k = coarser_k - finer_k
+            modelled_k[i] = offset_k + finer_k + share * per_step_k
+            sigma2[i] = max((per_step_k * grain_std_steps) ** 2, model_error_k**2)
+            misfit = (modelled_k[i] - seen_k) ** 2 / sigma2[i]
+            cost[i] = misfit + (depths_m[i] - prior_m) ** 2 * precision
+
+        best = int(cost.argmin())
+        middle = min(max(best, 1), len(depths_m) - 2)
+        slope_k_per_m = (modelled_k[middle + 1] - modelled_k[middle - 1]) / (2 * depth_step_m)
+        result[0, place] = _refined(cost, best, middle) * depth_step_m
+        result[1, place] = 1 / (slope_k_per_m**2 / sigma2[best] + precision)
     return result
+
+
+@njit(error_model="numpy")
+def _refined(cost: Array, best: int, middle: int) -> float:
+    """The vertex of a parabola through three costs around `middle`, within a step of `best`."""
+    bend = cost[middle - 1] - 2 * cost[middle] + cost[middle + 1]
+    vertex = middle + (cost[middle - 1] - cost[middle + 1]) / (2 * bend) if bend > 0 else best
+    return min(max(vertex, best - 1, 0), best + 1, len(cost) - 1)

@@ -1,5 +1,6 @@
 """Ordinary kriging in a moving window, with an exponential variogram."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -25,27 +26,31 @@ class Variogram(NamedTuple):
 
 def fit_variogram(points_km: Array, values: Array, default: Variogram) -> Variogram:
     """Least squares on relative error, over classes of distance; `default` if pairs are too few."""
-    every = -(-len(values) // MAX_FITTED_STATIONS)
+    every = math.ceil(len(values) / MAX_FITTED_STATIONS)
     distance_km = pdist(points_km[::every])
+    half_square = pdist(values[::every, None], "sqeuclidean") / 2
     near = distance_km < LAG_EDGES_KM[-1]
-    distance_km = distance_km[near]
-    half_square = pdist(values[::every, None], "sqeuclidean")[near] / 2
+    distance_km, half_square = distance_km[near], half_square[near]
+
+    # The empirical variogram.
     lag = np.searchsorted(LAG_EDGES_KM, distance_km, "right")
     pairs = np.bincount(lag)
     filled = pairs >= MIN_PAIRS_A_LAG
     if filled.sum() < 4 or not half_square.any():
         return default
-    lag_km, gamma = (
-        np.bincount(lag, sums)[filled] / pairs[filled] for sums in (distance_km, half_square)
-    )
-    scale = np.maximum(gamma, 0.05 * gamma.max()) + 1e-12
+    lag_km = np.bincount(lag, distance_km)[filled] / pairs[filled]
+    gamma = np.bincount(lag, half_square)[filled] / pairs[filled]
 
     # For each candidate range, nugget and sill are linear.
-    rising = 1 - np.exp(-lag_km / RANGES_KM[:, None])
-    design = np.stack([np.ones_like(rising), rising], axis=-1) / scale[:, None]
-    terms = (np.linalg.pinv(design) @ (gamma / scale)).clip(0.01 * scale.max())
-    best = (((design @ terms[..., None])[..., 0] - gamma / scale) ** 2).sum(axis=1).argmin()
-    return Variogram(terms[best, 0], terms[best, 1], RANGES_KM[best])
+    scale = np.maximum(gamma, 0.05 * gamma.max()) + 1e-12
+    misfit = {}
+    for range_km in RANGES_KM:
+        design = np.column_stack([np.ones(len(lag_km)), 1 - np.exp(-lag_km / range_km)])
+        terms = np.linalg.lstsq(design / scale[:, None], gamma / scale)[0]
+        nugget, sill = terms.clip(0.01 * scale.max())
+        relative_error = (design @ [nugget, sill] - gamma) / scale
+        misfit[Variogram(nugget, sill, range_km)] = (relative_error**2).sum()
+    return min(misfit, key=misfit.__getitem__)
 
 
 def krige(
@@ -74,7 +79,8 @@ def _krige(
 ) -> Array:
     """With C = LL', everything is a dot product of vectors solved against L.
 
-    Adjacent cells mostly share their stations, and then share L too.
+    Adjacent cells mostly share their stations, and then share L too. Kriging is most of the
+    record's time, which a call to LAPACK for each cell would more than double.
     """
     size, field_count = nearest.shape[1], len(fields)
     result = np.empty((field_count + 1, len(targets)))

@@ -60,7 +60,9 @@ class SnowPresence:
         self.warm = np.zeros(len(cells_km), bool)
         self.had_snow = self.warm.copy()
 
-    def on(self, day: int, tb_k: Mapping[str, Array], seen: Array) -> Array:
+    def on(self, day: int, tb_k: Mapping[str, Array]) -> Array:
+        """Each cell's `Ground`."""
+        seen = np.isfinite(sum(tb_k.values()))
         self.last_seen[seen] = day
         self.last_snow_seen[is_dry_snow(tb_k, self.settings.any_snow)] = day
         self.warm[seen] = is_warm_ground(tb_k, self.settings.warm_37v_k)[seen]

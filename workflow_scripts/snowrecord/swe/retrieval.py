@@ -1,46 +1,26 @@
-"""A year of daily snow water equivalent, by any of the four methods."""
+"""A year of daily snow water equivalent: find the snow, give it a depth, and turn that to water."""
 
 from collections.abc import Mapping
-from enum import IntEnum
-from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from snowrecord.arrays import Array, Readings
 from snowrecord.earth.cells import Cells
-from snowrecord.radiometer.dry_snow import chang_1987_depth_mm, is_dry_snow
 from snowrecord.radiometer.seasons import season_start
 from snowrecord.radiometer.sensors import SSMI, Sensor
+from snowrecord.settings.methods import method_module
 from snowrecord.settings.swe import Retrieval
-from snowrecord.stations.table import Stations, block_lottery
-from snowrecord.swe import assimilation
+from snowrecord.stations.table import Stations
 from snowrecord.swe.density import density_g_cm3
+from snowrecord.swe.estimate import Day, Estimate, Estimator, Scene, SweFlag
+from snowrecord.swe.footprints import Footprints, Landscape
 from snowrecord.swe.presence import Ground, SnowPresence, Votes
-from snowrecord.swe.scene import Sight, emissivity_table
-from snowrecord.swe.screening import screened_depth_m
-from snowrecord.swe.view import Landscape, View
-
-
-class Decider(IntEnum):
-    ASSIMILATION = 0
-    BACKGROUND = 1
-    BACKGROUND_AS_UNOBSERVED = 2
-    RADIOMETER_ALONE = 3
-    CHANG_FORMULA = 4
-    NO_SNOW_FOUND = 5
-    SNOW_HAS_CLEARED = 6
-    MOUNTAIN_OR_WATER = 7
-    NOTHING_TO_GO_BY = 8
-
-
-# Snow has nothing to go by until a method has given it a depth.
-FLAG_BY_GROUND = np.full(len(Ground), Decider.NOTHING_TO_GO_BY, np.int8)
-FLAG_BY_GROUND[[Ground.BARE, Ground.CLEARED]] = Decider.NO_SNOW_FOUND, Decider.SNOW_HAS_CLEARED
+from snowrecord.swe.station_depths import StationDepths
 
 
 class Retriever:
-    """What all bands of a year share: the stations, and each day's fit to them."""
+    """What all bands of a year share: the method, and the stations from which it learns."""
 
     def __init__(
         self,
@@ -52,45 +32,23 @@ class Retriever:
         clearance_day: Array,
         settings: Retrieval,
     ) -> None:
-        self.method, self.cells, self.year, self.settings = method, cells, year, settings
+        self.cells, self.year, self.settings = cells, year, settings
         self.landscape, self.clearance_day = landscape, clearance_day
         stations = stations[~stations.held_out & (landscape.masked[stations.cell] != 1)]
         self.votes = Votes(stations, settings.station_reach_km)
-        depth_m = np.where(stations.implied_bare, 0, stations.snow_depth_mm) / 1000
-        self.depth_m = screened_depth_m(depth_m, settings.stations)
-        self.stations_km, self.at_stations = stations.points_km, self.view(stations.cell)
-        self.fold = (block_lottery(stations.block, "fold") * assimilation.FOLDS).astype(int)
-        self.table_for = lru_cache(maxsize=1)(partial(emissivity_table, model=settings.emission))
-        self.fits: dict[tuple[int, float], assimilation.Fit] = {}
+        self.stations = StationDepths(stations, self.footprints(stations.cell), settings.stations)
+        self.method: Estimator = method_module("swe", method).Method(self.stations, settings)
 
-    def view(self, cells: slice | Array) -> View:
-        return View(cells, self.landscape, self.settings.emission)
-
-    def sight(self, view: View, tb_k: Mapping[str, Array], sensor: Sensor, density: float) -> Sight:
-        limits = self.settings.any_snow if self.method == "radiometer" else self.settings.dry_snow
-        dry = is_dry_snow(tb_k, limits) & (self.method != "background")
-        difference_k = np.where(dry, tb_k["19V"] - tb_k["37V"], np.nan)
-        return Sight(difference_k, view.terms(sensor), self.table_for(sensor, density))
-
-    def network(
-        self, day: int, readings: Mapping[str, Readings], sensor: Sensor, density: float
-    ) -> tuple[assimilation.Network, assimilation.Fit]:
-        reporting = np.isfinite(self.depth_m[day])
-        depth_m = self.depth_m[day, reporting].astype(float)
-        network = assimilation.Network(self.stations_km[reporting], depth_m, self.settings)
-        if (day, density) not in self.fits:
-            tb_k = self.at_stations.brightness_k(readings)
-            sight = self.sight(self.at_stations, tb_k, sensor, density)
-            self.fits[day, density] = network.fit(sight[reporting], self.fold[reporting])
-        return network, self.fits[day, density]
+    def footprints(self, cells: slice | Array) -> Footprints:
+        return Footprints(cells, self.landscape, self.settings.emission)
 
 
 class BandRetriever:
     """The year of some cells. Call `on` for each day in order."""
 
     def __init__(self, shared: Retriever, cells: slice = slice(None)) -> None:
-        self.shared, self.method, self.settings = shared, shared.method, shared.settings
-        self.view, self.points_km = shared.view(cells), shared.cells.points_of(cells)
+        self.shared, self.settings = shared, shared.settings
+        self.footprints, self.points_km = shared.footprints(cells), shared.cells.points_of(cells)
         self.start = season_start(shared.year, shared.cells.latitude[cells])
         self.presence = SnowPresence(
             shared.votes, self.points_km, shared.clearance_day[cells], self.start, self.settings
@@ -99,52 +57,52 @@ class BandRetriever:
     def on(
         self, day: int, readings: Mapping[str, Readings], sensor: Sensor | None
     ) -> dict[str, Any]:
-        """The day's variables; none on a day without any observation from above or below."""
-        reports = np.isfinite(self.shared.depth_m[day]).sum()
-        if not readings and not reports:
+        """The variables of a day, from 0; none if nothing was seen from above or below."""
+        if not readings and not self.shared.stations.reporting(day).any():
             return {}
-        unknown = np.full(len(self.start), np.nan, np.float32)
-        tb_k, sensor = self.view.brightness_k(readings), sensor or SSMI
-        seen = np.isfinite(sum(tb_k.values()))
-        ground = self.presence.on(day, tb_k, seen)
-        flag = FLAG_BY_GROUND[ground]
-        flag[self.view.masked] = Decider.MOUNTAIN_OR_WATER
-        bare = (flag == Decider.NO_SNOW_FOUND) | (flag == Decider.SNOW_HAS_CLEARED)
-        depth_m, std_m, background_m = (np.where(bare, np.float32(0), unknown) for _ in range(3))
-        snow = (ground == Ground.SNOW) & ~self.view.masked
+        tb_k = self.footprints.brightness_k(readings)
+        ground = self.presence.on(day, tb_k)
         density = density_g_cm3(day - self.start, self.settings)
 
-        snow_density = round(float(density[snow].mean()), 4) if snow.any() else np.nan
+        result = self._without_snow(ground)
+        snow = (ground == Ground.SNOW) & ~self.footprints.masked
+        if snow.any():
+            today = Day(day, readings, sensor or SSMI, round(float(density[snow].mean()), 4))
+            scene = Scene(today, self.points_km, tb_k, self.footprints.coefficients(today.sensor))
+            result = _laid_over(result, snow, self.shared.method.estimate(scene[snow]))
+        return self._variables(result, density)
 
-        error_k = np.nan
-        if self.method == "chang":
-            snow &= seen
-            depth_m[snow] = (
-                chang_1987_depth_mm(tb_k, self.settings.dry_snow.mm_per_k)[snow].clip(0) / 1000
-            )
-            flag[snow], std_m = Decider.CHANG_FORMULA, unknown
-        elif snow.any() and reports >= assimilation.MIN_STATIONS:
-            sight = self.shared.sight(self.view, tb_k, sensor, snow_density)
-            network, fit = self.shared.network(day, readings, sensor, snow_density)
-            analysis = network.assimilate(fit, self.points_km[snow], sight[snow])
-            depth_m[snow], std_m[snow], background_m[snow], assimilated, error_k = analysis
-            fallback = np.where(seen[snow], Decider.BACKGROUND, Decider.BACKGROUND_AS_UNOBSERVED)
-            flag[snow] = np.where(assimilated, Decider.ASSIMILATION, fallback)
-        elif snow.any() and self.method != "background":
-            sight = self.shared.sight(self.view, tb_k, sensor, snow_density)
-            snow &= np.isfinite(sight.difference_k)
-            depth_m[snow], std_m[snow] = assimilation.radiometer_alone(sight[snow], self.settings)
-            flag[snow] = Decider.RADIOMETER_ALONE
+    def _without_snow(self, ground: Array) -> Estimate:
+        """Zero on bare ground. Snow has nothing to go by until the method gives it a depth."""
+        flag = np.full(len(ground), SweFlag.NOTHING_TO_GO_BY, np.int8)
+        flag[ground == Ground.BARE] = SweFlag.NO_SNOW_FOUND
+        flag[ground == Ground.CLEARED] = SweFlag.SNOW_HAS_CLEARED
+        flag[self.footprints.masked] = SweFlag.MOUNTAIN_OR_WATER
+        bare = (flag == SweFlag.NO_SNOW_FOUND) | (flag == SweFlag.SNOW_HAS_CLEARED)
+        depth_m = np.where(bare, np.float32(0), np.float32(np.nan))
+        return Estimate(depth_m, depth_m, flag, depth_m)
 
+    def _variables(self, result: Estimate, density: Array) -> dict[str, Any]:
         mm_per_m = 1000 * density
-        result = {
-            "swe": depth_m * mm_per_m,
-            "swe_std": std_m * mm_per_m,
-            "snow_depth": depth_m,
-            "flag": flag,
+        optional = {
+            "swe_std": result.std_m * mm_per_m,
+            "background_swe": result.background_m * mm_per_m,
         }
-        if self.method == "assimilation":
-            result["background_swe"] = background_m * mm_per_m
-            if np.isfinite(error_k):  # a band without dry snow must not undo another's
-                result["model_error"] = error_k
-        return result
+        if np.isfinite(result.model_error_k):  # a band without dry snow must not undo another's
+            optional["model_error"] = np.array(result.model_error_k)
+        wanted = {name: optional[name] for name in self.shared.method.variables if name in optional}
+        return wanted | {
+            "swe": result.depth_m * mm_per_m,
+            "snow_depth": result.depth_m,
+            "flag": result.flag,
+        }
+
+
+def _laid_over(everywhere: Estimate, snow: Array, in_snow: Estimate) -> Estimate:
+    def joined(name: str) -> Array:
+        values = np.array(getattr(everywhere, name))
+        values[snow] = getattr(in_snow, name)
+        return values
+
+    depth_m, std_m, flag, background_m = map(joined, ("depth_m", "std_m", "flag", "background_m"))
+    return Estimate(depth_m, std_m, flag, background_m, in_snow.model_error_k)

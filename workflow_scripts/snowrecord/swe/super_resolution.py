@@ -15,11 +15,13 @@ from snowrecord.earth.cells import Cells, Surface
 from snowrecord.radiometer.sensors import Sensor
 from snowrecord.settings.swe import Emission, Retrieval
 from snowrecord.stations.table import Stations
+from snowrecord.swe.footprints import Footprints, Landscape
 from snowrecord.swe.retrieval import Retriever
-from snowrecord.swe.view import Landscape, View
 
 
-class Footprint:
+class MovingWindow:
+    """A square of `width_km` around each fine cell, which stands for the radiometer's footprint."""
+
     def __init__(self, coarse: Cells, fine: Cells, width_km: float) -> None:
         self.coarse, self.fine = coarse, fine
         self.factor = round(coarse.grid.cell_m / fine.grid.cell_m)
@@ -36,7 +38,7 @@ class Footprint:
     def oversampled(self, coarse_values: Array) -> Array:
         return np.where(self.parent >= 0, coarse_values[self.parent], np.nan)
 
-    def windows(self, cells: slice | Array) -> csr_array:
+    def weights(self, cells: slice | Array) -> csr_array:
         """A (fine cell, coarse cell) matrix of how much of each one's land lies in the window."""
         places, entries = self.fine.places_of(cells), []
         for steps in product(range(2 * self.reach // self.factor + 2), repeat=2):
@@ -62,25 +64,25 @@ class Footprint:
         return coarse, (start - first).clip(0, size), (stop - first).clip(0, size)
 
 
-class FineView(View):
+class FineFootprints(Footprints):
     def __init__(
-        self, cells: slice | Array, landscape: Landscape, model: Emission, footprint: Footprint
+        self, cells: slice | Array, landscape: Landscape, model: Emission, window: MovingWindow
     ) -> None:
         super().__init__(cells, landscape, model)
-        windows = footprint.windows(cells)
-        self.footprint, self.sources = footprint, np.unique(windows.indices)
-        self.windows = windows[:, self.sources]
+        weights = window.weights(cells)
+        self.window, self.sources = window, np.unique(weights.indices)
+        self.weights = weights[:, self.sources]
 
     def _seen(self, readings: Readings) -> Array:
         return self._through_window(readings[self.sources])
 
     def _modelled(self, sensor: Sensor) -> Array:
         """Gridded as the radiometer's readings were, then seen through the same window."""
-        parent, size = self.footprint.parent, len(self.footprint.coarse)
+        parent, size = self.window.parent, len(self.window.coarse)
         sums = np.zeros((4, size))
         for part in chunks(len(parent)):
             within = np.flatnonzero(np.isin(parent[part], self.sources)) + part.start
-            terms = self.landscape.terms(within, sensor, self.model)
+            terms = self.landscape.coefficients(within, sensor, self.model)
             if len(within):
                 sums += [np.bincount(parent[within], weights, size) for weights in (*terms.T, None)]
         *totals, count = sums[:, self.sources]
@@ -88,7 +90,7 @@ class FineView(View):
         return np.where(np.isnan(seen), super()._modelled(sensor), seen)
 
     def _through_window(self, values: Array) -> Array:
-        return ratio(self.windows @ np.nan_to_num(values), self.windows @ np.isfinite(values))
+        return ratio(self.weights @ np.nan_to_num(values), self.weights @ np.isfinite(values))
 
 
 class FineRetriever(Retriever):
@@ -97,18 +99,18 @@ class FineRetriever(Retriever):
     def __init__(
         self,
         method: str,
-        footprint: Footprint,
+        window: MovingWindow,
         year: int,
         landscape: Landscape,
         stations: Stations,
         clearance_day: Array,
         settings: Retrieval,
     ) -> None:
-        self.footprint = footprint
-        cell, _ = footprint.fine.cell_of(stations.latitude, stations.longitude)
+        self.window = window
+        cell, _ = window.fine.cell_of(stations.latitude, stations.longitude)
         placed = replace(stations, cell=cell)[cell >= 0]
-        dates = footprint.oversampled(clearance_day)
-        super().__init__(method, footprint.fine, year, landscape, placed, dates, settings)
+        dates = window.oversampled(clearance_day)
+        super().__init__(method, window.fine, year, landscape, placed, dates, settings)
 
-    def view(self, cells: slice | Array) -> View:
-        return FineView(cells, self.landscape, self.settings.emission, self.footprint)
+    def footprints(self, cells: slice | Array) -> Footprints:
+        return FineFootprints(cells, self.landscape, self.settings.emission, self.window)

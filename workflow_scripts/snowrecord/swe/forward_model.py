@@ -39,7 +39,7 @@ def top_of_atmosphere_k(
     return air * (emissivity * model.temperature_k + reflected_k) + up_k
 
 
-def cell_terms(
+def land_cover_coefficients(
     sensor: Sensor, stem_volume_m3_ha: Array, forest_fraction: Array, model: Emission
 ) -> Array:
     """Each cell's a, b and c in 19V - 37V = a + b e19 - c e37, as a (cell, 3) array."""
@@ -47,12 +47,12 @@ def cell_terms(
     for band, ghz in ((LOW, sensor.low_ghz), (HIGH, sensor.high_ghz)):
         canopy = canopy_transmissivity(band, ghz, stem_volume_m3_ha, model)
         ends.append([top_of_atmosphere_k(e, canopy, forest_fraction, band, model) for e in (0, 1)])
-    (low_0, low_1), (high_0, high_1) = ends
+    (low_0, low_1), (high_0, high_1) = ends  # for snow of emissivity 0 and 1
     return np.column_stack([low_0 - high_0, low_1 - low_0, high_1 - high_0])
 
 
 def emissivity_table(sensor: Sensor, density_g_cm3: float, model: Emission) -> Array:
-    """The snow's vertical emissivity, as a (band, grain size, depth) array."""
+    """The snow's vertical emissivity, as (band, grain size, depth) over `GRAINS_MM`, `DEPTHS_M`."""
     _, vertical_k = snow_brightness_k(
         np.array([sensor.low_ghz, sensor.high_ghz])[:, None, None],
         model.incidence_deg or sensor.incidence_deg,
@@ -68,13 +68,15 @@ def emissivity_table(sensor: Sensor, density_g_cm3: float, model: Emission) -> A
 
 
 @dataclass(frozen=True)
-class Sight:
-    """Some places as the radiometer saw them on one day, and the model of what it should see."""
+class Signal:
+    """The snow's signal, 19V - 37V, at some places on one day, with the model of it."""
 
     difference_k: Array
-    """19V - 37V where the snow is dry; missing elsewhere."""
-    terms: Array
-    table: Array
+    """Where the snow is dry; missing elsewhere."""
+    coefficients: Array
+    """(place, 3), from `land_cover_coefficients`."""
+    emissivity: Array
+    """(band, grain size, depth), from `emissivity_table`."""
 
-    def __getitem__(self, which: Array) -> "Sight":
-        return Sight(self.difference_k[which], self.terms[which], self.table)
+    def __getitem__(self, which: Array) -> "Signal":
+        return Signal(self.difference_k[which], self.coefficients[which], self.emissivity)
