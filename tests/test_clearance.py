@@ -8,11 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import real_data
+from running import cells_of
 from snowrecord import SnowrecordError, detect_clearance
 from snowrecord.clearance.gaps import fill_gaps
-from snowrecord.clearance.onset import onset_by_day_and_night
+from snowrecord.clearance.onset import onset_by_day_and_night, onset_from_both_nodes
 from snowrecord.clearance.quality import Quality
-from snowrecord.settings.clearance import Robust
+from snowrecord.radiometer.seasons import days_of
+from snowrecord.settings.clearance import Onset, Robust
+from snowrecord.settings.radiometer import Simulation
+from snowrecord.simulate.radiometer import observe
 
 DAYS = np.arange(1, 181)
 METHODS = ("time-series", "robust")
@@ -196,3 +200,34 @@ def test_robust_matches_a_plain_numpy_version():
     expected = [plain_robust(row, Robust()) for row in series[dated].astype(np.float32)]
     ours = np.column_stack([dates.clearance_day, dates.uncertainty])[dated]
     np.testing.assert_allclose(ours, expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_set_trend_comes_back(method):
+    """The same weather with and without the trend, so that the weather's own trend cancels."""
+    cells = cells_of({"south": 63, "north": 63.2, "west": 30, "east": 150})
+    years = np.arange(1979, 2011, 2)
+
+    def mean_date(year, trend):
+        days, tb_k = dict.fromkeys(days_of(year)[:180], "F13"), {"19V": [], "37V": []}
+        world = Simulation(trend_days_per_decade=trend)
+        for _, channel, _, centikelvin in observe(cells, "morning", days, list(tb_k), world):
+            tb_k[channel].append(np.where(centikelvin, centikelvin / 100, np.nan))
+        difference_k = np.subtract(tb_k["37V"], tb_k["19V"]).T
+        return float(detect_clearance(season(difference_k), method).clearance_day.mean())
+
+    shifts = [mean_date(year, -5) - mean_date(year, 0) for year in years.tolist()]
+    assert np.polyfit(years / 10, shifts, 1)[0] == pytest.approx(-5, rel=0.15)
+
+
+def test_the_published_level_is_a_setting():
+    ramp = season(np.interp(DAYS, [100, 140], [-20, 0]))
+    days = [float(detect_clearance(ramp, level=level).clearance_day) for level in (0.5, 0.75)]
+    assert days == [121, 131]
+
+
+def test_onset_is_the_earlier_of_the_two_kinds():
+    morning, evening = np.full((2, 2, 180), 230.0)
+    evening[:, [99, 101]] = 265
+    onset = onset_from_both_nodes(morning, evening, np.full(2, 130), np.array([90, 110]), Onset())
+    assert onset["onset_day"].tolist() == [90, 100]

@@ -34,6 +34,7 @@ def brightness(days):
         ("d" * 30 + "w" + "d" * 10 + "ww", 31, 42),  # an unfinished season
         ("d" * 30 + " " * 6 + "w" + "b" * 9, 37, 37),
         ("d" * 30 + " " * 7 + "w" + "b" * 9, np.nan, np.nan),  # no dry snow within seven days
+        ("d" * 30 + "b" * 40, np.nan, np.nan),  # too little polarised for Eq. 2
         ("w" * 40, np.nan, np.nan),
     ],
 )

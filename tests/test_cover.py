@@ -15,10 +15,11 @@ from snowrecord.cover.learning import Inputs, MappingPlan
 from snowrecord.cover.model import MonthModel
 from snowrecord.cover.pbl import chooses_thresholds, fit_pbl, train_pbl
 from snowrecord.cover.segment import ModelStatus, Segmenter, ThresholdSource, snow_cover
+from snowrecord.cover.surroundings import Surroundings
 from snowrecord.cover.threshold import ThresholdCounts
 from snowrecord.radiometer.seasons import months_of
 from snowrecord.radiometer.sensors import CHANNELS
-from snowrecord.settings.cover import Cover, Pbl, Threshold
+from snowrecord.settings.cover import Anchored, Cover, Grody, Pbl, Threshold
 from snowrecord.statistics.networks import Networks, fit_networks
 
 
@@ -204,3 +205,51 @@ def test_cross_validation_on_the_real_day(data):
         assert scores.siberia[name] >= 0.98 and scores.south_of_25n[name] <= 0.005
     assert scores.kappa["anchored, no zeros"] > others.kappa.max()
     assert 0.33 < scores.kappa["pbl"] < 0.53 and scores.siberia["pbl"] < 0.9  # the published flaw
+
+
+def test_each_of_halls_three_limits_counts():
+    tb_k = {
+        "19H": np.array([250, 250, 260]),
+        "37H": np.array([230, 230, 241]),
+        "37V": np.array([249, 251, 249]),
+    }
+    assert apply_rule("hall", tb_k, Cover().hall).tolist() == [1, 0, 0]
+
+
+def test_grodys_tree_reads_antenna_temperatures():
+    # 22V is 259 K, which would be rain, but 253 K at the antenna.
+    tb_k = dict(zip(CHANNELS, np.array([[262.0, 255, 259, 240, 235, 230, 225]]).T, strict=True))
+    assert apply_rule("grody", tb_k, Cover().grody) == 1
+    assert apply_rule("grody", tb_k, Grody(antenna_offsets_k=(0, 0, 0, 0))) == 0
+
+
+def test_c_is_the_mean_of_the_surest_presences():
+    random = np.random.default_rng(0)
+    tb_k = random.uniform(200, 280, 4000).astype(np.float32)
+    presence = random.random(4000) < (280 - tb_k) / 80
+    model = fit_pbl({"37V": tb_k}, presence, Pbl(members=1), random)
+    p_observed = np.sort(model.networks.predict(tb_k[None, presence]))
+    assert model.c == pytest.approx(p_observed[len(p_observed) // 2 :].mean(), abs=0.002)
+
+
+def test_a_days_threshold_is_chosen_on_its_own_stations_and_three_days_either_side():
+    cells = cells_of()
+    depth_mm = np.full((365, len(cells)), np.nan)
+    depth_mm[10, :20] = depth_mm[20, 20:] = 100
+    stations = stations_at(cells, np.arange(len(cells)), depth_mm)
+    brightness = SimpleNamespace(readings=lambda day: {"37V": np.full(len(cells), 230, "f4")})
+    inputs = Inputs(2001, cells, None, brightness, stations, False)
+    plan = MappingPlan(stations.cell < 20, True)
+    segmenter = Segmenter({1: snow_below(240)}, inputs, plan, 30, Threshold())
+    list(segmenter.probabilities(slice(0, len(cells)), range(30)))
+    tuned = [day for day, facts in segmenter.thresholds() if not facts["threshold_source"]]
+    assert tuned == list(range(7, 14))
+
+
+def test_no_station_votes_if_held_out_or_for_its_own_block():
+    cells = cells_of()
+    stations = stations_at(cells, [50, 50], np.array([[300, 0]]), held_out=np.array([False, True]))
+    around = Surroundings(stations, cells, np.zeros(len(cells)), Anchored())
+    _, snow, bare = around.of_cells(np.array([50]))(0)
+    assert snow > 0.5 and bare == 0
+    assert not around.of_stations(0).any()

@@ -6,12 +6,10 @@ import shutil
 import numpy as np
 import pytest
 import xarray as xr
-from scipy import stats
 
 from running import ROOT, Workflow, differences, values_of
 from snowrecord import open_record
 from snowrecord.cli import main
-from snowrecord.settings.radiometer import Simulation
 
 
 @pytest.fixture(scope="module")
@@ -37,11 +35,6 @@ def test_known_dates_and_trend_are_recovered(demo, truth, method):
     slope = xr.load_dataset(demo.results / f"trends/clearance_{method}_morning.nc").slope
     true_slope = 10 * truth.clearance_day.polyfit("year", 1).polyfit_coefficients.sel(degree=1)
     assert abs((slope - true_slope).mean()) < 2 and xr.corr(slope, true_slope) > 0.8
-    # Eight years of weather blur the trend that was set; it must lie within their interval.
-    line = stats.linregress(truth.year / 10, (error + truth.clearance_day).mean(["y", "x"]))
-    assert (
-        abs(line.slope - Simulation().trend_days_per_decade) < stats.t.ppf(0.975, 6) * line.stderr
-    )
 
 
 @pytest.mark.parametrize("method", ["anchored", "pbl"])

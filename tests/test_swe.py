@@ -192,3 +192,68 @@ def test_cross_validation_on_the_real_day(data):
         scores.rmse_cm["assimilation"] < scores.rmse_cm["kriging alone"] < scores.rmse_cm["chang"]
     )
     assert 0.6 < scores.within_one_std["assimilation"] < 0.76
+
+
+def scene_of(depth_m, grain_mm, forest_fraction=0.0):
+    """What the emission model says that the radiometer sees over every cell."""
+    offset, low, high = land_cover_coefficients(
+        SSMI, np.full(len(CELLS), 80.0), np.full(len(CELLS), forest_fraction), Emission()
+    ).T
+    e19, e37 = (
+        snow_brightness_k(ghz, 53.1, depth_m, grain_mm, **USUAL)[1] / 268.15 for ghz in (19.35, 37)
+    )
+    return seeing("dry") | {"37V": 250 - (offset + low * e19 - high * e37)}
+
+
+def with_hidden_drifts(grain_spread=0.0, forest_fraction=0.0, **settings):
+    """A day's retrieval and its truth, where depth changes from cell to cell."""
+    random = np.random.default_rng(0)
+    depth_m = random.uniform(0.2, 0.6, len(CELLS))
+    grain_mm = random.lognormal(0, grain_spread, len(CELLS))
+    cell = np.arange(0, len(CELLS), 9)
+    stations = stations_at(CELLS, cell, 1000 * depth_m[None, cell])
+    landscape = Landscape(UNKNOWN, np.full(len(CELLS), forest_fraction), UNKNOWN)
+    year = Retriever(
+        "assimilation", CELLS, 2001, landscape, stations, UNKNOWN, Retrieval(**settings)
+    )
+    return BandRetriever(year).on(0, scene_of(depth_m, grain_mm, forest_fraction), SSMI), depth_m
+
+
+@pytest.mark.parametrize("forest_fraction", [0, 0.6])
+def test_the_radiometer_finds_what_lies_between_the_stations(forest_fraction):
+    day, depth_m = with_hidden_drifts(forest_fraction=forest_fraction)
+    error_mm, background_error_mm = (
+        np.std(day[name] - 240 * depth_m) for name in ("swe", "background_swe")
+    )
+    assert error_mm < 0.6 * background_error_mm and day["model_error"] == 1.5
+    assert (day["swe_std"] > 240 * 0.12).all()  # no point is known better than a station knows it
+
+
+def test_the_radiometer_has_less_say_where_grain_size_varies():
+    even, uneven = (with_hidden_drifts(spread, model_error_k=1.5)[0] for spread in (0, 0.25))
+    moved = [np.std(day["swe"] - day["background_swe"]) for day in (even, uneven)]
+    assert moved[1] < 0.8 * moved[0]
+
+
+def test_forest_hides_snow_from_the_radiometer():
+    nobody = stations_at(CELLS, np.zeros(0, int), np.zeros((0, 0)))
+    landscape = Landscape(np.arange(len(CELLS)) * 40.0, np.ones(len(CELLS)), UNKNOWN)
+    year = Retriever("radiometer", CELLS, 2001, landscape, nobody, UNKNOWN, Retrieval())
+    open_land, sparse, dense = BandRetriever(year).on(0, seeing("dry"), SSMI)["swe"][:3]
+    assert open_land < sparse < dense
+
+
+def test_stations_in_masked_cells_teach_nothing():
+    cell = np.arange(0, len(CELLS), 23)
+    stations = stations_at(CELLS, cell, np.where(cell % 2, 1500, 400)[None])
+    swe = retriever(stations, "background", masked=np.arange(len(CELLS)) % 2).on(
+        0, seeing("dry"), SSMI
+    )["swe"]
+    assert np.nanmax(swe) == pytest.approx(96)
+
+
+def test_dry_snow_is_remembered_for_ten_days():
+    year = retriever(stations_at(CELLS, np.zeros(0, int), np.zeros((0, 0))), "chang")
+    year.on(270, seeing("dry"), SSMI)
+    flags = [year.on(day, seeing("wet"), SSMI)["flag"][0] for day in (279, 280)]
+    assert flags == [SweFlag.CHANG_FORMULA, SweFlag.NO_SNOW_FOUND]
