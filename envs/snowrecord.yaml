@@ -19,5 +19,5 @@ dependencies:
   - rasterio>=1.4
   - requests>=2.32
   - scikit-learn>=1.7
-  - scipy>=1.14
+  - scipy>=1.16
   - xarray>=2025.1

@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
-import numpy as np
+import pandas as pd
 
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.stations import read_accounts
 from snowrecord.products.tables import Row, write_table
 from snowrecord.radiometer.seasons import cube_days
-from snowrecord.radiometer.sensors import OUTAGES
 from snowrecord.settings.places import Extent
+from snowrecord.validation.coverage import known_outages, observed_days
 from snowrecord.workflow.job import run_job
 
 
@@ -23,51 +23,36 @@ def summarise_coverage(
     extent: Extent,
     provenance: Provenance,
 ) -> None:
-    observed_rows, station_rows, skipped_rows = [], [], []
+    observations, station_counts, skipped_files = [], [], []
     for path in cubes:
         with Cube(path) as cube:
-            observed_rows.append(_observed(cube, path.parts[-3], path.parts[-2], extent))
-            skipped_rows += cube.skipped
+            observations.append(_observed(cube, path.parts[-3], path.parts[-2], extent))
+            skipped_files += cube.skipped
     for path in tables:
         accounts = read_accounts(path)
-        station_rows.append(
-            {"network": path.parent.name, "year": int(path.stem)}
-            | accounts["counts"]
-            | accounts["dropped"]
-        )
-        skipped_rows += accounts["skipped"]
-    reasons = dict.fromkeys((name for row in station_rows for name in row), 0)
-    write_table(observed, observed_rows, provenance)
-    write_table(
-        stations, [reasons | row for row in station_rows], provenance, ("network", "year", "kept")
-    )
-    write_table(
-        skipped, {row["file"]: row for row in skipped_rows}.values(), provenance, ("file", "cause")
-    )
+        about = {"network": path.parent.name, "year": int(path.stem)}
+        station_counts.append(about | accounts["counts"] | accounts["dropped"])
+        skipped_files += accounts["skipped"]
+
+    write_table(observed, pd.DataFrame(observations), provenance)
+    counts = pd.DataFrame(station_counts).fillna(0)  # a year lists only the reasons that it had
+    write_table(stations, counts, provenance, ("network", "year", "kept"))
+    files = pd.DataFrame(skipped_files, columns=["file", "cause"])
+    write_table(skipped, files.groupby("file", sort=False, as_index=False).last(), provenance)
 
 
 def _observed(cube: Cube, kind: str, node: str, extent: Extent) -> Row:
     year = cube.days[0].year
-    days, counts = cube_days(kind, year, *extent.latitudes), cube.observed["37V"]
+    days = cube_days(kind, year, *extent.latitudes)
     platforms = [platform for platform in dict.fromkeys(cube.platforms) if platform]
-    outages = [
-        f"{o.first_day} to {o.last_day}: {o.cause}"
-        for o in OUTAGES
-        if o.platform in platforms
-        and o.first_day <= days[-1]
-        and o.last_day >= days[0]
-        and (not o.spoilt_channels or o.spoilt_channels[0] in cube.observed)
-    ]
     return {
         "cube": kind,
         "node": node,
         "year": year,
         "platforms": " ".join(platforms),
         "channels": " ".join(channel for channel, has in cube.has_channel.items() if has.any()),
-        "days_wanted": len(days),
-        "days_observed": np.count_nonzero(counts),
-        "observed_share": counts.sum() / cube.cell_count / len(days),
-        "known_outages": "; ".join(outages),
+        **observed_days(cube.observed["37V"], cube.cell_count, len(days)),
+        "known_outages": known_outages(platforms, cube.observed, days),
     }
 
 

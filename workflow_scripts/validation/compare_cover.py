@@ -8,22 +8,18 @@ import numpy as np
 from snowrecord.archives.listing import read_listing
 from snowrecord.archives.references.snow_maps import PRODUCTS, AreaSampler
 from snowrecord.earth.bands import days_by_band
+from snowrecord.products.daily_pairs import held_out_stations
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read_cells
-from snowrecord.products.stations import read_stations
 from snowrecord.products.tables import write_table
 from snowrecord.products.writer import Variable, create
 from snowrecord.radiometer.seasons import day_of_year
-from snowrecord.statistics.scores import Confusion
+from snowrecord.validation.agreement import OUTCOMES, Spread, agreement_scores, outcomes, snow_map
 from snowrecord.workflow.job import run_job
 
-# Whether ours has snow, and whether theirs has.
-OUTCOMES = {"both_snow": (1, 1), "only_ours": (1, 0), "only_theirs": (0, 1), "both_bare": (0, 0)}
 VARIABLES = {
     name: Variable(f"days with the outcome {name}", dtype="i2", units="day") for name in OUTCOMES
 }
-FRACTION_BINS = 20
-DEEP_MM = 30
 
 
 def compare_cover(
@@ -37,58 +33,49 @@ def compare_cover(
     year: int,
     provenance: Provenance,
 ) -> None:
-    table, land = read_stations(stations, year, held_out=True), read_cells(cover)
-    files, product = read_listing(listing)[0], PRODUCTS[reference]
-    totals, binned = np.zeros(len(OUTCOMES), int), np.zeros((2, FRACTION_BINS + 1))
-    at_stations = np.full((2, *table.snow_depth_mm.shape), np.nan)
-    used: dict[date, str] = {}
+    land = read_cells(cover)
+    table = held_out_stations(stations, year)
+    files, _ = read_listing(listing)
+    totals = np.zeros(len(OUTCOMES), int)
+    ours_at_stations = np.full(table.snow_depth_mm.shape, np.nan)
+    theirs_at_stations = np.full(table.snow_depth_mm.shape, np.nan)
+    within_cells = Spread()
+    file_of_day: dict[date, str] = {}  # the first, if several are of one day
+
     title = f"Agreement with {reference} in {year}"
     with Reader(cover) as daily, create(agreement, title, VARIABLES, provenance, land) as output:
         for band, numbers in days_by_band(land, len(files)):
             sampler = AreaSampler(reference, band.cells)
-            counts = np.zeros((len(OUTCOMES), len(band.cells)), int)
-            here = (table.cell >= band.part.start) & (table.cell < band.part.stop)
-            cell = table.cell[here] - band.part.start
-            for file in map(files.__getitem__, numbers):
-                image, own_day = product.read(Path(file["path"]), land.grid.pole)
-                when = own_day or date.fromisoformat(file["day"])
-                if when.year != year or used.setdefault(when, file["path"]) != file["path"]:
+            day_counts = np.zeros((len(OUTCOMES), len(band.cells)), int)
+            in_band = (table.cell >= band.part.start) & (table.cell < band.part.stop)
+            station_cell = table.cell[in_band] - band.part.start
+            for number in numbers:
+                path = files[number]["path"]
+                image, day_in_header = PRODUCTS[reference].read(Path(path), land.grid.pole)
+                when = day_in_header or date.fromisoformat(files[number]["day"])
+                if when.year != year or file_of_day.setdefault(when, path) != path:
                     continue
-                (fraction, deviation), day = sampler(image), day_of_year(when) - 1
-                known = np.isfinite(fraction)
+                day = day_of_year(when) - 1
+                snow_fraction, std = sampler(image)
                 ours = daily.get("snow_cover", day, band)
-                theirs = np.where(known, fraction >= 0.5, np.nan)
-                counts += [(ours == a) & (theirs == b) for a, b in OUTCOMES.values()]
-                at_stations[:, day, here] = ours[cell], theirs[cell]
-                bins = np.rint(fraction[known] * FRACTION_BINS).astype(int)
-                binned += [
-                    np.bincount(bins, weights, FRACTION_BINS + 1)
-                    for weights in (None, deviation[known])
-                ]
-            output.put(dict(zip(OUTCOMES, counts, strict=True)), band=band)
-            totals += counts.sum(axis=1)
-        for path in used.values():
+                theirs = snow_map(snow_fraction)
+                day_counts += outcomes(ours, theirs)
+                ours_at_stations[day, in_band] = ours[station_cell]
+                theirs_at_stations[day, in_band] = theirs[station_cell]
+                within_cells.add(snow_fraction, std)
+            output.put(dict(zip(OUTCOMES, day_counts, strict=True)), band=band)
+            totals += day_counts.sum(axis=1)
+        for path in file_of_day.values():
             provenance.add_source(path)
 
     about = {"reference": reference, "year": year}
-    rows = [about | {"map": "ours", "against": reference} | Confusion(*totals.tolist()).scores()]
-    usable = np.isfinite(at_stations).all(axis=0) & (
-        (table.snow_depth_mm > DEEP_MM) | (table.snow_depth_mm == 0)
+    scored = agreement_scores(
+        reference, totals, table.snow_depth_mm, ours_at_stations, theirs_at_stations
     )
-    for name, mapped in zip(("ours", reference), at_stations, strict=True):
-        confusion = Confusion.of(table.snow_depth_mm[usable] > 0, mapped[usable] == 1)
-        rows.append(about | {"map": name, "against": "stations"} | confusion.scores())
-    write_table(scores, rows if used else [], provenance, list(rows[0]))
-    write_table(
-        spread,
-        [
-            about | {"snow_fraction": i / FRACTION_BINS, "count": int(n), "mean_std": total / n}
-            for i, (n, total) in enumerate(binned.T)
-            if n
-        ],
-        provenance,
-        [*about, "snow_fraction", "count", "mean_std"],
-    )
+    if not file_of_day:
+        scored = scored.head(0)
+    for output_path, rows in ((scores, scored), (spread, within_cells.table())):
+        write_table(output_path, rows.assign(**about), provenance, [*about, *rows.columns])
 
 
 if __name__ == "__main__":

@@ -1,0 +1,87 @@
+"""A year of stations' daily reports beside a product's values in their cells.
+
+Only reports that took no part in the product are given.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from snowrecord.arrays import Array
+from snowrecord.products.reader import Reader
+from snowrecord.products.stations import read_stations
+from snowrecord.radiometer.seasons import months_of, season_start
+from snowrecord.settings.swe import Retrieval
+from snowrecord.stations.table import Stations
+from snowrecord.swe.density import density_g_cm3
+
+
+def held_out_stations(table: Path | None, year: int, *elements: str) -> Stations:
+    """The stations that are kept for validation alone, with their depth and these elements."""
+    return read_stations(table, year, *elements, held_out=True)
+
+
+def independent_courses(courses: Path | None, table: Path | None, year: int) -> Stations:
+    """The snow courses, less those that are also training stations."""
+    training = read_stations(table, year, held_out=False)
+    surveyed = read_stations(courses, year, "swe_mm")
+    return surveyed[~np.isin(surveyed.identifier, training.identifier)]
+
+
+def cover_pairs(cover: Reader, table: Path, year: int) -> pd.DataFrame:
+    """A row for each depth that a held-out station reported on a day that is mapped.
+
+    Columns: `month`, `depth_mm`, `temperature_c`, and `mapped` (1 snow, 0 bare).
+    """
+    stations = held_out_stations(table, year, "temperature_c")
+    reported = np.isfinite(stations.snow_depth_mm)
+    mapped = _at_stations(cover, "snow_cover", stations.cell, reported)
+    paired = reported & np.isfinite(mapped)
+    day, _ = np.nonzero(paired)
+    return pd.DataFrame(
+        {
+            "month": months_of(year)[day],
+            "depth_mm": stations.snow_depth_mm[paired],
+            "temperature_c": stations.temperature_c[paired],
+            "mapped": mapped[paired],
+        }
+    )
+
+
+def swe_pairs(
+    swe: Reader, stations: Stations, year: int, settings: Retrieval
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """For "swe" and then "snow_depth": a row for each report on a day that is retrieved.
+
+    Columns, in mm of that quantity: `observed`, `estimated`, its `std`, and the stations' own
+    `background`; the last two are missing if the method has none. `observed_swe` is in mm of water.
+    """
+    cell, _ = swe.cells.cell_of(stations.latitude, stations.longitude)
+    stations, cell = stations[cell >= 0], cell[cell >= 0]
+    reported = np.isfinite(stations.swe_mm) | np.isfinite(stations.snow_depth_mm)
+    variables = {"estimated": "swe", "std": "swe_std", "background": "background_swe"}
+    mapped_mm = {key: _at_stations(swe, name, cell, reported) for key, name in variables.items()}
+
+    days_into_season = np.arange(len(reported))[:, None] - season_start(year, stations.latitude)
+    density = density_g_cm3(days_into_season, settings)
+    quantities = {
+        "swe": (stations.swe_mm, np.ones_like(density)),
+        "snow_depth": (stations.snow_depth_mm, density),
+    }
+    for quantity, (observed_mm, water_per_mm) in quantities.items():
+        paired = np.isfinite(observed_mm) & np.isfinite(mapped_mm["estimated"])
+        observed, to_water = observed_mm[paired], water_per_mm[paired]
+        columns = {key: mm[paired].astype(float) / to_water for key, mm in mapped_mm.items()}
+        columns |= {"observed": observed, "observed_swe": observed * to_water}
+        yield quantity, pd.DataFrame(columns, dtype=float)
+
+
+def _at_stations(product: Reader, name: str, cell: Array, reported: Array) -> Array:
+    """A daily variable as (day, station). Days without any report are not read."""
+    values = np.full(reported.shape, np.nan, np.float32)
+    if name in product:
+        for day in np.flatnonzero(reported.any(axis=1)):
+            values[day] = product.get(name, day, cell)
+    return values

@@ -1,0 +1,1 @@
+"""Studies built on the clearance dates: a climate model, and the spring recovery."""

@@ -1,0 +1,64 @@
+"""Scores of snow cover against stations, as in Xu et al. 2016.
+
+An unreported depth is never taken for bare. The pairs of all years would outgrow memory, so each
+year is reduced to `monthly_counts`, and `cover_scores` takes those.
+"""
+
+import pandas as pd
+
+from snowrecord.arrays import Array
+from snowrecord.statistics.scores import Confusion
+
+DEEP_MM = 30
+COUNTS = list(Confusion._fields)
+ALL = 0  # stands for every year or every month, and sorts first
+
+
+def deep_or_bare(depth_mm: Array) -> Array:
+    """Whether a report is of bare ground, or of snow deep enough for a radiometer to see."""
+    return (depth_mm > DEEP_MM) | (depth_mm == 0)
+
+
+def monthly_counts(pairs: pd.DataFrame) -> pd.DataFrame:
+    """The counts of `Confusion` for each `subset` and `month` of one year.
+
+    `pairs` has `month`, `depth_mm`, `temperature_c`, and `mapped` (1 snow, 0 bare).
+    """
+    depth_mm = pairs["depth_mm"]
+    subsets = {
+        "all depths": depth_mm >= 0,
+        "above 30 mm": deep_or_bare(depth_mm),
+        "melting": (depth_mm > 0) & (pairs["temperature_c"] > 0),
+    }
+    observed, mapped = depth_mm > 0, pairs["mapped"] == 1
+    outcomes = pd.DataFrame(
+        {
+            "month": pairs["month"],
+            "hits": observed & mapped,
+            "false_alarms": ~observed & mapped,
+            "misses": observed & ~mapped,
+            "correct_bare": ~observed & ~mapped,
+        }
+    )
+    months = pd.RangeIndex(1, 13, name="month")
+    counts = {
+        subset: outcomes[members].groupby("month").sum().reindex(months, fill_value=0)
+        for subset, members in subsets.items()
+    }
+    return pd.concat(counts, names=["subset"]).reset_index()
+
+
+def cover_scores(counts: pd.DataFrame) -> pd.DataFrame:
+    """`Confusion.scores` by `subset`, `year` and `month`, the last two also as "all".
+
+    `counts` is the `monthly_counts` of every `year`. A period without pairs has no row, but the
+    whole record always has one.
+    """
+    counts = pd.concat([counts, counts.assign(year=ALL)])
+    counts = pd.concat([counts, counts.assign(month=ALL)])
+    totals = counts.groupby(["subset", "year", "month"], as_index=False)[COUNTS].sum()
+    whole_record = (totals["year"] == ALL) & (totals["month"] == ALL)
+    totals = totals[whole_record | totals[COUNTS].any(axis="columns")]
+    scores = [Confusion(*row).scores() for row in totals[COUNTS].to_numpy().tolist()]
+    periods = totals[["year", "month"]].astype(object).replace(ALL, "all")
+    return pd.concat([totals["subset"], periods, pd.DataFrame(scores, totals.index)], axis=1)
