@@ -1,5 +1,7 @@
+import dask
 import netCDF4
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
 from rasterio.warp import transform
@@ -10,6 +12,7 @@ from snowrecord.products.clearance import write_dates
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.tables import write_table
+from snowrecord.products.years import open_years
 
 PATAGONIA = {"south": -52, "north": -46, "west": -74, "east": -68}
 
@@ -89,3 +92,24 @@ def test_open_record(tmp_path):
     write(tmp_path / "clearance/som/morning/2003.nc", other, np.ones(len(other)))
     with pytest.raises(SnowrecordError, match="different regions"):
         open_record(tmp_path, "clearance")
+
+
+def test_a_dataframe_is_written_as_its_rows_are(tmp_path):
+    rows = [
+        {"name": "=1", "count": 3, "km2": 12345678.9, "held_out": True, "simulated": True},
+        {"name": None, "count": 0, "km2": np.nan, "held_out": False, "simulated": True},
+    ]
+    write_table(tmp_path / "rows.csv", rows, Provenance(), ["km2"])
+    write_table(tmp_path / "frame.csv", pd.DataFrame(rows, ["a", "b"]), Provenance(), ["km2"])
+    assert (tmp_path / "frame.csv").read_text() == (tmp_path / "rows.csv").read_text()
+
+
+def test_years_are_read_without_dasks_threads(tmp_path):
+    cells, paths = cells_of(), [tmp_path / "2001.nc", tmp_path / "2003.nc"]
+    for day, path in enumerate(paths, 100):
+        write(path, cells, np.full(len(cells), day))
+    with (
+        dask.config.set(scheduler=lambda *_, **__: pytest.fail("dask's own scheduler ran")),
+        open_years(paths, "clearance_day") as days,
+    ):
+        assert days.mean(["y", "x"]).to_series().to_dict() == {2001: 100, 2003: 101}

@@ -2,19 +2,17 @@
 
 from pathlib import Path
 
-import numpy as np
-from scipy.spatial import KDTree
+import xarray as xr
 
 from snowrecord.archives.references.climate_model import ModelSnow, model_files
-from snowrecord.arrays import Array, mean_of_known, ratio
 from snowrecord.clearance.observed import model_clearance_days
-from snowrecord.earth.cells import Cells
-from snowrecord.earth.grids import on_sphere_km
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read, read_cells
+from snowrecord.products.reader import read_cells
 from snowrecord.products.writer import Variable, create
+from snowrecord.products.years import open_years
 from snowrecord.settings.trends import ClimateModel
+from snowrecord.studies.climate_model import OUTSIDE, calendar_day, compare_dates, model_cell_of
 from snowrecord.workflow.job import run_job
 
 MODEL_MAP = ("row", "column")
@@ -29,63 +27,39 @@ VARIABLES = {
     ),
     "difference": Variable("mean of model_day minus satellite_day", MODEL_MAP, units="day"),
 }
-MIN_DATED_SHARE = 0.5
 
 
 def compare_model(
     products: list[Path], comparison: Path, settings: ClimateModel, provenance: Provenance
 ) -> None:
-    model, land = ModelSnow(settings), read_cells(products[0])
+    model = ModelSnow(settings)
     for path in model_files(settings):
         provenance.add_source(path)
-    owner, inside = _model_cell_of(land, model)
-    if not inside.any():
+    model_cell = model_cell_of(read_cells(products[0]), model.latitude, model.longitude)
+    if (model_cell == OUTSIDE).all():
         raise SnowrecordError(
             f"climate_model: {settings.path} covers none of the region. Check its coordinates."
         )
-    path_of, size = {int(path.stem): path for path in products}, len(model.latitude)
-    theirs, ours = {}, []
-    for year, amount_mm, day_numbers in model.seasons(list(path_of)):
-        after = model_clearance_days(amount_mm, settings.bare_below_mm)
-        theirs[year] = np.where(
-            np.isnan(after),
-            np.nan,
-            day_numbers[np.arange(size), np.nan_to_num(after, nan=1).astype(int) - 1],
-        )
-        days = read(path_of[year], "clearance_day")[inside]
-        total, dated, count = (
-            np.bincount(owner[inside], weights, size)
-            for weights in (np.nan_to_num(days), np.isfinite(days), None)
-        )
-        ours.append(np.where(dated >= MIN_DATED_SHARE * count, ratio(total, dated), np.nan))
 
-    shape = (1, 1, *model.shape)[-2:]
-    model_day, satellite_day = (
-        np.reshape(days, (-1, *shape)) for days in (list(theirs.values()), ours)
-    )
+    years, days = [], []
+    for year, amount_mm, day_of_year in model.seasons([int(path.stem) for path in products]):
+        day_of_season = model_clearance_days(amount_mm, settings.bare_below_mm)
+        years.append(year)
+        days.append(calendar_day(day_of_season, day_of_year))
+    model_day = xr.DataArray(days, dims=("year", "cell"), coords={"year": years})
+    with open_years(products, "clearance_day") as clearance_day:
+        dates = compare_dates(model_day, clearance_day, model_cell).compute()
+
+    rows, columns = (1, 1, *model.shape)[-2:]  # a model may be a list of cells, or only one
     with create(comparison, "Snow clearance in a climate model", VARIABLES, provenance) as file:
-        file.axis("year", list(theirs), long_name="year of the season", units="1")
-        file.dimensions(row=shape[0], column=shape[1])
-        file.put(
-            {
-                "latitude": model.latitude.reshape(shape),
-                "longitude": model.longitude.reshape(shape),
-                "model_day": model_day,
-                "satellite_day": satellite_day,
-                "difference": mean_of_known(model_day - satellite_day, axis=0),
-            }
-        )
+        file.axis("year", years, long_name="year of the season", units="1")
+        file.dimensions(row=rows, column=columns)
+        file.put({"latitude": model.latitude.reshape(rows, columns)})
+        file.put({"longitude": model.longitude.reshape(rows, columns)})
         for name in ("model_day", "satellite_day", "difference"):
+            values = dates[name].to_numpy()
+            file.put({name: values.reshape(*values.shape[:-1], rows, columns)})
             file.file[name].coordinates = "latitude longitude"
-
-
-def _model_cell_of(land: Cells, model: ModelSnow) -> tuple[Array, Array]:
-    """The nearest model cell of each of ours, and whether ours lies within the model's domain."""
-    centres_km = np.nan_to_num(on_sphere_km(model.latitude, model.longitude))
-    tree = KDTree(centres_km)
-    distance_km, owner = tree.query(land.points_km)
-    spacing_km = tree.query(centres_km, [min(len(centres_km), 5)])[0][:, 0]
-    return owner, distance_km <= spacing_km[owner]
 
 
 if __name__ == "__main__":

@@ -24,6 +24,7 @@ MAX_MODEL_CELLS = 2_000_000
 
 
 def model_files(settings: ClimateModel) -> list[Path]:
+    """The one file that the settings name, or the NetCDF files in their folder."""
     return [
         path
         for path in files_under(settings.path)
@@ -32,7 +33,11 @@ def model_files(settings: ClimateModel) -> list[Path]:
 
 
 class ModelSnow:
-    """Stays lazy, and loads one season at a time."""
+    """Stays lazy, and loads one season at a time.
+
+    `latitude` and `longitude` are in degrees, for the model's cells as one axis. `shape` is that
+    of its grid, with up to two axes.
+    """
 
     def __init__(self, settings: ClimateModel) -> None:
         self.path = settings.path
@@ -86,17 +91,15 @@ class ModelSnow:
             start = np.rint(season_start(year, self.latitude) / stretch).astype(int)
             length = round(SEASON_DAYS / stretch)
             steps = steps[all_days[steps] <= start.max() + length]
-            daily = np.full((len(start), 366), np.nan, np.float32)
             with unpacking(self.path):
-                daily[:, all_days[steps] - 1] = (
-                    _loaded(self.snow[steps]).reshape(len(steps), len(start)).T
-                )
-            index = start[:, None] + np.arange(length)
-            yield (
-                year,
-                np.take_along_axis(daily, index, axis=1) * self.mm_per_unit,
-                (index + 0.5) * stretch + 0.5,
-            )
+                loaded = _loaded(self.snow[steps]).reshape(len(steps), len(start))
+            whole_year = np.full((len(start), 366), np.nan, np.float32)
+            whole_year[:, all_days[steps] - 1] = loaded.T
+
+            days_elapsed = start[:, None] + np.arange(length)
+            amount_mm = np.take_along_axis(whole_year, days_elapsed, axis=1) * self.mm_per_unit
+            day_of_year = (days_elapsed + 0.5) * stretch + 0.5  # stretched about each day's noon
+            yield year, amount_mm, day_of_year
 
     def _open(self, path: Path, name: str | None) -> xr.DataArray:
         try:
