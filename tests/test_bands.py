@@ -4,6 +4,7 @@ import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -21,12 +22,13 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read
 from snowrecord.products.trends import Quantity, write_trend_map
 from snowrecord.products.writer import create
+from snowrecord.products.years import open_years
 from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.places import Region
 from snowrecord.settings.swe import Emission
 from snowrecord.settings.trends import Regression
-from snowrecord.statistics.areas import AreaMean
-from snowrecord.statistics.trends import trend_statistics
+from snowrecord.statistics.areas import area_mean
+from snowrecord.statistics.trends import trend_map, trend_table
 from snowrecord.swe.footprints import Landscape
 from snowrecord.swe.super_resolution import FineFootprints, MovingWindow
 
@@ -70,17 +72,20 @@ def test_a_run_in_bands_equals_one_in_a_piece(tmp_path):
 
 
 def test_trends_in_bands_equal_those_of_the_whole_map(tmp_path, monkeypatch):
-    monkeypatch.setattr(cells_module, "CELLS_PER_BAND", 1000)
-    cells, years = cells_of(GULF, "ease2-north-3.125km"), np.arange(1979, 2011)
+    monkeypatch.setattr(cells_module, "CELLS_PER_BAND", 100)
+    cells, years = cells_of(GULF, "ease2-north-12.5km"), np.arange(1979, 1995)
     noise = np.random.default_rng(0).normal(130, 5, (len(years), len(cells)))
     days = (noise - np.outer(years - 1979, cells.latitude - 60)).round().astype(np.float32)
     paths = [tmp_path / f"{year}.nc" for year in years]
     for path, values in zip(paths, days, strict=True):
         with create(path, "", VARIABLES, Provenance(), cells) as file:
             file.put({"clearance_day": values})
-    expected = trend_statistics(years, days, Regression())
-    quantity = Quantity("clearance_day", "clearance", "day")
-    write_trend_map(tmp_path / "trend.nc", paths, quantity, Regression(), Provenance())
+    expected = trend_table(pd.DataFrame(days, years), Regression())
+    quantity = Quantity("clearance", "day")
+    with open_years(paths, "clearance_day") as yearly:
+        trends = trend_map(yearly, Regression())
+        assert len(trends.chunks["y"]) > 5
+        write_trend_map(tmp_path / "trend.nc", trends, cells, quantity, Regression(), Provenance())
     assert len(list(cells.bands())) > 5 and 0 < expected["significant"].mean() < 1
     for name in ("slope", "theil_sen_slope", "q_value", "significant"):
         np.testing.assert_allclose(read(tmp_path / "trend.nc", name), expected[name], 1e-6, 1e-9)
@@ -90,11 +95,10 @@ def test_an_areas_mean_is_not_shifted_by_missing_cells():
     truth = np.array([0, 4, -2, 6])[:, None] + [100.0, 100, 150, 150, np.nan]
     truth[0, 0] = truth[1, 2] = np.nan
     truth[3, :3] = np.nan
-    area = AreaMean(4)
-    for part in (truth[:, :1], truth[:, 1:1], truth[:, 1:]):
-        area.add(part)
-    assert area.cells == 5
-    np.testing.assert_allclose(area.yearly, [125, 129, 123, np.nan], atol=1)
+    outside = np.full_like(truth, 999)
+    maps = xr.DataArray(np.stack([truth, outside], axis=1), dims=("year", "y", "x")).chunk(x=2)
+    mean = area_mean(maps, (maps != 999).all("year").compute())
+    np.testing.assert_allclose(mean, [125, 129, 123, np.nan], atol=1)
 
 
 @pytest.mark.parametrize(("factor", "width_km"), [(2, 25), (5, 25), (4, 70), (5, 5)])

@@ -1,8 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn import metrics
 
-from snowrecord.statistics.scores import AmountErrors, Confusion, f_cpb
+from snowrecord.statistics.scores import Confusion, f_cpb
+from snowrecord.validation.swe import error_sums, swe_scores
 
 
 @pytest.mark.parametrize(
@@ -38,20 +40,24 @@ def test_scores_match_scikit_learn():
     assert calibrated == pytest.approx(metrics.f1_score(observed, mapped))
 
 
+def pooled_scores(observed, estimated):
+    pairs = pd.DataFrame({"observed": observed, "estimated": estimated})
+    pairs = pairs.assign(std=np.nan, background=np.nan, observed_swe=pairs.observed)
+    sums = pd.concat(error_sums(pairs[first::7]) for first in range(7))
+    return swe_scores(sums, []).set_index("subset").loc["all"]
+
+
 def test_errors_in_batches_match_numpy():
     random = np.random.default_rng(0)
     observed = random.normal(5000, 3, 500)
     estimated = observed + random.normal(2, 2, 500)
-    errors = AmountErrors().add(np.array([np.nan]), np.array([1.0]))
-    for part in np.array_split(np.arange(500), 7):
-        errors.add(observed[part], estimated[part])
-    assert errors.scores() == pytest.approx(
-        {
-            "count": 500,
-            "bias_mm": np.mean(estimated - observed),
-            "rmse_mm": np.sqrt(np.mean((estimated - observed) ** 2)),
-            "correlation": np.corrcoef(observed, estimated)[0, 1],
-        }
-    )
-    assert np.isnan(AmountErrors().add(np.full(500, 0.1), estimated).scores()["correlation"])
-    assert np.isnan(AmountErrors().scores()["rmse_mm"])
+    expected = {
+        "count": 500,
+        "bias_mm": np.mean(estimated - observed),
+        "rmse_mm": np.sqrt(np.mean((estimated - observed) ** 2)),
+        "correlation": np.corrcoef(observed, estimated)[0, 1],
+    }
+    scores = pooled_scores(observed, estimated)
+    assert scores[list(expected)].to_dict() == pytest.approx(expected)
+    assert scores[["within_one_std", "background_rmse_mm", "beats_background"]].isna().all()
+    assert np.isnan(pooled_scores(np.full(500, 0.1), estimated).correlation)

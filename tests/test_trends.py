@@ -1,13 +1,13 @@
 import numpy as np
+import pandas as pd
 import pymannkendall
 import pytest
 from scipy import stats
 
 import sensor_step
 from snowrecord.settings.trends import Regression
-from snowrecord.statistics.ranks import benjamini_hochberg
 from snowrecord.statistics.sensor_steps import from_stations, takala_2009
-from snowrecord.statistics.trends import trend_statistics, why_no_trend
+from snowrecord.statistics.trends import significance, trend_statistics, trend_table, why_no_trend
 
 YEARS = np.arange(1979, 2011)
 
@@ -35,9 +35,9 @@ def test_statistics_match_scipy_and_pymannkendall_with_gaps_and_ties():
         assert {name: ours[name][cell] for name in expected} == pytest.approx(expected, abs=1e-8)
 
 
-def test_false_discovery_control_matches_scipy():
+def test_series_without_a_test_do_not_count_in_false_discovery_control():
     p_values = np.random.default_rng(0).random(200) ** 3
-    q_values = benjamini_hochberg(np.append(np.nan, p_values))
+    q_values = significance(np.append(np.nan, p_values), Regression())["q_value"]
     assert np.isnan(q_values[0]) and q_values[1:] == pytest.approx(
         stats.false_discovery_control(p_values)
     )
@@ -45,7 +45,7 @@ def test_false_discovery_control_matches_scipy():
 
 @pytest.mark.parametrize("count", [1, 2, 4])
 def test_too_few_years_give_no_trend_and_a_reason(count):
-    trend = trend_statistics(YEARS[:count], np.arange(count * 3.0).reshape(count, 3), Regression())
+    trend = trend_table(pd.DataFrame(np.arange(count * 3.0).reshape(count, 3)), Regression())
     assert np.isnan([trend[name] for name in ("slope", "theil_sen_slope", "significant")]).all()
     assert "too few years" in why_no_trend(count, Regression())
 

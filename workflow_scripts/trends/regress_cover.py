@@ -2,18 +2,18 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from snowrecord.archives.references.rutgers import read_rutgers
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.tables import read_rows, write_table
+from snowrecord.products.reader import read_cells
+from snowrecord.products.tables import read_tables, write_table
 from snowrecord.products.trends import Quantity, write_trend_map
+from snowrecord.products.years import open_years
 from snowrecord.settings.trends import Regression
-from snowrecord.statistics.trends import trend_statistics, why_no_trend
+from snowrecord.statistics.extent_trends import extent_trends, with_rutgers
+from snowrecord.statistics.trends import trend_map
 from snowrecord.workflow.job import run_job
 
-# A month with more of its land unobserved would pass for one with little snow.
-MAX_UNOBSERVED_SHARE = 0.1
+QUANTITY = Quantity("snow days", "day")
 
 
 def regress_cover(
@@ -28,39 +28,19 @@ def regress_cover(
     settings: Regression,
     provenance: Provenance,
 ) -> None:
-    years, about = (
-        np.array([int(path.stem) for path in snow_days]),
-        {"method": method, "node": node},
-    )
-    quantity = Quantity("snow_days", "snow days", "day")
-    write_trend_map(trend, snow_days, quantity, settings, provenance, **about)
+    about = {"method": method, "node": node}
+    land = read_cells(snow_days[0])
+    with open_years(snow_days, "snow_days") as yearly:
+        trends = trend_map(yearly, settings)
+        write_trend_map(trend, trends, land, QUANTITY, settings, provenance, **about)
 
-    rows = [dict(row) for row in read_rows(extents)]
-    monthly = [row for row in rows if row["period"] == "monthly"]
+    table = read_tables(extents)
     if rutgers:
-        theirs = read_rutgers(rutgers)
+        table = with_rutgers(table, read_rutgers(rutgers))
         provenance.add_source(rutgers)
-        for row in monthly:
-            row["rutgers_km2"] = theirs.get((int(row["date"][:4]), int(row["date"][5:7])))
-    write_table(extent, rows, provenance)
-    extent_km2 = [
-        row["snow_km2"]
-        if row["unobserved_km2"] <= MAX_UNOBSERVED_SHARE * row["land_km2"]
-        else np.nan
-        for row in monthly
-    ]
-    statistics = trend_statistics(years, np.reshape(extent_km2, (-1, 12)), settings)
-    write_table(
-        extent_trend,
-        [
-            about
-            | {"month": i + 1}
-            | {name: values[i] for name, values in statistics.items()}
-            | {"note": why_no_trend(statistics["year_count"][i], settings)}
-            for i in range(12)
-        ],
-        provenance,
-    )
+    write_table(extent, table, provenance)
+    monthly = extent_trends(table, settings)
+    write_table(extent_trend, monthly.assign(**about), provenance, list(about))
 
 
 if __name__ == "__main__":

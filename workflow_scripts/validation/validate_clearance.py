@@ -1,31 +1,23 @@
-"""Score clearance dates against held-out stations. Error is observed minus estimated."""
+"""Score clearance dates against held-out stations."""
 
-from collections import defaultdict
 from pathlib import Path
 
-import numpy as np
+import pandas as pd
 
-from snowrecord.products.pairs import StationDates, sensors_of
+from snowrecord.products.pairs import clearance_pairs, sensors_of, station_dates
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.tables import Row, write_table
-from snowrecord.statistics.scores import date_errors
+from snowrecord.products.tables import write_table
+from snowrecord.validation.clearance import (
+    dated_variables,
+    errors_by_parity,
+    errors_by_sensor,
+    errors_by_year,
+    scored_pairs,
+)
 from snowrecord.workflow.job import run_job
 
-PAIR_COLUMNS = (
-    "method",
-    "node",
-    "sensor",
-    "year",
-    "station",
-    "name",
-    "observed_day",
-    "estimated_day",
-)
-# Whether a method fills gaps, for each of its variables. The daily methods never do.
-INTERPOLATED = {
-    "time-series": {"uninterpolated_day": False, "clearance_day": True},
-    "robust": {"clearance_day": True},
-}
+RUN = ["method", "node"]
+PAIR_COLUMNS = [*RUN, "sensor", "year", "station", "name", "observed_day", "estimated_day"]
 
 
 def validate_clearance(
@@ -37,45 +29,25 @@ def validate_clearance(
     pairs: Path,
     provenance: Provenance,
 ) -> None:
-    years = np.array([int(path.stem) for path in tables])
-    dates = StationDates(tables, years.tolist())
-    observed = np.where(dates.held_out, dates.observed, np.nan)
-    rows: dict[Path, list[Row]] = defaultdict(list)
+    dates = station_dates(tables)
+    of_sensors, of_years, of_parities, all_pairs = [], [], [], []
     for folder in dict.fromkeys(path.parent for path in products):
         paths = [path for path in products if path.parent == folder]
-        about, sensors = {"method": folder.parent.name, "node": folder.name}, sensors_of(paths)
-        estimated = dates.estimated(paths)
-        error = observed - estimated
-        for sensor in [*dict.fromkeys(sensors.tolist()), "all"]:
-            rows[by_sensor].append(
-                about
-                | {"sensor": sensor}
-                | date_errors(error[(sensors == sensor) | (sensor == "all")])
-            )
-        for i, year in enumerate(years):
-            that_year = about | {"sensor": sensors[i], "year": year}
-            rows[by_year].append(that_year | date_errors(error[i]))
-            rows[pairs] += [
-                that_year
-                | {
-                    "station": dates.about[j]["station"],
-                    "name": dates.about[j]["name"],
-                    "observed_day": observed[i, j],
-                    "estimated_day": estimated[i, j],
-                }
-                for j in np.flatnonzero(np.isfinite(error[i]))
-            ]
-        for name, filled in INTERPOLATED.get(about["method"], {"clearance_day": False}).items():
-            error = observed - dates.estimated(paths, name)
-            for remainder, parity in enumerate(("even", "odd")):
-                rows[by_parity].append(
-                    about
-                    | {"interpolated": filled, "years": parity}
-                    | date_errors(error[years % 2 == remainder])
-                )
-    for path in (by_sensor, by_parity, by_year):
-        write_table(path, rows[path], provenance)
-    write_table(pairs, rows[pairs], provenance, PAIR_COLUMNS)
+        about = {"method": folder.parent.name, "node": folder.name}
+        sensors = sensors_of(paths)
+
+        scored = scored_pairs(clearance_pairs(dates, paths), sensors)
+        all_pairs.append(scored.assign(**about)[PAIR_COLUMNS])
+        of_sensors.append(errors_by_sensor(scored, sensors).assign(**about))
+        of_years.append(errors_by_year(scored, sensors).assign(**about))
+        for name, interpolated in dated_variables(about["method"]).items():
+            scored = scored_pairs(clearance_pairs(dates, paths, name), sensors)
+            of_parities.append(errors_by_parity(scored).assign(**about, interpolated=interpolated))
+
+    write_table(by_sensor, pd.concat(of_sensors), provenance, RUN)
+    write_table(by_parity, pd.concat(of_parities), provenance, [*RUN, "interpolated"])
+    write_table(by_year, pd.concat(of_years), provenance, RUN)
+    write_table(pairs, pd.concat(all_pairs), provenance)
 
 
 if __name__ == "__main__":

@@ -1,57 +1,72 @@
-"""Clearance dates of stations and of the satellite over them, side by side."""
+"""Clearance dates of stations and of the satellite over them, as tables of pairs."""
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from snowrecord.arrays import Array
 from snowrecord.clearance.observed import station_clearance_days
-from snowrecord.products.reader import Reader
+from snowrecord.products.reader import Reader, read
 from snowrecord.products.stations import read_stations
 
-
-class StationDates:
-    """Of every station that has a date in any of the years, as (year, station) arrays."""
-
-    def __init__(self, tables: Sequence[Path], years: Sequence[int]) -> None:
-        found: dict[tuple[str, int], dict[int, float]] = {}
-        about: dict[tuple[str, int], dict[str, Any]] = {}
-        for position, (path, year) in enumerate(zip(tables, years, strict=False)):
-            stations = read_stations(path, year, "melt_flag")
-            days = station_clearance_days(stations, year)
-            for i in np.flatnonzero(np.isfinite(days)):
-                key = stations.identifier[i], int(stations.cell[i])
-                found.setdefault(key, {})[position] = days[i]
-                # A station that has moved across a block's edge is held out only if it always was.
-                held_out = stations.held_out[i] and about.get(key, {}).get("held_out", True)
-                about[key] = {
-                    "station": key[0],
-                    "name": stations.name[i],
-                    "latitude": stations.latitude[i],
-                    "longitude": stations.longitude[i],
-                    "held_out": bool(held_out),
-                }
-        keys = sorted(found)
-        self.about = [about[key] for key in keys]
-        self.cell = np.array([cell for _, cell in keys], int)
-        self.held_out = np.array([station["held_out"] for station in self.about], bool)
-        self.observed = np.array(
-            [[found[key].get(i, np.nan) for key in keys] for i in range(len(years))]
-        )
-
-    def estimated(self, products: Sequence[Path], name: str = "clearance_day") -> Array:
-        rows = []
-        for path in products:
-            with Reader(path) as file:
-                rows.append(file.get(name, cells=self.cell))
-        return np.array(rows)
+# A station that moves to another cell begins a new series.
+SERIES = ["station", "cell"]
 
 
-def sensors_of(products: Sequence[Path]) -> Array:
-    names = []
+def station_dates(tables: Sequence[Path]) -> pd.DataFrame:
+    """A row for each year in which a station has a clearance date, by year and then station.
+
+    Columns: `year`, `station`, `cell`, `name`, `latitude`, `longitude`, `held_out`, and
+    `observed_day` (1 = 1 January). A station has its latest name and position in every row.
+    """
+    years = [_dates_of_year(path, int(path.stem)) for path in tables]
+    dates = pd.concat(years or [_dates_of_year(None, 2000)], ignore_index=True)
+    by_series = dates.groupby(SERIES)
+    latest = by_series[["name", "latitude", "longitude"]].transform("last")
+    # A station that has moved across a block's edge is held out only if it always was.
+    always_held_out = by_series["held_out"].transform("all")
+    dates = dates.assign(**latest, held_out=always_held_out)
+    dates = dates.drop_duplicates(["year", *SERIES], keep="last")
+    return dates.sort_values(["year", *SERIES], ignore_index=True)
+
+
+def clearance_pairs(
+    dates: pd.DataFrame, products: Sequence[Path], name: str = "clearance_day"
+) -> pd.DataFrame:
+    """Rows of `year` and `cell`, with the variable `name` of yearly files as `estimated_day`.
+
+    It is missing in a year that has no file, and for the cell -1.
+    """
+    estimated_day = np.full(len(dates), np.nan)
+    cell = dates["cell"].to_numpy()
+    for path in products:
+        rows = (dates["year"].to_numpy() == int(path.stem)) & (cell >= 0)
+        estimated_day[rows] = read(path, name, cell[rows])
+    return dates.assign(estimated_day=estimated_day)
+
+
+def sensors_of(products: Sequence[Path]) -> pd.Series:
+    """The name of the sensor of each yearly file, indexed by year."""
+    sensors = {}
     for path in products:
         with Reader(path) as file:
-            names.append(file.attribute("sensor"))
-    return np.array(names)
+            sensors[int(path.stem)] = file.attribute("sensor")
+    return pd.Series(sensors, name="sensor").rename_axis("year")
+
+
+def _dates_of_year(path: Path | None, year: int) -> pd.DataFrame:
+    stations = read_stations(path, year, "melt_flag")
+    dates = pd.DataFrame(
+        {
+            "year": year,
+            "station": stations.identifier,
+            "cell": stations.cell,
+            "name": stations.name,
+            "latitude": stations.latitude,
+            "longitude": stations.longitude,
+            "held_out": stations.held_out,
+            "observed_day": station_clearance_days(stations, year),
+        }
+    )
+    return dates.dropna(subset="observed_day")

@@ -74,7 +74,3 @@ def read_tables(paths: Iterable[Path]) -> "pd.DataFrame":
     import pandas as pd
 
     return pd.concat(map(read_table, paths), ignore_index=True)
-
-
-def read_rows(paths: Iterable[Path]) -> list[Row]:
-    return [row for path in paths for row in read_table(path).to_dict("records")]

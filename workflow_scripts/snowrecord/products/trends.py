@@ -1,18 +1,18 @@
 """The files of trends."""
 
-from collections.abc import Sequence
 from enum import IntEnum
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import xarray as xr
 
+from snowrecord.earth.cells import Cells
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read_cells, read_years
 from snowrecord.products.writer import Variable, create
+from snowrecord.products.years import by_band
 from snowrecord.settings.trends import Regression
-from snowrecord.statistics.sensor_steps import Correction
-from snowrecord.statistics.trends import separate_statistics, significance, why_no_trend
+from snowrecord.statistics.trends import significance, why_no_trend
 
 
 class Significance(IntEnum):
@@ -21,36 +21,38 @@ class Significance(IntEnum):
 
 
 class Quantity(NamedTuple):
-    variable: str
+    """What a trend is of."""
+
     long_name: str
     units: str
 
 
 def write_trend_map(
     path: Path,
-    yearly: Sequence[Path],
+    trends: xr.Dataset,
+    land: Cells,
     quantity: Quantity,
     settings: Regression,
     provenance: Provenance,
-    correction: Correction | None = None,
-    /,
     **attributes: Any,
 ) -> str:
-    """Regress each cell of some yearly files. Tells why there is no trend, if there is none."""
-    years, cells = np.array([int(file.stem) for file in yearly]), read_cells(yearly[0])
-    variables, p_value, most_years = _variables(*quantity[1:]), np.empty(len(cells)), 0
-    with create(path, f"Trend of {quantity.long_name}", variables, provenance, cells) as file:
-        for band in cells.bands():
-            values = read_years(yearly, quantity.variable, band)
-            statistics = separate_statistics(years, values, settings, correction)
-            file.put(
-                {name: statistics[name] for name in variables if name in statistics}, band=band
-            )
+    """Compute a lazy `trend_map` band by band, and write it with its significance.
+
+    Tells why there is no trend, if there is none.
+    """
+    variables = _variables(quantity.long_name, quantity.units)
+    trends = trends[[name for name in variables if name in trends]]
+    p_value = np.empty(len(land))
+    most_years = 0
+    with create(path, f"Trend of {quantity.long_name}", variables, provenance, land) as file:
+        for band, statistics in by_band(trends, land):
+            file.put(statistics, band=band)
             p_value[band.part] = statistics["mann_kendall_p_value"]
-            most_years = max(most_years, statistics["year_count"].max())
+            most_years = max(most_years, int(statistics["year_count"].max()))
         file.put(significance(p_value, settings))
-        note = why_no_trend(most_years, settings)
-        file.attributes(**attributes, **({"note": note} if note else {}))
+        file.attributes(**attributes)
+        if note := why_no_trend(most_years, settings):
+            file.attributes(note=note)
     return note
 
 

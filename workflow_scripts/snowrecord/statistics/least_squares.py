@@ -1,45 +1,41 @@
-"""Ordinary least squares."""
+"""Least-squares slopes of many series, each with its own missing values."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy import special, stats
 
-from snowrecord.arrays import Array, ratio
+from snowrecord.arrays import Array
 
 
 @dataclass(frozen=True)
-class Line:
-    slope: Array
-    intercept: Array
+class Slope:
+    """The slope of each series, in units of y per unit of x, and how well it is known."""
+
+    value: Array
     standard_error: Array
-    freedom: Array
-    """Degrees of freedom of the standard error."""
-    step_effect: Array
-    """How much the slope changes if every value marked as `stepped` rises by one."""
+    degrees_of_freedom: Array
 
     @property
     def p_value(self) -> Array:
+        """Two-sided, of Student's t test that the slope is zero."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            t = np.where(self.slope == 0, 0, np.abs(self.slope) / self.standard_error)
-        return 2 * stdtr(self.freedom, -t)
+            t = np.where(self.value == 0, 0, self.value / self.standard_error)
+        return 2 * special.stdtr(self.degrees_of_freedom, -np.abs(t))
 
     def interval(self, confidence: float) -> tuple[Array, Array]:
-        distinct, which = np.unique(self.freedom, return_inverse=True)  # the quantile is slow
-        reach = stdtrit(distinct, 0.5 + confidence / 2)[which] * self.standard_error
-        return self.slope - reach, self.slope + reach
+        """The lower and upper limits at a confidence such as 0.95."""
+        t = special.stdtrit(self.degrees_of_freedom, 0.5 + confidence / 2)
+        return self.value - t * self.standard_error, self.value + t * self.standard_error
 
 
-def least_squares(x: Array, values: Array, stepped: Array | None = None) -> Line:
-    known = np.isfinite(values)
-    count = known.sum(axis=0)
-    mean_x = ratio((known * x[:, None]).sum(axis=0), count)
-    mean_y = ratio(np.nansum(values, axis=0, dtype=float), count)
-    dx = np.where(known, x[:, None] - mean_x, 0)
-    dy = np.where(known, values - mean_y, 0)
-    spread = (dx**2).sum(axis=0)
-    slope = ratio((dx * dy).sum(axis=0), spread)
-    freedom = np.where(count > 2, count - 2, np.nan)
-    error = np.sqrt(ratio(((dy - slope * dx) ** 2).sum(axis=0) / freedom, spread))
-    effect = np.zeros_like(slope) if stepped is None else ratio(stepped @ dx, spread)
-    return Line(slope, mean_y - slope * mean_x, error, freedom, effect)
+def least_squares(x: Array, y: Array) -> Slope:
+    """Regress each series of `y` (point, series) on `x` (point). It needs three known values."""
+    degrees_of_freedom = np.isfinite(y).sum(axis=0) - 2.0
+    fitted = degrees_of_freedom > 0
+    slope, standard_error = np.full((2, y.shape[1]), np.nan)
+    if fitted.any():
+        fit = stats.linregress(x[:, None], y[:, fitted], axis=0, nan_policy="omit")
+        slope[fitted] = fit.slope
+        standard_error[fitted] = np.nan_to_num(fit.stderr)  # scipy gives a constant series none
+    return Slope(slope, standard_error, np.where(fitted, degrees_of_freedom, np.nan))

@@ -1,69 +1,64 @@
-"""Theil-Sen slopes and Mann-Kendall tests, and false-discovery control across a map."""
+"""Theil-Sen slopes and Mann-Kendall tests for many series at once.
+
+Written out because `scipy.stats.theilslopes` and `kendalltau` take one series at a time:
+they would cost the 32-year hemispheric record 250 and 170 CPU-seconds, and this costs 6.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy import special
 
-from snowrecord.arrays import Array, chunks, ratio
-
-SERIES_PER_CHUNK = 512  # all their pairs stay in the processor's cache
+from snowrecord.arrays import Array, ratio
 
 
 class RankTrend(NamedTuple):
+    """For each series: Sen's slope, its limits, and Mann-Kendall's two-sided p-value."""
+
     slope: Array
     lower: Array
     upper: Array
     p_value: Array
 
 
-def theil_sen(years: Array, values: Array, confidence: float = 0.95) -> RankTrend:
-    """Sen's slope and interval, and Mann-Kendall's p-value with the correction for ties.
+def theil_sen(x: Array, y: Array, confidence: float = 0.95) -> RankTrend:
+    """The trend of each series of `y` (point, series) on ascending `x`, after Sen 1968.
 
-    Years must ascend. scipy and pymannkendall take one series at a time; this takes a map.
+    Missing values are left out. Memory goes as series times points squared, so give a few
+    thousand series at a time.
     """
-    result = np.full((4, values.shape[1]), np.nan)
-    if len(years) > 1:
-        for part in chunks(values.shape[1], SERIES_PER_CHUNK):
-            result[:, part] = _theil_sen(years, np.ascontiguousarray(values[:, part].T), confidence)
-    return RankTrend(*result)
+    if len(x) < 2:
+        return RankTrend(*np.full((4, y.shape[1]), np.nan))
+
+    # The slope between every two points, as (series, pair).
+    earlier, later = np.triu_indices(len(x), 1)
+    rises = (y[later] - y[earlier]).T
+    slopes = rises / (x[later] - x[earlier])
+    slopes = np.sort(slopes, axis=1)  # missing pairs go last
+    pair_count = np.isfinite(slopes).sum(axis=1)
+
+    # Mann-Kendall's S, and its normal score with the correction for continuity.
+    s = (rises > 0).sum(axis=1) - (rises < 0).sum(axis=1)
+    sigma = np.sqrt(_variance_of_s(y))
+    z = np.where(s == 0, 0, ratio(np.abs(s) - 1, sigma))
+    p_value = np.where(pair_count > 0, 2 * special.ndtr(-z), np.nan)
+
+    def slope_at(rank: Array) -> Array:
+        """Ranks count from zero."""
+        rank = rank.astype(int).clip(0, np.maximum(pair_count - 1, 0))
+        return slopes[np.arange(len(slopes)), rank]
+
+    median = (slope_at((pair_count - 1) // 2) + slope_at(pair_count // 2)) / 2
+    ranks_spanned = special.ndtri(0.5 + confidence / 2) * sigma
+    lower = slope_at(np.round((pair_count - ranks_spanned) / 2) - 1)
+    upper = slope_at(np.round((pair_count + ranks_spanned) / 2))
+    return RankTrend(median, lower, upper, p_value)
 
 
-def _theil_sen(years: Array, series: Array, confidence: float) -> Array:
-    earlier, later = np.triu_indices(len(years), 1)
-    slopes = series.take(later, axis=1) - series.take(earlier, axis=1)
-    slopes /= (years[later] - years[earlier]).astype(slopes.dtype)
-    score = np.count_nonzero(slopes > 0, axis=1) - np.count_nonzero(slopes < 0, axis=1)
-    slopes.sort(axis=1)  # missing pairs go last
-
-    count = np.isfinite(series).sum(axis=1)
-    pairs = count * (count - 1) // 2
-    sigma = np.sqrt((count * (count - 1) * (2 * count + 5) - _tie_term(series)) / 18)
-    z = np.where(score == 0, 0, ratio(np.abs(score) - 1, sigma))
-
-    def ranked(rank: Array) -> Array:
-        return slopes[np.arange(len(series)), rank.astype(int).clip(0, np.maximum(pairs - 1, 0))]
-
-    reach = ndtri(0.5 + confidence / 2) * sigma
-    median = (ranked((pairs - 1) // 2) + ranked(pairs // 2)) / 2
-    lower, upper = ranked(np.round((pairs - reach) / 2) - 1), ranked(np.round((pairs + reach) / 2))
-    return np.array([median, lower, upper, np.where(pairs > 0, 2 * ndtr(-z), np.nan)])
-
-
-def _tie_term(series: Array) -> Array:
-    """The sum of t(t - 1)(2t + 5) over groups of t equal values."""
-    ordered = np.sort(series, axis=1).T
-    run, total = np.zeros(len(series), int), np.zeros(len(series), int)
-    for tied in ordered[1:] == ordered[:-1]:
-        run = (run + 1) * tied
-        total += 6 * run * (run + 2)  # what the group's term gains from its newest member
-    return total
-
-
-def benjamini_hochberg(p_values: Array) -> Array:
-    """q-values: the lowest false-discovery rate at which each test is a discovery."""
-    order = np.argsort(p_values)[: np.isfinite(p_values).sum()]
-    scaled = p_values[order] * len(order) / np.arange(1, len(order) + 1)
-    q_values = np.full(len(p_values), np.nan)
-    q_values[order] = np.minimum.accumulate(scaled[::-1])[::-1].clip(max=1)
-    return q_values
+def _variance_of_s(y: Array) -> Array:
+    """[n(n - 1)(2n + 5) - sum of t(t - 1)(2t + 5) over groups of t tied values] / 18."""
+    known = np.isfinite(y)
+    n = known.sum(axis=0)
+    t = (y[:, None] == y[None, :]).sum(axis=0)  # the size of each value's own group
+    ties = np.sum((t - 1) * (2 * t + 5), axis=0, where=known)  # a group is counted t times
+    return (n * (n - 1) * (2 * n + 5) - ties) / 18

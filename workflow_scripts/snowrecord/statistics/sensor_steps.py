@@ -10,48 +10,73 @@ from snowrecord.arrays import Array, mean_of_known
 PUBLISHED_SMMR_DAYS, PUBLISHED_LATER_DAYS = 2.6, -1.0
 PUBLISHED_LEFT_OUT = (1988, 1991)
 MIN_YEARS_EACH_SIDE = 2
+SWEEPS = 20
+
+
+class Step(NamedTuple):
+    """How well an estimated step is known."""
+
+    in_year: Array
+    """Whether each year carries the step."""
+    standard_error: float
+    """In days."""
+    degrees_of_freedom: int
 
 
 class Correction(NamedTuple):
+    """What to add to a record before its trend is taken."""
+
     offsets: Array
-    """Added to each year's values; missing for a year to leave out."""
+    """Days to add to each year's values; missing for a year to leave out."""
     note: str
-    stepped: Array | None = None
-    """The years that carry an estimated step."""
-    step_error: float = 0.0
-    step_freedom: float = np.inf
+    step: Step | None = None
+    """Only if the offsets were estimated from the run's own data."""
 
 
 def no_correction(years: Array) -> Correction:
+    """Leaves every year as it is."""
     return Correction(np.zeros(len(years)), "none")
 
 
 def takala_2009(years: Array) -> Correction:
+    """The published offsets for these years."""
     first, last = PUBLISHED_LEFT_OUT
-    offsets = np.select(
-        [years < first, years > last], [PUBLISHED_SMMR_DAYS, PUBLISHED_LATER_DAYS], np.nan
-    )
+    offsets = np.full(len(years), np.nan)
+    offsets[years < first] = PUBLISHED_SMMR_DAYS
+    offsets[years > last] = PUBLISHED_LATER_DAYS
     return Correction(offsets, "as published")
 
 
 def from_stations(is_smmr: Array, error_days: Array) -> Correction:
     """Bring SMMR's years level with the later ones, given observed - estimated as (year, station).
 
-    A year is one observation of the step, since its stations share their weather.
+    The step is the difference of the two eras' mean errors, with the pooled standard error of a
+    two-sample t test. A year is one observation of it, since its stations share their weather.
     """
     known = np.isfinite(error_days)
-    both_eras = known[is_smmr].any(axis=0) & known[~is_smmr].any(axis=0)
-    errors = error_days[:, both_eras]
-    # Remove each station's own bias, so that a changing network is not taken for a step.
-    yearly = np.zeros(len(is_smmr))
-    for _ in range(20):
-        yearly = mean_of_known(errors - mean_of_known(errors - yearly[:, None], axis=0), axis=1)
-    before, after = (yearly[era & np.isfinite(yearly)] for era in (is_smmr, ~is_smmr))
-    if min(len(before), len(after)) < MIN_YEARS_EACH_SIDE:
+    in_both_eras = known[is_smmr].any(axis=0) & known[~is_smmr].any(axis=0)
+    yearly_error = _year_effects(error_days[:, in_both_eras])
+    smmr = yearly_error[is_smmr & np.isfinite(yearly_error)]
+    later = yearly_error[~is_smmr & np.isfinite(yearly_error)]
+    if min(len(smmr), len(later)) < MIN_YEARS_EACH_SIDE:
         note = f"none, for lack of station dates in {MIN_YEARS_EACH_SIDE} years of each sensor"
         return Correction(np.zeros(len(is_smmr)), note)
-    step, freedom = before.mean() - after.mean(), len(before) + len(after) - 2
-    pooled = (before.var() * len(before) + after.var() * len(after)) / freedom
-    error = np.sqrt(pooled * (1 / len(before) + 1 / len(after)))
-    note = f"{step:+z.1f} ± {error:.1f} days for SMMR, from {both_eras.sum()} stations"
-    return Correction(step * is_smmr, note, is_smmr.astype(float), error, freedom)
+
+    step_days = smmr.mean() - later.mean()
+    degrees_of_freedom = len(smmr) + len(later) - 2
+    pooled_variance = (len(smmr) * smmr.var() + len(later) * later.var()) / degrees_of_freedom
+    standard_error = np.sqrt(pooled_variance * (1 / len(smmr) + 1 / len(later)))
+    note = (
+        f"{step_days:+z.1f} ± {standard_error:.1f} days for SMMR, "
+        f"from {in_both_eras.sum()} stations"
+    )
+    return Correction(step_days * is_smmr, note, Step(is_smmr, standard_error, degrees_of_freedom))
+
+
+def _year_effects(error_days: Array) -> Array:
+    """Fit error = year's effect + station's bias, so that a changing network is not a step."""
+    year_effect = np.zeros(len(error_days))
+    for _ in range(SWEEPS):
+        station_bias = mean_of_known(error_days - year_effect[:, None], axis=0)
+        year_effect = mean_of_known(error_days - station_bias, axis=1)
+    return year_effect

@@ -1,46 +1,108 @@
-"""All the trend statistics of a set of series, per decade."""
-
-from dataclasses import replace
+"""Trends per decade: of plain arrays, of a table's columns, and of a map's cells."""
 
 import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import stats
 
 from snowrecord.arrays import Array, chunks, mean_of_known, ratio
 from snowrecord.settings.trends import Regression
-from snowrecord.statistics.least_squares import Line, least_squares
-from snowrecord.statistics.ranks import benjamini_hochberg, theil_sen
-from snowrecord.statistics.sensor_steps import Correction, no_correction
+from snowrecord.statistics.least_squares import Slope, least_squares
+from snowrecord.statistics.ranks import theil_sen
+from snowrecord.statistics.sensor_steps import Correction, Step, no_correction
 
 YEARS_PER_DECADE = 10
+SERIES_PER_CHUNK = 1000  # bounds the memory of Theil-Sen's pairs of years
+# What each series has by itself. Slopes and their limits are in the series' units per decade.
+STATISTICS = (
+    "year_count",
+    "mean",
+    "slope",
+    "lower_95",
+    "upper_95",
+    "lower_90",
+    "upper_90",
+    "p_value",
+    "theil_sen_slope",
+    "theil_sen_lower_95",
+    "theil_sen_upper_95",
+    "mann_kendall_p_value",
+)
+
+
+def trend_table(
+    yearly: pd.DataFrame, settings: Regression, correction: Correction | None = None
+) -> pd.DataFrame:
+    """A row of `STATISTICS` and `significance` for each column of a table indexed by year."""
+    statistics = trend_statistics(
+        yearly.index.to_numpy(), yearly.to_numpy(float), settings, correction
+    )
+    statistics |= significance(statistics["mann_kendall_p_value"], settings)
+    return pd.DataFrame(statistics, index=yearly.columns).astype({"year_count": int})
+
+
+def trend_map(
+    yearly: xr.DataArray, settings: Regression, correction: Correction | None = None
+) -> xr.Dataset:
+    """The `STATISTICS` of (year, y, x) maps as (y, x) maps, lazily and in the same chunks.
+
+    `significance` is not among them, since it needs the whole map at once.
+    """
+    years = yearly["year"].to_numpy()
+
+    def of_chunk(values: Array) -> tuple[Array, ...]:
+        series = values.reshape(-1, len(years)).T
+        statistics = trend_statistics(years, series, settings, correction)
+        return tuple(statistics[name].reshape(values.shape[:-1]) for name in STATISTICS)
+
+    maps = xr.apply_ufunc(
+        of_chunk,
+        yearly.chunk(year=-1),
+        input_core_dims=[["year"]],
+        output_core_dims=[[] for _ in STATISTICS],
+        output_dtypes=[float for _ in STATISTICS],
+        dask="parallelized",
+    )
+    return xr.Dataset(dict(zip(STATISTICS, maps, strict=True)))
 
 
 def trend_statistics(
     years: Array, values: Array, settings: Regression, correction: Correction | None = None
 ) -> dict[str, Array]:
-    result = separate_statistics(years, values, settings, correction)
-    return result | significance(result["mann_kendall_p_value"], settings)
-
-
-def separate_statistics(
-    years: Array, values: Array, settings: Regression, correction: Correction | None = None
-) -> dict[str, Array]:
-    """Those that each series has by itself."""
+    """The `STATISTICS` of each series of `values` (year, series), once it is corrected."""
     correction = correction or no_correction(years)
-    offsets = np.where(np.isin(years, settings.leave_out), np.nan, correction.offsets)
-    parts = [
-        _statistics(years, values[:, part] + offsets[:, None], settings.min_years, correction)
-        for part in list(chunks(values.shape[1])) or [slice(0, 0)]
-    ]
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    offsets = yearly_offsets(years, settings, correction)
+    result = {name: np.full(values.shape[1], np.nan) for name in STATISTICS}
+    result["year_count"][:] = 0
+    with_values = np.flatnonzero(np.isfinite(values).any(axis=0))
+    for part in chunks(len(with_values), SERIES_PER_CHUNK):
+        series = with_values[part]
+        corrected = values[:, series] + offsets[:, None]
+        statistics = _statistics(years, corrected, settings.min_years, correction.step)
+        for name in STATISTICS:
+            result[name][series] = statistics[name]
+    return result
+
+
+def yearly_offsets(years: Array, settings: Regression, correction: Correction) -> Array:
+    """What is added to each year before any trend; missing for a year that is left out."""
+    return np.where(np.isin(years, settings.leave_out), np.nan, correction.offsets)
 
 
 def significance(p_value: Array, settings: Regression) -> dict[str, Array]:
-    """With the false-discovery rate held over all the series together."""
-    q_value = benjamini_hochberg(p_value)
-    significant = np.where(np.isnan(q_value), np.nan, q_value <= settings.false_discovery_rate)
+    """Benjamini and Hochberg's `q_value` over all the tests given, and `significant` (1 or 0).
+
+    Both are missing where the p-value is.
+    """
+    tested = np.isfinite(p_value)
+    q_value = np.full(len(p_value), np.nan)
+    q_value[tested] = stats.false_discovery_control(p_value[tested])
+    significant = np.where(tested, q_value <= settings.false_discovery_rate, np.nan)
     return {"q_value": q_value, "significant": significant}
 
 
 def why_no_trend(year_count: int, settings: Regression) -> str:
+    """A sentence for the user, or nothing if so many years give a trend."""
     if year_count >= settings.min_years:
         return ""
     return (
@@ -49,25 +111,32 @@ def why_no_trend(year_count: int, settings: Regression) -> str:
     )
 
 
-def _statistics(
-    years: Array, values: Array, min_years: int, correction: Correction
-) -> dict[str, Array]:
-    count = np.isfinite(values).sum(axis=0)
+def with_notes(trends: pd.DataFrame, settings: Regression) -> pd.DataFrame:
+    """A `trend_table` with a `note` that tells why a row has no trend."""
+    return trends.assign(note=[why_no_trend(count, settings) for count in trends["year_count"]])
+
+
+def _statistics(years: Array, values: Array, min_years: int, step: Step | None) -> dict[str, Array]:
+    year_count = np.isfinite(values).sum(axis=0)
     mean = mean_of_known(values, axis=0)
-    values = np.where(count >= min_years, values, np.nan)
+    values = np.where(year_count >= min_years, values, np.nan)
     decades = (years - years[0]) / YEARS_PER_DECADE
-    line = _with_step_error(least_squares(decades, values, correction.stepped), correction)
+
+    slope = least_squares(decades, values)
+    if step and step.standard_error:
+        slope = _widened_by_step(slope, decades, np.isfinite(values), step)
+    lower_95, upper_95 = slope.interval(0.95)
+    lower_90, upper_90 = slope.interval(0.90)
     ranks = theil_sen(decades, values)
-    (lower_95, upper_95), (lower_90, upper_90) = line.interval(0.95), line.interval(0.90)
     return {
-        "year_count": count,
+        "year_count": year_count,
         "mean": mean,
-        "slope": line.slope,
+        "slope": slope.value,
         "lower_95": lower_95,
         "upper_95": upper_95,
         "lower_90": lower_90,
         "upper_90": upper_90,
-        "p_value": line.p_value,
+        "p_value": slope.p_value,
         "theil_sen_slope": ranks.slope,
         "theil_sen_lower_95": ranks.lower,
         "theil_sen_upper_95": ranks.upper,
@@ -75,11 +144,20 @@ def _statistics(
     }
 
 
-def _with_step_error(line: Line, correction: Correction) -> Line:
-    """Widen the slope's error by that of an estimated step (Welch and Satterthwaite)."""
-    if not correction.step_error:
-        return line
-    own, step = line.standard_error**2, (line.step_effect * correction.step_error) ** 2
-    freedom = ratio((own + step) ** 2, own**2 / line.freedom + step**2 / correction.step_freedom)
-    freedom = np.where(np.isnan(freedom), line.freedom, freedom.round())
-    return replace(line, standard_error=np.sqrt(own + step), freedom=freedom)
+def _widened_by_step(slope: Slope, decades: Array, known: Array, step: Step) -> Slope:
+    """Add the variance that an estimated step gives the slope of series with these known years.
+
+    The degrees of freedom are Welch and Satterthwaite's.
+    """
+    unit_step = np.where(known, step.in_year[:, None], np.nan)
+    slope_of_unit_step = least_squares(decades, unit_step).value
+    step_variance = (slope_of_unit_step * step.standard_error) ** 2
+    own_variance = slope.standard_error**2
+    variance = own_variance + step_variance
+
+    combined = ratio(
+        variance**2,
+        own_variance**2 / slope.degrees_of_freedom + step_variance**2 / step.degrees_of_freedom,
+    )
+    degrees_of_freedom = np.where(np.isnan(combined), slope.degrees_of_freedom, combined.round())
+    return Slope(slope.value, np.sqrt(variance), degrees_of_freedom)

@@ -1,0 +1,53 @@
+"""Scores of clearance dates, as in Takala et al. 2009. Error is observed minus estimated.
+
+`pairs` has `year`, `held_out`, `observed_day` and `estimated_day` for one method and node.
+`sensors` names the sensor of each year of the run. A group without pairs keeps its row.
+"""
+
+import pandas as pd
+
+STATISTICS = {"count": "count", "mean_days": "mean", "median_days": "median", "std_days": "std"}
+PARITY = {0: "even", 1: "odd"}
+# Whether a method fills gaps, for each of its variables.
+INTERPOLATED = {
+    "time-series": {"uninterpolated_day": False, "clearance_day": True},
+    "robust": {"clearance_day": True},
+}
+
+
+def dated_variables(method: str) -> dict[str, bool]:
+    """A method's variables of clearance, and whether gaps were filled for each."""
+    return INTERPOLATED.get(method, {"clearance_day": False})  # the daily methods never fill
+
+
+def scored_pairs(pairs: pd.DataFrame, sensors: pd.Series) -> pd.DataFrame:
+    """The pairs of held-out stations that have both dates, with `sensor` and `error_days`."""
+    pairs = pairs[pairs["held_out"]].dropna(subset=["observed_day", "estimated_day"])
+    return pairs.assign(
+        sensor=pairs["year"].map(sensors),
+        error_days=pairs["observed_day"] - pairs["estimated_day"],
+    )
+
+
+def errors_by_sensor(scored: pd.DataFrame, sensors: pd.Series) -> pd.DataFrame:
+    """The `STATISTICS` of `scored_pairs` for each `sensor`, and then for "all"."""
+    with_all = pd.concat([scored, scored.assign(sensor="all")])
+    return _errors(with_all, pd.Index([*sensors.unique(), "all"], name="sensor"))
+
+
+def errors_by_year(scored: pd.DataFrame, sensors: pd.Series) -> pd.DataFrame:
+    """The `STATISTICS` of `scored_pairs` for each `year`, with its `sensor`."""
+    errors = _errors(scored, sensors.index)
+    errors.insert(0, "sensor", sensors.to_numpy())
+    return errors
+
+
+def errors_by_parity(scored: pd.DataFrame) -> pd.DataFrame:
+    """The `STATISTICS` of `scored_pairs` for the even and the odd `years`."""
+    parity = (scored["year"] % 2).map(PARITY)
+    return _errors(scored.assign(years=parity), pd.Index(PARITY.values(), name="years"))
+
+
+def _errors(scored: pd.DataFrame, groups: pd.Index) -> pd.DataFrame:
+    errors = scored.groupby(groups.name)["error_days"].agg(**STATISTICS).reindex(groups)
+    return errors.assign(count=errors["count"].fillna(0).astype(int)).reset_index()
