@@ -8,7 +8,6 @@ import numpy as np
 
 from snowrecord.arrays import Array, chunks
 
-ROWS_PER_PASS = 2000  # the hidden layer of so many stays in the processor's cache
 
 
 class Networks(NamedTuple):
@@ -32,12 +31,13 @@ class Networks(NamedTuple):
     def predict_each(self, features: Array) -> Array:
         """(member, row) probabilities from (feature, row) inputs."""
         probability = np.empty((len(self.output_bias), features.shape[1]), np.float32)
-        for rows in chunks(features.shape[1], ROWS_PER_PASS):
+        for rows in chunks(features.shape[1]):
             inputs = features[:, rows].astype(np.float32)
             scaled = (inputs - self.centre[:, None]) / self.spread[:, None]
-            hidden = _sigmoid(self.hidden_weights.mT @ scaled + self.hidden_bias[..., None])
-            output = (self.output_weights[..., None] * hidden).sum(axis=1)
-            probability[:, rows] = _sigmoid(output + self.output_bias[:, None])
+            for i in range(len(probability)):
+                hidden = _sigmoid(self.hidden_weights[i].T @ scaled + self.hidden_bias[i, :, None])
+                output = np.einsum("n,nr->r", self.output_weights[i], hidden) + self.output_bias[i]
+                probability[i, rows] = _sigmoid(output)
         return probability
 
     def predict(self, features: Array) -> Array:
@@ -46,7 +46,8 @@ class Networks(NamedTuple):
 
 
 def _sigmoid(z: Array) -> Array:
-    return 0.5 + 0.5 * np.tanh(z / 2)
+    with np.errstate(over="ignore"):  # 1 / infinity is the 0 that is wanted
+        return 1 / (1 + np.exp(-z))
 
 
 def fit_networks(
