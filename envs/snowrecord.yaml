@@ -11,13 +11,16 @@ dependencies:
   - netcdf4>=1.7
   - numba>=0.61
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - pydantic>=2.10
   - pyhdf>=0.11
+  - pyogrio>=0.10
   - pyproj>=3.7
   - pyyaml>=6.0
   - rasterio>=1.4
   - requests>=2.32
   - scikit-learn>=1.7
   - scipy>=1.16
+  - shapely>=2.0
   - xarray>=2025.1
