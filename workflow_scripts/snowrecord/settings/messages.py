@@ -12,6 +12,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def validated(model: type[Model], given: Mapping[str, Any], origin: str) -> Model:
+    """`origin` names where the settings came from, for the message."""
     try:
         return model.model_validate(given)
     except ValidationError as error:
@@ -42,6 +43,9 @@ def _explain(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
     cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if problem["type"] == "model_type":
         cause = "it should hold further settings, as {key: value}"
+    if problem["type"] == "string_type" and isinstance(problem["input"], bool):
+        key = key.removesuffix(".[key]")
+        cause = "YAML takes such words as no, off and true for switches; put it in quotation marks"
     # Whole sections are too long to repeat, and an address may hold a password.
     if isinstance(problem["input"], dict) or key.endswith("url"):
         return f"{key}: {cause}." if key else f"{cause}."

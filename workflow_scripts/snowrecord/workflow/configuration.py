@@ -14,25 +14,53 @@ from snowrecord.settings.messages import validated
 from snowrecord.settings.run import Settings
 
 DEFAULT_FILE = "config.yaml"
+TAG = "tag:yaml.org,2002:"
 
 
 class _Loader(yaml.SafeLoader):
+    """YAML takes the site 01025 for the number 533, and the region NO for false.
+
+    Such values are kept as text; a setting that is a number or a switch converts its own.
+    """
+
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        """YAML would silently keep the last of two equal keys."""
-        keys = [str(key.value) for key, _ in node.value]
-        for position, (key, _) in enumerate(node.value):
-            if keys[position] in keys[:position]:
+        seen = set()
+        for key, _ in node.value:
+            # YAML would silently keep the last of two equal keys.
+            if str(key.value) in seen:
                 raise yaml.MarkedYAMLError(
                     problem=f"{key.value} is given twice", problem_mark=key.start_mark
                 )
+            seen.add(str(key.value))
+            if isinstance(key, yaml.ScalarNode) and key.tag != f"{TAG}merge":
+                key.tag = f"{TAG}str"
         return super().construct_mapping(node, deep)
+
+    def construct_as_typed(self, node: yaml.Node) -> Any:
+        value = yaml.SafeLoader.yaml_constructors[node.tag](self, node)
+        is_plain = str(value).lower() == node.value.lower() and node.tag != f"{TAG}timestamp"
+        return value if is_plain else node.value
+
+
+for _kind in ("bool", "int", "float", "timestamp"):
+    _Loader.add_constructor(f"{TAG}{_kind}", _Loader.construct_as_typed)
 
 
 def read_settings_file(path: Path) -> dict[str, Any]:
+    """The settings as typed, not yet checked."""
+    return _read(path, _Loader)
+
+
+def _read_as_snakemake_does(path: Path) -> dict[Any, Any]:
+    """With YAML's own guesses of what is a number or a switch."""
+    return _read(path, yaml.SafeLoader)
+
+
+def _read(path: Path, loader: type[yaml.SafeLoader]) -> dict[Any, Any]:
     text = decode(read_unpacked(path, MB), path)
     try:
-        content = yaml.load(text, _Loader)
-    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        content = yaml.load(text, loader)
+    except (yaml.YAMLError, ValueError, KeyError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         raise SnowrecordError(
             f"{path}{f', line {mark.line + 1}' if mark else ''}: "
@@ -53,11 +81,8 @@ def load_settings(
     as_module: bool = False,
 ) -> Settings:
     """A user's file lies over neutral defaults. Only without one is config.yaml read."""
-    for path in configfiles:
-        if not as_module:
-            read_settings_file(Path(path))  # for the faults that Snakemake lets pass
     origin = " and ".join(map(str, configfiles)) or "the settings"
-    given = dict(config)
+    given = dict(config) if as_module else _as_typed(config, configfiles)
     if not (config if as_module else configfiles):
         own = Path(DEFAULT_FILE)
         path = own if own.exists() and not as_module else root / DEFAULT_FILE
@@ -74,6 +99,28 @@ def load_settings(
                 f"{Path.cwd()}."
             )
     return settings
+
+
+def _as_typed(config: Mapping[str, Any], configfiles: Sequence[Path | str]) -> dict[str, Any]:
+    """Snakemake has read the files already. Only what --config added is taken from it."""
+    typed: dict[str, Any] = {}
+    guessed: dict[Any, Any] = {}
+    for path in map(Path, configfiles):
+        typed = _laid_over(typed, read_settings_file(path))
+        guessed = _laid_over(guessed, _read_as_snakemake_does(path))
+    if "__use_yte__" in typed:  # a template, which only Snakemake can fill in
+        return dict(config)
+    return _laid_over(typed, _changes(guessed, config))
+
+
+def _changes(base: Mapping[Any, Any], later: Mapping[Any, Any]) -> dict[Any, Any]:
+    changes = {}
+    for key, value in later.items():
+        if key in base and base[key] == value:
+            continue
+        nested = isinstance(base.get(key), Mapping) and isinstance(value, Mapping)
+        changes[key] = _changes(base[key], value) if nested else value
+    return changes
 
 
 def _laid_over(base: Any, top: Any) -> Any:
