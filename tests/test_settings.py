@@ -94,6 +94,34 @@ def test_mistakes_are_explained(tmp_path, text, message):
     assert "secret" not in str(error.value)
 
 
+def test_names_stay_as_typed_though_snakemake_has_read_them_otherwise(tmp_path):
+    text = (ROOT / "tests/user-files/yaml-names/settings.yaml").read_text()
+    (path := tmp_path / "mine.yaml").write_text(
+        text + "name: 1.10\nradiometer: {skip_damaged: yes}\nvalidation: {holdout: 0.50, seed: 1}"
+    )
+    config = yaml.safe_load(path.read_text())
+    config["validation"]["seed"] = "2"  # from --config
+    settings = load_settings(config, [path], ROOT)
+    assert [settings.name, *settings.trends.sites, *settings.trends.regions] == [
+        "1.10",
+        "01025",
+        "NO",
+    ]
+    assert settings.radiometer.skip_damaged
+    assert (settings.validation.holdout, settings.validation.seed) == (0.5, 2)
+    with pytest.raises(SnowrecordError, match="quotation marks"):
+        load_settings(config, [], ROOT, as_module=True)
+
+
+def test_choices_in_any_letter_case(tmp_path):
+    text = (
+        "grid: EASE2-North\nnodes: Evening\nproducts: [SWE]\nstations: [{format: GSOD}]\n"
+        "swe: {methods: Chang}\nradiometer: {schedule: {f08: 1987-07-09}}\n"
+        "trends: {correction: None}"
+    )
+    assert load(tmp_path, text) == load(tmp_path, text.lower().replace("f08", "F08"))
+
+
 def test_adding_a_year_keeps_the_training_years():
     assert (
         Settings(years=[1985, 1987]).training_years == Settings(years=[1985, 1988]).training_years

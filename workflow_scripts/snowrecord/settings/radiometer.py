@@ -57,6 +57,7 @@ class Radiometer(Section):
     @field_validator("schedule")
     @classmethod
     def _known_platforms(cls, schedule: dict[str, date]) -> dict[str, date]:
+        schedule = {platform.upper(): day for platform, day in schedule.items()}
         if unknown := sorted(set(schedule) - set(PLATFORMS)):
             raise ValueError(f"no platform is called {unknown[0]}; use {', '.join(PLATFORMS)}")
         return dict(sorted(schedule.items(), key=lambda entry: entry[::-1]))

@@ -85,6 +85,7 @@ class Settings(Section):
     @field_validator("grid")
     @classmethod
     def _known_grid(cls, grid: str | None) -> str | None:
+        grid = grid and grid.lower()
         if grid is not None and grid not in GRIDS:
             raise ValueError(f"there is no such grid; use {', '.join(GRIDS)}")
         return grid

@@ -1,15 +1,18 @@
 """What all sections of the settings share."""
 
+from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 Item = TypeVar("Item")
 
 
 class Section(BaseModel):
+    """Refuses unknown keys, and takes a choice in any letter case."""
+
     model_config = ConfigDict(
         extra="forbid",
         frozen=True,
@@ -18,6 +21,32 @@ class Section(BaseModel):
         str_strip_whitespace=True,
         defer_build=True,  # a job validates one section, and should not pay for the rest
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _choices_in_any_case(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {key: _as_listed(value, _choices_of(cls, key)) for key, value in given.items()}
+
+
+@cache
+def _choices_of(section: type[BaseModel], key: str) -> dict[str, str]:
+    """By their spelling in lower case."""
+    field = section.model_fields.get(key)
+    return {choice.casefold(): choice for choice in _literals(field.annotation)} if field else {}
+
+
+def _literals(annotation: Any) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return [choice for choice in get_args(annotation) if isinstance(choice, str)]
+    return [choice for part in get_args(annotation) for choice in _literals(part)]
+
+
+def _as_listed(value: Any, choices: dict[str, str]) -> Any:
+    if choices and isinstance(value, list | tuple):
+        return [_as_listed(item, choices) for item in value]
+    return choices.get(value.strip().casefold(), value) if isinstance(value, str) else value
 
 
 def _as_list(value: Any) -> Any:
