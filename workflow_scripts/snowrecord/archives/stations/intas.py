@@ -22,10 +22,11 @@ from snowrecord.errors import DamagedFileError
 # 0 is a good depth. Then: melted for the summer, melted for a while, bare at the stake with snow
 # nearby, under half a centimetre, rejected. RIHMI's present flags differ from these.
 DEPTH_MM_BY_FLAG = {1: 0, 2: 0, 3: 0, 4: TRACE_MM, 9: np.nan}
-NO_DEPTH_CM = 999
+NO_DEPTH_CM, REJECTED = 999, 9
 
 
 def read_intas(path: Path, year: int) -> Iterator[Record]:
+    """The year's records, with the melt flag and without positions."""
     records = Records()
     for name, content in members(path):
         rows = 0
@@ -57,4 +58,6 @@ def _enter(record: Record, day: int, depth_cm: int, flag: int) -> None:
     measured_mm = 10 * depth_cm if 0 <= depth_cm < NO_DEPTH_CM else np.nan
     record.alias = wmo_alias(record.identifier)
     record.put(DEPTH_MM, day, DEPTH_MM_BY_FLAG[flag] if flag else measured_mm)
+    if flag == REJECTED and not np.isnan(measured_mm):
+        record.reject_depth(day)
     record.put(MELT_FLAG, day, flag if flag <= 2 else np.nan)

@@ -115,6 +115,7 @@ def _without_twins(sources: list[list[Record]], dropped: Counter[str]) -> list[R
                 np.copyto(twin.values, record.values, where=np.isnan(twin.values))
                 twin.listed |= record.listed
                 twin.reported |= record.reported
+                twin.flagged |= record.flagged
                 dropped["merged with its twin"] += 1
                 continue
             for name in names:

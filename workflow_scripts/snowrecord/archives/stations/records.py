@@ -12,10 +12,14 @@ from snowrecord.radiometer.seasons import day_of_year
 DEPTH_MM, SWE_MM, TEMPERATURE_C, MELT_FLAG = range(4)
 # What "under half a centimetre" and "a trace" stand for.
 TRACE_MM = 2.5
+# The share of a source's values that may be dropped without a warning.
+A_FEW = 0.03
 
 
 @dataclass
 class Record:
+    """`values` is (element, day): depth and SWE in mm, temperature in °C, and the melt flag."""
+
     identifier: str
     name: str = ""
     latitude: float = np.nan
@@ -26,8 +30,16 @@ class Record:
     listed: Array = field(default_factory=lambda: np.zeros(366, bool))
     """Days with a row, of which `reported` are those with any value. Empty rows alone need it."""
     reported: Array = field(default_factory=lambda: np.zeros(366, bool))
+    flagged: Array = field(default_factory=lambda: np.zeros(366, bool))
+    """Days whose depth the source itself rejects, and which is therefore left missing."""
+
+    def reject_depth(self, day: int | Array) -> None:
+        """Mark days, counted from 0, on which a quality flag withholds the depth."""
+        self.flagged[day] = True
+        self.listed[day] = True
 
     def put(self, element: int, day: int | Array, value: float | Array) -> None:
+        """Enter reports of days counted from 0."""
         self.values[element, day] = value
         self.reported[day] = True
 
@@ -44,4 +56,5 @@ def day_index(year: str | bytes, month: str | bytes, day: str | bytes) -> int:
 
 
 def wmo_alias(index: str) -> str:
+    """The same text for one WMO index in every source."""
     return f"WMO {index.strip().zfill(5)}"

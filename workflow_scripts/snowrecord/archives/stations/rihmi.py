@@ -68,6 +68,7 @@ DEPTH_MM_BY_Q1 = {"1": 0, "2": 0, "3": TRACE_MM, "9": np.nan}
 
 
 def read_rihmi(path: Path, year: int) -> Iterator[Record]:
+    """The year's records, without positions. A course is named for its station and route."""
     files = dict(members(path))
     if len(files) == 1:  # an unpacked export has its field list beside it
         files |= {
@@ -127,6 +128,9 @@ def _read_lines(
         day = day_index(row["year"], row["month"], row["day"])
         depth_mm = DEPTH_MM_BY_Q1.get(row.get("q1", ""), 10 * _amount(row["depth"]))
         record.put(DEPTH_MM, day, np.nan if row.get("q2") == "1" else depth_mm)
+        # Q1 is 9 also where nothing was observed.
+        if row.get("q2") == "1" or (row.get("q1") == "9" and _amount(row["depth"]) >= 0):
+            record.reject_depth(day)
         record.put(SWE_MM, day, _amount(row.get("swe", "")))
 
 
