@@ -19,11 +19,31 @@ class Coded:
     def constant(cls, value: Any, rows: int, dtype: Any = float) -> "Coded":
         return cls(np.array([value], dtype), np.broadcast_to(np.uint8(0), rows))
 
-    def __getitem__(self, rows: slice | Array) -> Array:
+    def __getitem__(self, rows: int | slice | Array) -> Any:
         return self.values[self.codes[rows]]
 
     def map(self, function: Callable[[Array], Array]) -> "Coded":
         return Coded(function(self.values), self.codes)
+
+    def where(self, test: Callable[[Any], object]) -> "Coded":
+        """Whether each row passes the test."""
+        return Coded(np.array([bool(test(value)) for value in self.values], bool), self.codes)
+
+    def take(self, rows: Array) -> "Coded":
+        """Those rows alone, without the values that only others had."""
+        codes = self.codes[rows]
+        used = np.zeros(len(self.values), bool)
+        used[codes] = True
+        return Coded(self.values[used], narrowed(used.cumsum() - 1, len(used))[codes])
+
+    def combine(self, other: "Coded", function: Callable[[Array, Array], Array]) -> "Coded":
+        """The function of two columns, which is given each pair of values that occurs."""
+        count = len(other.values)
+        pairs, codes = np.unique(
+            self.codes.astype(np.int64) * count + other.codes, return_inverse=True
+        )
+        values = function(self.values[pairs // count], other.values[pairs % count])
+        return Coded(values, narrowed(codes, len(pairs)))
 
 
 def narrowed(codes: Any, count: int) -> Array:

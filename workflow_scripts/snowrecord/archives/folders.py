@@ -6,6 +6,8 @@ from pathlib import Path
 
 from snowrecord.errors import SnowrecordError
 
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+
 
 def walk(root: Path) -> Iterator[tuple[str, str]]:
     """Name and path of the file itself, or of all below a folder. Links are followed once."""
@@ -35,4 +37,13 @@ def walk(root: Path) -> Iterator[tuple[str, str]]:
 
 
 def files_under(root: Path) -> list[Path]:
+    """The file itself, or all below a folder, in order."""
     return sorted(Path(path) for _, path in walk(root))
+
+
+def with_sidecars(path: Path) -> list[Path]:
+    """The file and, for a shapefile, those that hold its names and its coordinate system."""
+    if path.suffix.lower() != ".shp":
+        return [path]
+    endings = [spelled for part in SHAPEFILE_PARTS[1:] for spelled in (part, part.upper())]
+    return [path, *filter(Path.exists, map(path.with_suffix, endings))]

@@ -23,11 +23,17 @@ MISSING = frozenset(
         "m",
         "missing",
         ".",
+        "#value!",
+        "#div/0!",
+        "#ref!",
     ]
 )
+# No measurement of snow or weather takes these values.
+MISSING_NUMBERS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -32768)
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?", re.ASCII)
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 GROUPED_BY_SPACE = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
+FULL_WIDTH = str.maketrans("０１２３４５６７８９．－", "0123456789.-")
 MONTHS = (
     "january",
     "february",
@@ -61,8 +67,14 @@ def decimal_marks_in(texts: Iterable[str]) -> set[str]:
     return marks
 
 
+def is_number(text: str) -> bool:
+    """With either decimal mark."""
+    return bool(NUMBER.fullmatch(text.strip().replace(",", ".").replace("−", "-")))
+
+
 def parse_number(text: str, decimal: str | None) -> float:
     """`decimal` is the file's mark, if known. It settles only such cases as 1,234."""
+    text = text.translate(FULL_WIDTH)
     text = GROUPED_BY_SPACE.sub("", text.replace("−", "-").replace("–", "-").lower())
     if grouped := GROUPED.fullmatch(text):
         mark = grouped[1]
@@ -92,6 +104,18 @@ def _parts(text: str) -> list[str]:
     return re.findall(r"[0-9]+|[^\W\d_]{3,}", TIME_OF_DAY.sub("", WEEKDAY.sub("", text.lower())))
 
 
+def is_like_date(text: str) -> bool:
+    """Whether it has the shape of a date, though there may be no such day."""
+    if re.match(
+        r"\d{4}-\d\d-\d\d|(\d{5}([.,]\d+)?|\d{8}(t?\d{4,6}z?|[.,]0+)?)$", text, re.IGNORECASE
+    ):
+        return True
+    parts = _parts(text[:100])
+    words = [part for part in parts if not part.isdecimal()]
+    is_month = [any(month.startswith(word) for month in MONTHS) for word in words]
+    return len(parts) == 3 and (is_month in ([], [True]) or text[0].isdecimal())
+
+
 def day_comes_first(texts: Iterable[str]) -> bool | None:
     """Whether dates that end in the year begin with the day, if any of them shows it."""
     shown = set()
@@ -102,6 +126,7 @@ def day_comes_first(texts: Iterable[str]) -> bool | None:
 
 
 def parse_date(text: str, day_first: bool | None, pattern: str | None = None) -> date:
+    """By the `strptime` pattern, or else in any usual spelling. A time of day is passed over."""
     try:
         return datetime.strptime(text, pattern).date() if pattern else _usual_date(text, day_first)
     except SpellingError:
@@ -111,14 +136,15 @@ def parse_date(text: str, day_first: bool | None, pattern: str | None = None) ->
 
 
 def month_number(text: str) -> int:
+    """From a number or an English name."""
     names = [name for name in MONTHS if len(text) >= 3 and name.startswith(text.lower())]
-    return MONTHS.index(names[0]) + 1 if names else int(text)
+    return MONTHS.index(names[0]) + 1 if names else int(re.sub(r"[.,]0+$", "", text))
 
 
 def _usual_date(text: str, day_first: bool | None) -> date:
     if re.fullmatch(r"[2-5]\d{4}([.,]\d+)?", text):
         return SPREADSHEET_EPOCH + timedelta(int(text[:5]))
-    parts = _parts(text)
+    parts = _parts(re.sub(r"^(\d{8})[.,]0+$", r"\1", text.translate(FULL_WIDTH)))
     if len(parts) == 1 and len(parts[0]) == 8:
         parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
     first, second, year = parts

@@ -1,12 +1,12 @@
-"""A text table as people save it: any separator, a title above the header, empty rows."""
+"""A table as people save it: text with any separator, or a workbook, with notes around it."""
 
 import csv
-from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
+from contextlib import nullcontext
 from datetime import date
 from functools import cached_property
-from itertools import chain, count, islice
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -14,20 +14,28 @@ import numpy as np
 
 from snowrecord.archives import spellings
 from snowrecord.archives.coded import Coded, narrowed
-from snowrecord.archives.headers import Aliases, Column, find_columns, simplified, unit_after
-from snowrecord.archives.text import read_lines
+from snowrecord.archives.header_line import header_among
+from snowrecord.archives.headers import Aliases, Column, name_of_key, simplified
+from snowrecord.archives.rows import Rows
+from snowrecord.archives.units import names_a_unit
+from snowrecord.archives.workbooks import sheets_of
 from snowrecord.arrays import Array, chunks
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.stations import TableFormat
 
-SEPARATORS = ",;\t| "
-HEADER_WITHIN_LINES = 100
-MAX_COLUMNS = 1000
-ROWS_PER_BATCH = 20_000
+DATE_PARTS = ("year", "month", "day")
+# The columns that tell a report from a note: the first of these that a table has.
+KEYS = (("date",), DATE_PARTS, ("time",), ("year",), ("latitude",))
+TEXTS = ("date", "time", "station", "id", "site", "name", "element", "unit")
+NOT_VALUES = (*TEXTS, *DATE_PARTS, "latitude", "longitude", "x", "y", "elevation")
 
 
 class Table:
-    """Each distinct text of a column is kept and parsed once: long tables stay quick and small."""
+    """Columns by our names. Each distinct text is parsed once.
+
+    `aliases` are the headers of each name, and those `measured` may have a unit in theirs.
+    `missing` adds to the usual codes. `lines` stand in for a file that is in a bundle.
+    """
 
     def __init__(
         self,
@@ -36,36 +44,45 @@ class Table:
         measured: Collection[str],
         form: TableFormat,
         missing: Collection[str] = (),
+        lines: Iterator[str] | None = None,
     ) -> None:
         self.path, self.form = path, form
-        self.missing = spellings.MISSING | {text.casefold() for text in missing}
+        numbers = [text for text in missing if spellings.is_number(text)]
+        self.missing = spellings.MISSING | {t.casefold() for t in missing if t not in numbers}
+        self.missing_numbers = [spellings.parse_number(text, ".") for text in numbers]
+        self.missing_numbers += spellings.MISSING_NUMBERS
         for key in form.columns:
-            if all(unit_after(name, key) is None for name in aliases):
+            if name_of_key(key, aliases) is None:
                 raise SnowrecordError(
                     f"columns has the key {key!r}. Use one of {', '.join(aliases)}."
                 )
-        lines = read_lines(path, form.encoding)
-        top = list(islice(lines, HEADER_WITHIN_LINES))
         try:
-            skipped, self.separator, self.headers = self._find_header(top, aliases, measured)
-            self.candidates = find_columns(self.headers, aliases, measured, form.columns)
-            self._load(self._rows(chain(top[skipped + 1 :], lines), skipped + 1))
+            opened = nullcontext({"": lambda: lines}) if lines else sheets_of(path, form.encoding)
+            with opened as sheets:
+                header = header_among(sheets, path, aliases, measured, form)
+                self.rows = Rows(path, header)
         except csv.Error as error:
             raise SnowrecordError(
                 f"{path} is not a readable table ({error}). Check its quotation marks."
             ) from None
-        headers = list(map(simplified, self.headers))
-        for key, header in form.columns.items():
-            if simplified(header) not in headers:
-                raise self._lacks(f"{header!r}, which columns gives for {key}")
+        self.separator, self.headers = header.separator, header.texts
+        self.candidates = header.columns
+        for key, wanted in form.columns.items():
+            if simplified(wanted) not in map(simplified, self.headers):
+                raise self._lacks(f"{wanted!r}, which columns gives for {key}")
+        self._keys = next((key for key in KEYS if all(name in self for name in key)), ())
+        self._drop_notes()
+        for name in set(measured) & set(self.candidates):
+            self.candidates[name] = self._with_sub_headers(self.candidates[name])
 
     def __len__(self) -> int:
-        return len(self.lines)
+        return len(self.rows.line_numbers)
 
     def __contains__(self, name: str) -> bool:
         return name in self.candidates
 
     def column(self, name: str) -> Column:
+        """The only column for the name."""
         if name not in self:
             raise self._lacks(name)
         first, *others = self.candidates[name]
@@ -76,36 +93,47 @@ class Table:
             )
         return first
 
+    def texts(self, name: str) -> Coded:
+        """As written, without the spaces around them."""
+        return self.rows.columns[self.column(name).position]
+
     def parsed(
         self, name: str, parse: Callable[[str], Any], empty: Any = np.nan, dtype: Any = float
     ) -> Coded:
-        column = self.column(name)
-        codes, values = self.codes[column.position], []
-        for code, text in enumerate(self.distinct[column.position]):
+        """`empty` where a value is missing. A ValueError of `parse` names the line."""
+        return self.parsed_texts(self.texts(name), self.column(name).header, parse, empty, dtype)
+
+    def parsed_texts(
+        self, texts: Coded, header: str, parse: Callable[[str], Any], empty: Any, dtype: Any
+    ) -> Coded:
+        """Likewise, for any texts with one for each row."""
+        values = []
+        for code, text in enumerate(texts.values):
             try:
                 values.append(empty if text.casefold() in self.missing else parse(text))
             except ValueError as error:
-                why = (
-                    error
-                    if isinstance(error, spellings.SpellingError)
-                    else "makes no sense there. Correct it"
-                )
-                raise self.fault(
-                    codes == code, f"{text[:60]!r} under {column.header!r} {why}"
-                ) from None
-        return Coded(np.array(values, dtype), codes)
+                explained = isinstance(error, spellings.SpellingError)
+                why = error if explained else "makes no sense there. Correct it"
+                problem = f"{text[:60]!r} under {header!r} {why}"
+                raise self.fault(texts.codes == code, problem) from None
+        return Coded(np.array(values, dtype), texts.codes)
 
-    def texts(self, name: str) -> Coded:
-        position = self.column(name).position
-        return Coded(np.array(self.distinct[position], object), self.codes[position])
+    def number(self, text: str) -> float:
+        """NaN for a missing code, however many decimals it is written with."""
+        value = spellings.parse_number(text, self.decimal)
+        return np.nan if value in self.missing_numbers else value
 
     def numbers(self, name: str) -> Coded:
-        return self.parsed(name, lambda text: spellings.parse_number(text, self.decimal))
+        """NaN where missing."""
+        return self.parsed(name, self.number)
 
     def degrees(self, name: str, limit: float) -> Coded:
+        """North or east; NaN where missing."""
         degrees = self.parsed(name, spellings.parse_degrees)
-        degrees.values[np.isin(degrees.values, (-999, -999.9, -9999, -99999))] = np.nan
-        if (wrong := np.abs(degrees.values) > limit).any():
+        beyond = np.abs(degrees.values) > limit
+        coded = beyond & np.isin(degrees.values, self.missing_numbers)  # -99 is a longitude
+        degrees.values[coded] = np.nan
+        if (wrong := beyond & ~coded).any():
             raise self.fault(
                 wrong[degrees.codes],
                 f"{degrees.values[wrong][0]:g} is no {name}. Use decimal degrees, and check for "
@@ -113,15 +141,16 @@ class Table:
             )
         return degrees
 
-    def dates(self) -> Coded:
-        """From a date column, or from year, month and day."""
-        if "date" not in self and all(name in self for name in ("year", "month", "day")):
+    def dates(self, usually_day_first: bool | None = None) -> Coded:
+        """As datetime64[D], from a date column or from year, month and day."""
+        if self._keys == DATE_PARTS:
             return self._dates_from_parts()
-        first = self.form.day_first
-        if first is None:
-            first = spellings.day_comes_first(self.distinct[self.column("date").position])
+        name = "time" if self._keys == ("time",) else "date"
+        shown = spellings.day_comes_first(self.texts(name).values)
+        orders = (self.form.day_first, shown, usually_day_first)
+        first = next((order for order in orders if order is not None), None)
         dates = self.parsed(
-            "date",
+            name,
             lambda text: spellings.parse_date(text, first, self.form.date_format),
             None,
             "M8[D]",
@@ -130,40 +159,64 @@ class Table:
             raise self.fault(empty[dates.codes], "the date is empty. Fill it in, or remove the row")
         return dates
 
-    def other_numbers(self) -> list[Coded]:
-        """For each column that we have no name for, which rows have a number in it."""
-        named = {column.position for columns in self.candidates.values() for column in columns}
-        return [
-            Coded(
-                np.array([bool(spellings.NUMBER.fullmatch(t.replace(",", "."))) for t in texts]),
-                codes,
-            )
-            for position, (texts, codes) in enumerate(zip(self.distinct, self.codes, strict=True))
-            if position not in named
-        ]
-
     def fault(self, rows: Array, problem: str) -> SnowrecordError:
-        return SnowrecordError(f"{self.path}, line {self.lines[rows.argmax()]}: {problem}.")
+        """The error for the first of the rows that are true."""
+        line = self.rows.line_numbers[rows.argmax()]
+        return SnowrecordError(f"{self.path}, line {line}: {problem}.")
 
     @cached_property
     def decimal(self) -> str | None:
+        """The decimal mark, if the settings or the numbers tell it."""
         if self.form.decimal:
             return self.form.decimal
-        numeric = [
-            columns[0].position
+        texts = [
+            text
             for name, columns in self.candidates.items()
-            if name not in ("date", "station", "site", "name")
+            if name not in TEXTS
+            for text in self.rows.columns[columns[0].position].values
         ]
-        marks = spellings.decimal_marks_in(text for i in numeric for text in self.distinct[i])
+        marks = spellings.decimal_marks_in(texts)
         if not marks and self.separator == ",":
-            return None if any("," in text for i in numeric for text in self.distinct[i]) else "."
+            return None if any("," in text for text in texts) else "."
         return marks.pop() if len(marks) == 1 else None
+
+    def _drop_notes(self) -> None:
+        tests: dict[str, Callable[[str], bool]] = {
+            "date": self._is_date,
+            "time": self._is_date,
+            "year": spellings.is_number,
+            "month": bool,
+            "day": spellings.is_number,
+            "latitude": lambda text: any(map(str.isdecimal, text[:4])),
+        }
+        keys = {self.column(name).position: tests[name] for name in self._keys}
+        values = [c[0].position for name, c in self.candidates.items() if name not in NOT_VALUES]
+        self.rows.drop_notes(keys, values)
+
+    def _is_date(self, text: str) -> bool:
+        try:
+            return spellings.is_like_date(text) or bool(
+                spellings.parse_date(text, True, self.form.date_format)
+            )
+        except ValueError:
+            return False
+
+    def _with_sub_headers(self, columns: list[Column]) -> list[Column]:
+        """A row of units completes a header; any other words tell its namesakes from it."""
+        completed, plain = [], []
+        for column in columns:
+            below = [simplified(row[column.position]) for row in self.rows.sub_headers]
+            units = [words for words in below if names_a_unit(words)]
+            completed.append(column._replace(unit="_".join(filter(None, [column.unit, *units]))))
+            if units or not any(below):
+                plain.append(completed[-1])
+        return plain or completed
 
     def _dates_from_parts(self) -> Coded:
         parts = (
-            self.numbers("year"),
+            self.parsed("year", lambda text: spellings.parse_number(text, self.decimal)),
             self.parsed("month", spellings.month_number),
-            self.numbers("day"),
+            self.parsed("day", lambda text: spellings.parse_number(text, self.decimal)),
         )
         code_of: dict[tuple[float, ...], int] = defaultdict(count().__next__)
         which = np.empty(len(self), np.int32)
@@ -186,69 +239,3 @@ class Table:
             f"{self.path} has no column for {what}; its header is {', '.join(self.headers)[:300]}. "
             "Rename a column, or name it in the settings under columns."
         )
-
-    def _find_header(
-        self, lines: list[str], aliases: Aliases, measured: Collection[str]
-    ) -> tuple[int, str, list[str]]:
-        """The line and separator with which most of our names are found."""
-        best: tuple[int, int, str, list[str]] = (1, 0, "", [])
-        for number, line in enumerate(lines):
-            for separator in filter(line.__contains__, SEPARATORS if len(line) < 50_000 else ""):
-                headers = [h.strip() for h in next(_reader([line.lstrip("# ")], separator))][
-                    :MAX_COLUMNS
-                ]
-                found = find_columns(headers, aliases, measured, self.form.columns)
-                score = len({columns[0].position for columns in found.values()})
-                # Any sentence splits at its spaces, so that separator has more to prove.
-                if separator == " " and (
-                    best[2] or set(line) & set(SEPARATORS[:-1]) or 2 * score <= len(headers)
-                ):
-                    continue
-                if score > best[0]:
-                    best = score, number, separator, headers
-        if not best[2]:
-            raise SnowrecordError(
-                f"{self.path} has no header that names such columns as {', '.join(aliases)}. "
-                "Add one, or name the columns in the settings under columns (and set encoding "
-                "if they are not in Latin letters)."
-            )
-        return best[1:]
-
-    def _rows(self, body: Iterator[str], lines_before: int) -> Iterator[list[str]]:
-        width, self.lines = len(self.headers), array("i")
-        reader = _reader(body, self.separator)
-        for row in reader:
-            if not "".join(row).strip() or row[0].startswith("# ") or row == self.headers:
-                continue
-            self.lines.append(lines_before + reader.line_num)
-            if len(row) != width:
-                # Between spaces, an absent value would shift the others.
-                if "".join(row[width:]).strip() or (self.separator == " " and len(row) < width):
-                    raise SnowrecordError(
-                        f"{self.path}, line {self.lines[-1]}: there are {len(row)} values for "
-                        f"{width} "
-                        "columns. Put quotation marks around any that hold the separator."
-                    )
-                row = (row + [""] * width)[:width]
-            yield row
-
-    def _load(self, rows: Iterator[list[str]]) -> None:
-        code_of: list[dict[str, int]] = [defaultdict(count().__next__) for _ in self.headers]
-        codes = [array("B") for _ in self.headers]
-        while batch := list(islice(rows, ROWS_PER_BATCH)):
-            for position, texts in enumerate(zip(*batch, strict=True)):
-                new = list(map(code_of[position].__getitem__, texts))
-                kind = np.min_scalar_type(len(code_of[position])).char
-                if kind != codes[position].typecode:
-                    codes[position] = array(kind, codes[position])
-                codes[position].fromlist(new)
-        self.distinct = [
-            [text.replace("\u200b", "").strip() for text in column] for column in code_of
-        ]
-        self.codes = [np.frombuffer(column, column.typecode) for column in codes]
-
-
-def _reader(lines: Any, separator: str) -> Any:
-    return csv.reader(
-        lines, delimiter=separator, skipinitialspace=True, strict=not isinstance(lines, list)
-    )

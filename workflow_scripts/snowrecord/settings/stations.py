@@ -22,6 +22,8 @@ class TableFormat(Section):
     """Whether 01/02/2014 is 1 February, where the file leaves it open."""
     date_format: str | None = None
     """A `strptime` pattern, for dates in no usual form."""
+    sheet: str | None = None
+    """The sheet of a workbook, or the file in a zip, if several hold such a table."""
 
 
 class StationSource(TableFormat):
@@ -30,7 +32,8 @@ class StationSource(TableFormat):
     path: UserPath | None = None
     """A file or a folder. Without it, `gsod` and `ghcnd` are downloaded."""
     station_list: UserPath | None = None
-    """The provider's list of positions. By default, one is looked for beside the files."""
+    """A table of `station, latitude, longitude`, or the provider's list. By default the
+    provider's is looked for beside the files."""
     url: Url | None = None
     """Address of the yearly file, with `{year}` in it. NOAA's by default."""
     station_list_url: Url | None = None
@@ -39,10 +42,14 @@ class StationSource(TableFormat):
     """For a table whose header names none."""
     swe_unit: LengthUnit | None = None
     """Likewise."""
+    temperature_unit: Literal["C", "F", "K", "0.1 C", "0.1 F"] | None = None
+    """Likewise. A temperature whose unit is unknown is left out."""
     bare_values: Several[float] = Field(default_factory=list)
-    """Depths in a table that mean no snow. FMI's −1 is known."""
+    """Depths in a table that mean no snow. The −1 of FMI and MET Norway is known."""
     missing_values: Several[str] = Field(default_factory=list)
-    """Further spellings of "not reported" in a table."""
+    """Further spellings of "not reported" in a table. Numbers are compared as numbers."""
+    rejected_flags: Several[str] = Field(default_factory=list)
+    """Further entries of a table's flag column that reject the value beside them."""
     latitude: Latitude | None = None
     """The position of a source that is one station."""
     longitude: Longitude | None = None
