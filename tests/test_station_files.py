@@ -3,8 +3,10 @@
 import csv
 import gzip
 import tarfile
+import tracemalloc
 from datetime import date
 
+import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
@@ -129,6 +131,8 @@ def test_ghcn_by_station_file_honours_flags(tmp_path):
     np.testing.assert_equal(
         values[:3, :3], [[120, np.nan, 2.5], [np.nan, np.nan, 30.5], [np.nan, np.nan, -2]]
     )
+    found = records_of(2001, format="ghcnd", path=tmp_path, latitude=67, longitude=26)
+    assert np.flatnonzero(found["FIE00146698"].flagged).tolist() == [1]
 
 
 @pytest.mark.parametrize("separator", ["semicolon", "space"])
@@ -159,6 +163,7 @@ def test_rihmi_flags_and_ticked_columns(tmp_path):
     np.testing.assert_equal(
         records_of(2023, **source)["22113"].values[DEPTH_MM, :4], [0, np.nan, np.nan, np.nan]
     )
+    assert np.flatnonzero(records_of(2023, **source)["22113"].flagged).tolist() == [2, 3]
     fields = [
         (5, "Индекс ВМО"),
         (4, "Год"),
@@ -185,7 +190,7 @@ def test_intas_flags(tmp_path):
         record.values[[DEPTH_MM, MELT_FLAG], :6],
         [[300, 0, 0, 2.5, np.nan, 0], [0, 2, np.nan, np.nan, np.nan, 1]],
     )
-    assert record.latitude == 68.97
+    assert record.latitude == 68.97 and np.flatnonzero(record.flagged).tolist() == [4]
 
 
 @pytest.mark.parametrize("order", [("time", "station_id"), ("station_id", "time")])
@@ -210,6 +215,31 @@ def test_norswe_and_canswe(tmp_path, order):
     assert record.values[[DEPTH_MM, SWE_MM], 59].tolist() == [400, 80]
 
 
+def test_norswes_grids_of_strings_are_not_loaded_whole(tmp_path):
+    day_count, station_count = 7300, 20
+    with netCDF4.Dataset(path := tmp_path / "swe.nc", "w") as file:
+        axes = ("time", "station_id")
+        for axis, size in zip(axes, (day_count, station_count), strict=True):
+            file.createDimension(axis, size)
+            file.createVariable(axis, "i4", axis)[:] = np.arange(size)
+        file["time"].units = "days since 2001-01-01"
+        for name in ("lat", "lon"):
+            file.createVariable(name, "f4", "station_id")[:] = 60
+        for name in ("snw", "snd"):
+            file.createVariable(name, "f4", axes, fill_value=np.nan)[40:42, 3] = 1
+        for name in ("qc_flag_snw", "qc_flag_snd", "data_flag_snw", "data_flag_snd"):
+            file.createVariable(name, str, axes)
+        file["qc_flag_snd"][41, 3] = "H"
+    records_of(2001, format="norswe", path=path)  # so that imports are not counted
+    tracemalloc.start()
+    (found,) = records_of(2001, format="norswe", path=path).values()
+    peak_bytes = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak_bytes < 1.5e6
+    np.testing.assert_equal(found.values[DEPTH_MM, 40:42], [1000, np.nan])
+    assert found.flagged[41]
+
+
 def record(identifier, latitude, longitude, depths=(100,), alias=""):
     made = Record(identifier, "", latitude, longitude, alias)
     made.put(DEPTH_MM, np.arange(len(depths)), np.array(depths))
@@ -231,7 +261,9 @@ def test_sources_merge_without_twins_and_drops_are_counted():
         record("at sea", 65.1, 24.4),
         record("abroad", 50, 10),
     ]
+    second[0].reject_depth(5)
     stations, dropped = merge_sources([first, second], cells_of(), 2001, Validation())
+    assert first[0].flagged[5]
     assert stations.identifier.tolist() == ["a", "a", "b", "neighbour"]
     np.testing.assert_equal(
         stations.snow_depth_mm[:3, :2].T, [[np.nan, np.nan, 30], [100, 2, np.nan]]

@@ -10,7 +10,7 @@ from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
-from snowrecord.archives.folders import files_under
+from snowrecord.archives.folders import files_under, with_sidecars
 from snowrecord.archives.references.snow_maps import local_files
 from snowrecord.archives.stations.files import LocalSource
 from snowrecord.archives.stations.table import StationTable
@@ -28,7 +28,9 @@ MAX_PARSED_TABLE_BYTES = 32 * 2**20
 
 
 def of_paths(*paths: Path | None) -> str:
-    return fingerprint(stamp(file) for path in paths if path for file in files_under(path))
+    """Of files and of all below folders."""
+    roots = [root for path in paths if path for root in with_sidecars(path)]
+    return fingerprint(stamp(file) for root in roots for file in files_under(root))
 
 
 def of_archive(root: Path, year: int, node: str) -> str:
@@ -65,11 +67,12 @@ def of_stations(sources: Sequence[StationSource], year: int) -> str:
 def _local_stamps(source_json: str, year: int) -> list[str]:
     local, catalogues = _local_source(source_json)
     files = local.files_of(year)
-    if (
-        local.source.format == "table"
-        and sum(path.stat().st_size for path in files) <= MAX_PARSED_TABLE_BYTES
-    ):
-        return [f"{path} {_yearly_digests(source_json, path).get(str(year))}" for path in files]
+    # The size of a workbook or a zip tells little of the time that parsing it takes.
+    is_text = all(path.suffix.lower() not in (".xlsx", ".zip") for path in files)
+    size = sum(path.stat().st_size for path in files) if local.source.format == "table" else None
+    if is_text and size is not None and size <= MAX_PARSED_TABLE_BYTES:
+        digests = [f"{path} {_yearly_digests(source_json, path).get(str(year))}" for path in files]
+        return [*digests, *catalogues]
     return [*map(stamp, files), *catalogues]
 
 

@@ -1,28 +1,36 @@
 """The providers' lists of station positions."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from snowrecord.archives.headers import POSITION
-from snowrecord.archives.packed import read_unpacked
+from snowrecord.archives.header_line import NoHeaderError
+from snowrecord.archives.headers import POSITION, simplified
+from snowrecord.archives.packed import MAX_TEXT_BYTES, read_unpacked
 from snowrecord.archives.spellings import parse_degrees
+from snowrecord.archives.stations.layouts import STATION_IDS, STATION_LABELS, STATION_NAMES
 from snowrecord.archives.stations.records import wmo_alias
 from snowrecord.archives.tables import Table
 from snowrecord.archives.text import decode
-from snowrecord.errors import DamagedFileError
+from snowrecord.archives.workbooks import is_zip, member_lines, zipped_files
+from snowrecord.errors import DamagedFileError, SnowrecordError
 from snowrecord.settings.stations import TableFormat
 
 NAMED_LIKE = {
+    "table": re.compile(r"Metadaten_Geographie_\d+\.txt|.*_Beschreibung_Stationen\.txt"),
     "gsod": re.compile(r"is[dh]-history\.(csv|txt)"),
     "ghcnd": re.compile(r"ghcnd?-stations\.txt"),
     "rihmi": re.compile(r".*stations.*\.csv"),
     "intas": re.compile(r".*stations.*\.(csv|txt)"),
 }
-IDENTIFIED_BY = ("station", "station_id", "wmo", "wmo_index", "index", "id")
-NAMES = {"name": ("name", "station_name")}
+IDENTIFIED_BY = (*STATION_IDS, "wmo", "wmo_index", "index", "id", "code", *STATION_LABELS)
+NAMES = {"name": STATION_NAMES}
+GHCN_LINE = re.compile(r"[A-Z]{2}[\w-]{9} [ \d.-]{8} [ \d.-]{9}")
+# Identifier, first and last day, height, latitude, longitude and name.
+DWD_LINE = re.compile(r" *(\d+) +\d{8} +\d{8} +-?\d+ +([\d.]+) +([\d.]+) +(\S+(?: \S+)*)")
 
 
 class Place(NamedTuple):
@@ -32,14 +40,35 @@ class Place(NamedTuple):
     alias: str = ""
 
 
-def read_catalogue(path: Path, station_format: str) -> dict[str, Place]:
-    if station_format == "ghcnd" or (station_format == "gsod" and ".txt" in path.name):
-        places = _fixed_width(path, station_format)
-    else:
-        places = _isd_history(path) if station_format == "gsod" else _by_wmo_index(path)
+def read_catalogue(
+    path: Path, station_format: str, form: TableFormat | None = None
+) -> dict[str, Place]:
+    """Positions in degrees, by identifier. `form` is that of the reports that it belongs to."""
+    encoding = form.encoding if form and form.encoding and _is_legacy(path) else None
+    places = {} if is_zip(path) else _fixed_width(path, station_format, encoding)
+    if not places and station_format == "gsod" and _is_isd_history(path):
+        places = _isd_history(path)
+    elif not places:
+        places = _plain_list(path, station_format, form.columns if form else {}, encoding)
     if not places:
         raise DamagedFileError(path, f"it lists no {station_format} stations")
     return places
+
+
+def holds_dwd_positions(path: Path) -> bool:
+    """Whether it is one of DWD's zip files, which hold their station's history."""
+    return _dwd_positions(path) is not None
+
+
+def _dwd_positions(path: Path) -> Iterator[str] | None:
+    for member in zipped_files(path, MAX_TEXT_BYTES) if is_zip(path) else []:
+        if NAMED_LIKE["table"].match(Path(member).name):
+            return member_lines(path, member)
+    return None
+
+
+def _is_isd_history(path: Path) -> bool:
+    return not is_zip(path) and "usaf" in decode(read_unpacked(path), path)[:10_000].lower()
 
 
 def _isd_history(path: Path) -> dict[str, Place]:
@@ -54,19 +83,54 @@ def _isd_history(path: Path) -> dict[str, Place]:
     return {f"{usaf:0>6}{wban:0>5}": Place(*place) for usaf, wban, *place in rows}
 
 
-def _by_wmo_index(path: Path) -> dict[str, Place]:
-    table = Table(path, {"station": IDENTIFIED_BY, **NAMES, **POSITION}, (), TableFormat())
-    indices = table.texts("station")[:]
-    names = table.texts("name")[:] if "name" in table else indices
+def _plain_list(
+    path: Path, station_format: str, columns: dict[str, str], encoding: str | None
+) -> dict[str, Place]:
+    aliases = {"station": IDENTIFIED_BY, **NAMES, **POSITION, "since": ("von_datum",)}
+    # The list may head its columns as the reports do, or in the usual way.
+    for name, header in columns.items():
+        if name in aliases:
+            aliases[name] = (simplified(header), *aliases[name])
+    form = TableFormat(encoding=encoding)
+    try:
+        table = Table(path, aliases, POSITION, form, lines=_dwd_positions(path))
+    except NoHeaderError:
+        raise DamagedFileError(
+            path, "as a station list, it lacks a header such as station, latitude, longitude"
+        ) from None
+    identifiers = table.texts("name" if "station" not in table and "name" in table else "station")
+    names = table.texts("name") if "name" in table else identifiers
     position = table.degrees("latitude", 90)[:], table.degrees("longitude", 360)[:]
-    rows = zip(indices, names, *position, strict=True)
-    return {index.zfill(5): Place(*place) for index, *place in rows}
+    places: dict[str, Place] = {}
+    for identifier, *fields in zip(identifiers[:], names[:], *position, strict=True):
+        place = Place(*fields)
+        key = identifier.zfill(5) if station_format in ("rihmi", "intas") else identifier
+        moved = key in places and not np.allclose(places[key][1:3], place[1:3], atol=0.01)
+        # In DWD's history of a station, the last row is the present.
+        if moved and station_format == "table" and "since" not in table:
+            raise SnowrecordError(f"{path} gives {key} two positions. Remove one of its rows.")
+        places[key] = place
+    return places
 
 
-def _fixed_width(path: Path, station_format: str) -> dict[str, Place]:
+def _is_legacy(path: Path) -> bool:
+    """A list in UTF-8 may go with reports in another encoding."""
+    try:
+        read_unpacked(path).decode()
+    except UnicodeError:
+        return True
+    return False
+
+
+def _fixed_width(path: Path, station_format: str, encoding: str | None) -> dict[str, Place]:
+    """Empty if the list is in no provider's fixed columns."""
+    if station_format not in ("ghcnd", "gsod", "table"):
+        return {}
     places = {}
-    for line in decode(read_unpacked(path), path).split("\n"):
-        if station_format == "ghcnd" and re.match(r"[A-Z]{2}[\w-]{9} ", line):
+    for line in decode(read_unpacked(path), path, encoding).split("\n"):
+        if station_format == "table" and (found := DWD_LINE.match(line)):
+            places[found[1]] = Place(found[4], _degrees(found[2]), _degrees(found[3]))
+        elif station_format != "gsod" and GHCN_LINE.match(line):
             alias = wmo_alias(line[80:85]) if line[80:85].strip() else ""
             places[line[:11]] = Place(
                 line[41:71].strip(), _degrees(line[12:20]), _degrees(line[21:30]), alias

@@ -10,9 +10,10 @@ from snowrecord.settings.stations import StationSource
 
 # Within a folder. A file named outright is read whatever it is called.
 DATA_FILES = {
-    "table": r".*\.(csv|tsv|txt|dat)",
+    # Not DWD's notes on a station, nor the lock that Excel puts beside an open workbook.
+    "table": r"(?!metadaten_|~\$)(.*\.(csv|tsv|txt|dat|xlsx)|tageswerte_.*\.zip)",
     "gsod": r".*\.(op|tar|tgz)|\w{11}\.csv",
-    "ghcnd": r".*\.dly|(\w{11}|(ghcnd?_)?\d{4}(\d{4})?)\.csv",
+    "ghcnd": r".*\.dly|(\w{11}|\d{7}|(ghcnd?_)?\d{4}(\d{4})?)\.csv",
     "rihmi": r".*\.zip|(wr.*|\d{5})\.txt",
     "intas": r".*\.(txt|dat|csv|zip)",
     "norswe": r".*\.nc",
@@ -25,6 +26,8 @@ YEAR_IN_PATH = {
 
 
 class LocalSource:
+    """The files of a source that has a path. Its folder is scanned once."""
+
     def __init__(self, source: StationSource) -> None:
         assert source.path is not None
         self.source, self.path = source, source.path
@@ -35,7 +38,8 @@ class LocalSource:
             for p in self.everything
             if p == self.path or (named.fullmatch(p.name) and not self._is_catalogue(p))
         ]
-        self.data = [(self._year_of(path), path) for path in wanted if path != source.station_list]
+        reports = [path for path in wanted if path != source.station_list or path == self.path]
+        self.data = [(self._year_of(path), path) for path in reports]
         if not self.data:
             raise SnowrecordError(
                 f"{self.path} holds no files named like those of the format {source.format}. "

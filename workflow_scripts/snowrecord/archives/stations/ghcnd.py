@@ -1,4 +1,4 @@
-"""NOAA's GHCN-Daily: `.dly` files, and the CSV files by year and by station."""
+"""NOAA's GHCN-Daily: `.dly` files, and the CSV files with a row for each element."""
 
 import re
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.archives.packed import MAX_BUNDLE_BYTES, MB, open_unpacked, too_large
+from snowrecord.archives.packed import MAX_BUNDLE_BYTES, MB, ZIP, open_unpacked, too_large
 from snowrecord.archives.stations.records import (
     DEPTH_MM,
     SWE_MM,
@@ -27,16 +27,37 @@ MISSING = -9999
 DLY_LINE_LENGTH = 269
 DLY_START = re.compile(rb"[A-Z]{2}[\w-]{9}\d{6}\w{4}")
 CSV_START = re.compile(rb"(ID,|[A-Z]{2}[\w-]{9},\d{8},)")
+CSV_LINE = re.compile(rb"ID,|[\w-]{11},\d{8},[A-Z\d*]{4},")
+SAMPLED_BYTES = 20_000
+WIDE_HEADER = re.compile(rb"(?m)^(?!.*ELEMENT)(?=.*\bSTATION\b).*\bDATE\b")
 
 Report = tuple[bytes, int, bytes, int, bytes, bytes]
 
 
+def is_wide(path: Path) -> bool:
+    """Whether it has a column for each element, and so is read as a table."""
+    with open_unpacked(path) as stream:
+        start = stream.read(4096).replace(b"\0", b"").upper()
+    return start.startswith(ZIP) or bool(WIDE_HEADER.search(start))
+
+
+def ghcn_alias(identifier: str) -> str:
+    """The WMO index or WBAN number that an identifier holds, if any."""
+    number = identifier[6:]
+    return {"M": wmo_alias(number), "W": f"WBAN {number}"}.get(identifier[2:3], "")
+
+
 def read_ghcnd(path: Path, year: int) -> Iterator[Record]:
+    """The year's records, without positions. Values that failed a check are left missing."""
     records = Records()
     extremes: dict[str, np.ndarray] = {}
     try:
         for station, day, element, value, measurement_flag, quality_flag in _reports(path, year):
-            if value == MISSING or quality_flag.strip():
+            if value == MISSING:
+                continue
+            if quality_flag.strip():
+                if element == b"SNWD":
+                    records[station.decode()].reject_depth(day)
                 continue
             record = records[station.decode()]
             if element in EXTREMES:
@@ -58,9 +79,7 @@ def read_ghcnd(path: Path, year: int) -> Iterator[Record]:
         if identifier in extremes:
             mean_c = record.values[TEMPERATURE_C]
             np.copyto(mean_c, extremes[identifier].mean(axis=0), where=np.isnan(mean_c))
-        record.alias = {"M": wmo_alias(identifier[6:]), "W": f"WBAN {identifier[6:]}"}.get(
-            identifier[2], ""
-        )
+        record.alias = ghcn_alias(identifier)
         yield record
 
 
@@ -68,7 +87,9 @@ def _reports(path: Path, year: int) -> Iterator[Report]:
     """A yearly file has tens of millions of lines, so it is searched in blocks."""
     with open_unpacked(path) as stream:
         parse = None
-        while block := (stream.read(8 * MB) + stream.readline(MB)).replace(b"\r", b""):
+        while block := (stream.read(8 * MB) + stream.readline(MB)):
+            if b"\r" in block:
+                block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
             if stream.tell() > MAX_BUNDLE_BYTES:
                 raise too_large(path, MAX_BUNDLE_BYTES)
             if parse is None:
@@ -102,6 +123,10 @@ def _dly(block: bytes, year: bytes) -> Iterator[Report]:
 def _csv(block: bytes, year: bytes) -> Iterator[Report]:
     if block.rstrip().rpartition(b"\n")[2].count(b",") < 7 and block.strip():
         raise ValueError("a line is cut short")
+    # The search below would pass over a file that a spreadsheet has respelled.
+    for line in block[:SAMPLED_BYTES].split(b"\n")[:-1]:
+        if line.strip(b" ,") and not CSV_LINE.match(line):
+            raise ValueError(f"a line begins {line[:30].decode(errors='replace')!r}")
     for found in re.finditer(
         rb"\n([\w-]{11}),%b(\d\d)(\d\d),(%b),([^\n]*)" % (year, WANTED), b"\n" + block
     ):

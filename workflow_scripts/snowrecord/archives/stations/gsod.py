@@ -1,12 +1,14 @@
 """NOAA's Global Surface Summary of the Day: fixed width or CSV, loose or in yearly tar files."""
 
 import csv
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from snowrecord.archives.packed import members
+from snowrecord.archives.rows import cleaned
 from snowrecord.archives.stations.records import (
     DEPTH_MM,
     TEMPERATURE_C,
@@ -15,42 +17,74 @@ from snowrecord.archives.stations.records import (
     day_index,
     wmo_alias,
 )
+from snowrecord.archives.stations.table import StationTable
 from snowrecord.archives.text import decode
-from snowrecord.errors import DamagedFileError
+from snowrecord.errors import DamagedFileError, SnowrecordError
+from snowrecord.settings.stations import StationSource
 
 # 999.9 is written both for bare ground and for no report, so it can only be taken for missing.
 NO_DEPTH_IN, NO_TEMPERATURE_F = 999.9, 9999.9
 MM_PER_INCH = 25.4
 LINE_LENGTH = 138
+NOAA_HEADER = re.compile(r'"STATION",.*"SNDP"')
+NOAA_ROW = re.compile(r'"\w{11}","\d{4}-\d\d-\d\d","[-\d.]*","[-\d.]*",')
 
 
-def read_gsod(path: Path, year: int) -> Iterator[Record]:
+def read_gsod(path: Path, year: int, source: StationSource) -> Iterator[Record]:
+    """The year's records; only those from CSV have positions."""
     for name, content in members(path):
-        lines = [line for line in decode(content, name).split("\n") if line.strip()]
-        records = Records()
-        try:
-            rows = _csv_rows(lines, records) if lines and "," in lines[0] else _fixed_rows(lines)
-            for identifier, (row_year, month, day), depth_in, temperature_f in rows:
-                if int(row_year) == year:
-                    record, index = records[identifier], day_index(row_year, month, day)
-                    record.put(DEPTH_MM, index, _known(depth_in, NO_DEPTH_IN) * MM_PER_INCH)
-                    record.put(
-                        TEMPERATURE_C, index, (_known(temperature_f, NO_TEMPERATURE_F) - 32) / 1.8
-                    )
-        except (ValueError, csv.Error) as error:
-            raise DamagedFileError(
-                name, f"it is not a whole GSOD file ({str(error)[:80]})"
-            ) from None
-        for record in records.values():
+        text = decode(content, name, source.encoding)
+        lines = [line for line in text.split("\n") if line.strip()]
+        if _is_saved_again(lines):
+            records = _from_table(name, text, year, source)
+        else:
+            records = _as_published(name, lines, year)
+        for record in records:
             usaf, wban = record.identifier[:6], record.identifier[6:]
-            record.alias = (
-                wmo_alias(usaf[:5])
-                if usaf.endswith("0")
-                else f"WBAN {wban}"
-                if wban != "99999"
-                else ""
-            )
+            if usaf.endswith("0"):
+                record.alias = wmo_alias(usaf[:5])
+            elif wban != "99999":
+                record.alias = f"WBAN {wban}"
             yield record
+
+
+def _is_saved_again(lines: list[str]) -> bool:
+    """NOAA's own files come by the ten thousand, and are spared the search for their form."""
+    if lines and NOAA_HEADER.match(lines[0]) and all(map(NOAA_ROW.match, lines[1:-1] or lines[1:])):
+        return False
+    return any("SNDP" in line.upper() and not line.startswith("STN---") for line in lines[:100])
+
+
+def _from_table(name: str, text: str, year: int, source: StationSource) -> list[Record]:
+    records = list(StationTable(Path(name), source, iter(text.splitlines(True))).records(year))
+    for record in records:
+        # A spreadsheet drops leading zeros, and rounds long numbers to such as 7.24298E+10.
+        if not record.identifier.isalnum():
+            in_name = re.search(r"(?<![^\W_])([A-Z\d]\d{10})(?!\d)[^/]*$", name)
+            if not in_name:
+                raise SnowrecordError(
+                    f"{name} has lost digits of its station, {record.identifier}. Give the file "
+                    "NOAA's name again, or fetch a fresh copy."
+                )
+            record.identifier = in_name[1]
+        record.identifier = record.identifier.zfill(11)
+        record.reported |= record.listed  # GSOD has no row for a day without observations
+    return records
+
+
+def _as_published(name: str, lines: list[str], year: int) -> list[Record]:
+    records = Records()
+    try:
+        rows = _csv_rows(lines, records) if lines and "," in lines[0] else _fixed_rows(lines)
+        for identifier, (row_year, month, day), depth_in, temperature_f in rows:
+            if int(row_year) == year:
+                record, index = records[identifier], day_index(row_year, month, day)
+                record.put(DEPTH_MM, index, _known(depth_in, NO_DEPTH_IN) * MM_PER_INCH)
+                temperature_c = (_known(temperature_f, NO_TEMPERATURE_F) - 32) / 1.8
+                record.put(TEMPERATURE_C, index, temperature_c)
+    except (ValueError, csv.Error) as error:
+        raise DamagedFileError(name, f"it is not a whole GSOD file ({str(error)[:80]})") from None
+    return list(records.values())
 
 
 def _known(text: str, missing: float) -> float:
@@ -88,6 +122,9 @@ def _csv_rows(lines: list[str], records: Records) -> Iterator[tuple[str, list[st
         identifier = row[station].zfill(11)
         if identifier not in records:
             records[identifier] = Record(
-                identifier, row[name], float(row[latitude] or "nan"), float(row[longitude] or "nan")
+                identifier,
+                cleaned(row[name]),
+                float(row[latitude] or "nan"),
+                float(row[longitude] or "nan"),
             )
         yield identifier, row[day].split("-"), row[depth], row[temperature]

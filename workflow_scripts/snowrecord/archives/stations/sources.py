@@ -1,25 +1,26 @@
 """One source's records for a year, whatever its format."""
 
+import logging
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from snowrecord.archives.damage import unless_damaged
-from snowrecord.archives.stations.catalogues import Place, read_catalogue
-from snowrecord.archives.stations.ghcnd import read_ghcnd
+from snowrecord.archives.header_line import NoHeaderError
+from snowrecord.archives.stations.catalogues import holds_dwd_positions
+from snowrecord.archives.stations.ghcnd import ghcn_alias, is_wide, read_ghcnd
 from snowrecord.archives.stations.gsod import read_gsod
 from snowrecord.archives.stations.intas import read_intas
+from snowrecord.archives.stations.losses import warn_of_losses
 from snowrecord.archives.stations.norswe import read_norswe
+from snowrecord.archives.stations.placing import check_one_station, locate
 from snowrecord.archives.stations.records import Record
 from snowrecord.archives.stations.rihmi import read_rihmi
 from snowrecord.archives.stations.table import StationTable
-from snowrecord.errors import SnowrecordError
 from snowrecord.products.provenance import Provenance
 from snowrecord.settings.stations import StationSource
 
 READERS = {
-    "gsod": read_gsod,
     "ghcnd": read_ghcnd,
     "rihmi": read_rihmi,
     "intas": read_intas,
@@ -36,56 +37,76 @@ def read_source(
     provenance: Provenance,
     skipped: list[dict[str, str]],
 ) -> list[Record]:
+    """The year's records from `files`, placed by `catalogues` if they have no position.
+
+    Damaged files that are passed over are added to `skipped`.
+    """
     records: list[Record] = []
+    tables = _Tables(source, year, provenance)
     for path in files:
         with unless_damaged(source.skip_damaged, skipped, "skip_damaged for its source"):
-            if source.format in READERS:
-                records += list(READERS[source.format](path, year))
-                provenance.add_source(path)
+            if source.format in ("table", "simulated"):
+                records += tables.read(path)
                 continue
-            table = StationTable(path, source)
-            records += table.records(year)
-            provenance.simulated |= table.simulated
-            if source.format == "table":
-                rows = {
-                    "year": year,
-                    "sha256": table.digest(year),
-                    "source": source.model_dump(mode="json"),
-                }
-                provenance.add_source(path, rows=rows)
+            if source.format == "gsod":
+                records += list(read_gsod(path, year, source))
+            elif source.format == "ghcnd" and is_wide(path):
+                for record in tables.read(path):
+                    record.alias = ghcn_alias(record.identifier)
+                    records.append(record)
+            else:
+                records += list(READERS[source.format](path, year))
+            provenance.add_source(path)
     records = [record for record in records if (record.listed | record.reported).any()]
-    if source.format in READERS:
-        _locate(records, source, catalogues, provenance)
+    tables.finish()
+    locate(records, source, [*catalogues, *tables.catalogues], provenance, tables.without_positions)
+    warn_of_losses(source, year, records, dict(tables.unread))
     return records
 
 
-def _locate(
-    records: list[Record], source: StationSource, catalogues: Sequence[Path], provenance: Provenance
-) -> None:
-    unplaced = [record for record in records if np.isnan(record.latitude)]
-    if not unplaced:
-        return
-    if source.latitude is not None and source.longitude is not None:
-        if len({record.identifier for record in unplaced}) > 1:
-            raise SnowrecordError(
-                f"{source.path} holds several stations, so one latitude and longitude cannot "
-                "place them. Give station_list."
-            )
-        for record in unplaced:
-            record.latitude, record.longitude = source.latitude, source.longitude
-        return
-    if not catalogues and len(unplaced) == len(records):
-        raise SnowrecordError(
-            f"The {source.format} files in {source.path} hold no positions, and no station list "
-            "lies "
-            "beside them. Give station_list or, for one station, latitude and longitude."
-        )
-    places: dict[str, Place] = {}
-    for path in reversed(catalogues):
-        places |= read_catalogue(path, source.format)
-        provenance.add_source(path)
-    for record in unplaced:
-        # A snow course is its station's index and a route number.
-        if place := places.get(record.identifier.partition("_")[0]):
-            record.name, record.latitude, record.longitude = place[:3]
-            record.alias = place.alias or record.alias
+class _Tables:
+    """Reads a source's tables, and gathers what concerns them all."""
+
+    def __init__(self, source: StationSource, year: int, provenance: Provenance) -> None:
+        self.source, self.year, self.provenance = source, year, provenance
+        self.unread: Counter[str] = Counter()
+        self.catalogues: list[Path] = []
+        self.without_positions: list[Path] = []
+        self._notes: dict[str, Path] = {}
+        self._named: set[str] = set()
+        self._unnamed: list[Record] = []
+
+    def read(self, path: Path) -> list[Record]:
+        try:
+            table = StationTable(path, self.source)
+        except NoHeaderError:
+            if path == self.source.path or path.suffix.lower() != ".xlsx":
+                raise
+            self._notes[f"{path.name} has no header of station reports, and is passed over."] = path
+            return []
+        records = list(table.records(self.year))
+        self.provenance.simulated |= table.simulated
+        if self.source.format == "table":
+            rows = {
+                "year": self.year,
+                "sha256": table.digest(self.year),
+                "source": self.source.model_dump(mode="json"),
+            }
+            self.provenance.add_source(path, rows=rows)
+        if not table.has_positions:
+            self.without_positions.append(path)
+            self.catalogues += [path] if holds_dwd_positions(path) else []
+            if table.has_identifiers:
+                self._named.update(table.identifiers.values)
+            else:
+                self._unnamed += records
+        if records:
+            self.unread += table.unread
+            self._notes = dict.fromkeys(table.notes, path) | self._notes
+        return records
+
+    def finish(self) -> None:
+        if self.source.latitude is not None:
+            check_one_station(self.source, self._named, self._unnamed)
+        for note, path in self._notes.items():
+            logging.getLogger("snowrecord").warning("%s: %s", path, note)

@@ -1,0 +1,65 @@
+"""Quality flags beside a value."""
+
+import re
+from collections.abc import Collection
+from enum import IntEnum
+
+from snowrecord.archives.coded import Coded
+from snowrecord.archives.headers import FLAG_WORDS, Column, listed, simplified
+from snowrecord.archives.spellings import MISSING
+from snowrecord.archives.stations.layouts import Layout
+from snowrecord.archives.tables import Table
+
+TRACE = re.compile(r"t|tr\.?|trace|< ?(0?[.,]\d+|1)", re.IGNORECASE)
+REJECTING = listed(
+    "m missing bad suspect suspicious invalid rejected fail failed erroneous error doubtful "
+    "questionable wrong"
+)
+HARMLESS = listed("0 ok good valid pass passed approved checked e estimated v g")
+
+
+class Verdict(IntEnum):
+    SOUND = 0
+    UNKNOWN = 1
+    TRACE = 2
+    REJECTED = 3
+
+
+def flag_columns(table: Table, column: Column) -> list[tuple[str, Coded]]:
+    """Header and texts of the columns that flag the values of this one.
+
+    Such a column repeats the value's name, as "Snow on Grnd Flag" does, or is a bare "Flag"
+    that follows it. In a long table, with one column of values, it may stand anywhere.
+    """
+    own = simplified(column.header).split("_")
+    is_long = own[-1] == "value"
+    found = []
+    for position, header in enumerate(table.headers):
+        words = simplified(header).split("_")
+        if position == column.position or FLAG_WORDS.isdisjoint(words):
+            continue
+        stem = [word for word in words if word not in FLAG_WORDS and word != "code"]
+        beside = position == column.position + 1
+        belongs = set(stem) <= set(own) if stem else beside or is_long
+        if belongs:
+            found.append((header, table.rows.columns[position]))
+    return found
+
+
+def verdict_of(text: str, header: str, layout: Layout, rejected: Collection[str]) -> Verdict:
+    """What one entry of a flag column says. `rejected` are the user's own, in lower case."""
+    flag = re.sub(r"(?<=\d)\.0+$", "", text.casefold())
+    if flag in rejected or flag in layout.rejecting_flags:
+        return Verdict.REJECTED
+    if simplified(header).endswith("attributes") and "," in flag:
+        # NOAA's flags of measurement, quality and source.
+        measurement, quality, *_ = map(str.strip, flag.split(","))
+        return (
+            Verdict.REJECTED if quality else Verdict.TRACE if measurement == "t" else Verdict.SOUND
+        )
+    if TRACE.fullmatch(flag):
+        return Verdict.TRACE
+    if flag in REJECTING:
+        return Verdict.REJECTED
+    harmless = flag in MISSING or flag in HARMLESS or re.fullmatch(layout.harmless_flags, flag)
+    return Verdict.SOUND if harmless else Verdict.UNKNOWN
