@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from builders import records_of
-from running import cells_of
+from running import ROOT, cells_of
 from snowrecord import SnowrecordError
 from snowrecord.archives.radiometer.flat import decode_flat
 from snowrecord.archives.references.basins import basin_weights, read_basins
@@ -93,6 +93,24 @@ MADE = {
         b"station;date;lat;lon;depth;temp_f\n"
         b"a;13.02.2014;66,1;27,5;120;20\nb;14 Feb 2014;66,2;27;;\n",
         stations("table", 2014),
+    ),
+    "export": (
+        b"# note\nClimate ID,Date/Time,Snow on Grnd,Snow on Grnd Flag,Max Temp (C),Min Temp (C),n\n"
+        b",,mm,,,,\n1,2014-02-01,0,T,1,-3,1\n1,2014-02-02,5,M,,,2\nTotal,,5\n",
+        stations("table", 2014),
+    ),
+    "long": (
+        b"sourceId,referenceTime,elementId,value,unit,qualityCode\n"
+        b"SN1:0,2014-02-01,surface_snow_thickness,12,mm,0\nSN1:0,2014-02-01,temp,1,degC,7\n",
+        stations("table", 2014),
+    ),
+    "wide": (
+        (ROOT / "tests/user-files/ghcnd-access-csv/XXM00099999.csv").read_bytes(),
+        stations("ghcnd", 2014),
+    ),
+    "zipped basins": (
+        (ROOT / "tests/user-files/basins-shapefile/basin.zip").read_bytes(),
+        read_basins,
     ),
     "parts": (b"year,month,day,depth\n2014,2,1,5\n2014,Feb,2,6\n", stations("table", 2014)),
     "intas": (b"22113 1990 1 1 30 10 0\n22113 1990 1 2 9999 10 2\n", stations("intas", 1990)),

@@ -126,7 +126,7 @@ class Swe(Section):
     courses: Several[StationSource] = Field(default_factory=list)
     """Snow courses to validate against, each given like an entry of `stations`."""
     basins: UserPath | None = None
-    """GeoJSON polygons, for which daily mean SWE is tabulated."""
+    """Polygons, for which daily mean SWE is tabulated: GeoJSON, a shapefile or a GeoPackage."""
     super_resolution: SuperResolution | None = None
     """Give `{}` for the defaults. Needs a region."""
     retrieval: Retrieval = Field(default_factory=Retrieval)

@@ -1,33 +1,34 @@
-"""Users' GeoJSON polygons, as weights of our cells."""
+"""Users' polygons, as weights of our cells."""
 
 import json
+import unicodedata
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.path import Path as Outline
+import shapely
 
-from snowrecord.archives.packed import MB, read_unpacked
+from snowrecord.archives.packed import read_unpacked
+from snowrecord.archives.references.vector_files import MAX_BYTES, is_vector_file, read_features
 from snowrecord.archives.text import decode
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
 from snowrecord.errors import SnowrecordError
 
 POINTS_EACH_WAY = 5
-NAME_KEYS = ("name", "basin", "id", "hybas_id")
-# A polygon is its outer ring and then its holes, each of (longitude, latitude) rows.
-Polygon = list[Array]
+NAME_KEYS = ("name", "basin", "basin_name", "id", "hybas_id")
 
 
-def read_basins(path: Path) -> dict[str, list[Polygon]]:
-    text = decode(read_unpacked(path, 128 * MB), path)
+def read_basins(path: Path) -> dict[str, list[shapely.Polygon]]:
+    """By name, in (longitude, latitude), from GeoJSON, a shapefile or a GeoPackage."""
     try:
-        content = json.loads(text)
-        features = content["features"] if content["type"] == "FeatureCollection" else [content]
+        features = read_features(path) if is_vector_file(path) else _geojson_features(path)
         named = [
             (_name(feature, number), _polygons(feature))
             for number, feature in enumerate(features, 1)
         ]
+    except SnowrecordError:
+        raise
     except (
         ValueError,
         KeyError,
@@ -39,7 +40,7 @@ def read_basins(path: Path) -> dict[str, list[Polygon]]:
     ) as error:
         raise SnowrecordError(
             f"{path} is not GeoJSON of polygons in longitude and latitude ({str(error)[:100]}). "
-            "Export it again so."
+            "Export it again so, or give a .shp or .gpkg file."
         ) from None
     basins = dict(named)
     if len(basins) < len(named) or not basins:
@@ -49,13 +50,21 @@ def read_basins(path: Path) -> dict[str, list[Polygon]]:
     return basins
 
 
+def _geojson_features(path: Path) -> list[dict[str, Any]]:
+    if path.suffix.lower() in (".dbf", ".shx", ".prj"):
+        raise ValueError("it is a shapefile's side file")
+    content = json.loads(decode(read_unpacked(path, MAX_BYTES), path))
+    return content["features"] if content["type"] == "FeatureCollection" else [content]
+
+
 def _name(feature: dict[str, Any], number: int) -> str:
     properties = {key.lower(): value for key, value in (feature.get("properties") or {}).items()}
     names = [*(properties.get(key) for key in NAME_KEYS), feature.get("id"), f"basin {number}"]
-    return str(next(name for name in names if name is not None)).encode(errors="replace").decode()
+    name = str(next(name for name in names if name is not None))
+    return unicodedata.normalize("NFC", name.encode(errors="replace").decode())
 
 
-def _polygons(feature: dict[str, Any]) -> list[Polygon]:
+def _polygons(feature: dict[str, Any]) -> list[shapely.Polygon]:
     geometry = feature.get("geometry", feature)
     parts = {"Polygon": [geometry["coordinates"]], "MultiPolygon": geometry["coordinates"]}[
         geometry["type"]
@@ -66,12 +75,12 @@ def _polygons(feature: dict[str, Any]) -> list[Polygon]:
             raise ValueError("a ring is too short, or not in degrees")
     if not all(polygons) or not polygons:
         raise ValueError("a polygon is empty")
-    return polygons
+    return [shapely.Polygon(outer, holes) for outer, *holes in polygons]
 
 
-def basin_weights(polygons: list[Polygon], cells: Cells) -> tuple[Array, Array]:
-    """The land cells in a basin, and the share of each that lies in it."""
-    outer = np.concatenate([polygon[0] for polygon in polygons])
+def basin_weights(polygons: list[shapely.Polygon], cells: Cells) -> tuple[Array, Array]:
+    """The indices of the land cells in a basin, and the share of each, 0 to 1, that lies in it."""
+    outer = shapely.get_coordinates(shapely.get_exterior_ring(polygons))
     margin = 2 * cells.grid.cell_m / 111_000
     (west, south), (east, north) = outer.min(axis=0), outer.max(axis=0)
     wide = margin / np.cos(np.radians(min(max(abs(south), abs(north)) + margin, 89.9)))
@@ -79,12 +88,12 @@ def basin_weights(polygons: list[Polygon], cells: Cells) -> tuple[Array, Array]:
     near = np.flatnonzero(near & ((cells.longitude - west + wide) % 360 <= east - west + 2 * wide))
 
     latitude, longitude = cells.mesh(near, POINTS_EACH_WAY)
-    points = np.column_stack([((longitude - west) % 360 + west).ravel(), latitude.ravel()])
-    inside = np.zeros(len(points), bool)
+    longitude = (longitude - west) % 360 + west
+    inside = np.zeros(latitude.shape, bool)
     for polygon in polygons:
-        within, *holes = (Outline(ring).contains_points(points) for ring in polygon)
-        inside |= within & ~np.any(holes, axis=0)
-    share = inside.reshape(latitude.shape).mean(axis=0)
+        shapely.prepare(polygon)
+        inside |= shapely.contains_xy(polygon, longitude, latitude)
+    share = inside.mean(axis=0)
     if not share.any():  # a basin so small that it slips between the points
         cell, _ = cells.cell_of(outer[:, 1].mean(keepdims=True), outer[:, 0].mean(keepdims=True))
         return cell[cell >= 0], np.ones((cell >= 0).sum())
