@@ -7,6 +7,7 @@ import numpy as np
 from snowrecord.archives.headers import POSITION
 from snowrecord.archives.tables import Table
 from snowrecord.arrays import Array
+from snowrecord.errors import SnowrecordError
 from snowrecord.settings.trends import Recovery
 
 ALIASES = {
@@ -19,6 +20,8 @@ ALIASES = {
 
 
 class Towers(NamedTuple):
+    """One entry for each site and year. Positions are in degrees; day 1 is 1 January."""
+
     site: Array
     year: Array
     latitude: Array
@@ -28,7 +31,14 @@ class Towers(NamedTuple):
 
 
 def read_towers(settings: Recovery) -> Towers:
-    table = Table(settings.path, ALIASES, ("uptake", *POSITION), settings, ("-9999", "-999"))
+    """A recovery day or an uptake that is not given is NaN."""
+    table = Table(settings.path, ALIASES, ("uptake", *POSITION), settings)
+    if not len(table):
+        raise SnowrecordError(
+            f"{settings.path} has a header but no rows. Give a row for each site and year."
+        )
+    # An uptake can be -99 g/m².
+    table.missing_numbers = [code for code in table.missing_numbers if code <= -999]
     year, day = table.numbers("year")[:], table.numbers("recovery_day")[:]
     if (wrong := ~((year > 1900) & (year < 3000))).any():
         raise table.fault(wrong, "the year is missing or impossible. Write it with four digits")

@@ -1,0 +1,78 @@
+"""Basins, flux towers and Rutgers' extent, in the files that users have."""
+
+import numpy as np
+import pyogrio
+import pyproj
+import pytest
+import shapely
+
+from running import ROOT, cells_of
+from snowrecord import SnowrecordError
+from snowrecord.archives.references import vector_files
+from snowrecord.archives.references.basins import basin_weights, read_basins
+from snowrecord.archives.references.flux_towers import read_towers
+from snowrecord.archives.references.rutgers import read_rutgers
+from snowrecord.settings.trends import Recovery
+from snowrecord.workflow.fingerprints import of_paths
+
+BOX = shapely.box(25, 65, 27, 66)
+SAMPLES = ROOT / "tests/user-files/basins-shapefile"
+
+
+def write_projected(path, layer=None):
+    to_map = pyproj.Transformer.from_crs(4326, 3067, always_xy=True)
+    shape = shapely.transform(BOX.segmentize(0.05), lambda p: np.array(to_map.transform(*p.T)).T)
+    names = [np.array(["Kemi"], object)]
+    about = {"crs": "EPSG:3067", "geometry_type": "Polygon", "layer": layer}
+    pyogrio.raw.write(path, shapely.to_wkb([shape]), names, ["NAME"], **about)
+
+
+@pytest.mark.parametrize("name", ["basin.shp", "basin.zip"])
+def test_shapefiles(name, monkeypatch):
+    (polygon,) = read_basins(SAMPLES / name)["Sample"]
+    assert polygon.equals(BOX)
+    monkeypatch.setattr(vector_files, "MAX_BYTES", 300)
+    with pytest.raises(SnowrecordError, match="limit"):
+        read_basins(SAMPLES / name)
+
+
+@pytest.mark.parametrize("name", ["basins.shp", "basins.gpkg"])
+def test_projected_basins(tmp_path, name):
+    write_projected(tmp_path / name)
+    cells = cells_of()
+    found = basin_weights(read_basins(tmp_path / name)["Kemi"], cells)
+    np.testing.assert_equal(found, basin_weights([BOX], cells))
+
+
+def test_a_shapefiles_side_files_count(tmp_path):
+    write_projected(path := tmp_path / "basins.shp")
+    before = of_paths(path)
+    path.with_suffix(".prj").unlink()
+    assert of_paths(path) != before
+    with pytest.raises(SnowrecordError, match=r"no coordinate system.*\.prj"):
+        read_basins(path)
+
+
+def test_two_layers_are_refused(tmp_path):
+    for layer in ("basins", "lakes"):
+        write_projected(tmp_path / "map.gpkg", layer)
+    with pytest.raises(SnowrecordError, match="2 layers"):
+        read_basins(tmp_path / "map.gpkg")
+
+
+def test_rutgers_saved_again_by_a_spreadsheet(tmp_path):
+    (path := tmp_path / "extent.csv").write_text(
+        '1966,11,"34,943,905"\n1966.0,12.0,43004840.0\nTotal'
+    )
+    assert read_rutgers(path) == {(1966, 11): 34943905, (1966, 12): 43004840}
+
+
+def test_towers_have_one_spelling_and_some_rows(tmp_path):
+    header = "site,year,lat,lon,recovery_day\n"
+    rows = "Hyytia\u0308la\u0308,2001,62,24,110\nHyytiälä,2002,62,24,-9999.0\nMean,,,,110\n"
+    (path := tmp_path / "towers.csv").write_text(header + rows, "utf-8")
+    towers = read_towers(Recovery(path=path))
+    assert towers.site.tolist() == ["Hyytiälä"] * 2 and np.isnan(towers.recovery_day[1])
+    path.write_text(header)
+    with pytest.raises(SnowrecordError, match="no rows"):
+        read_towers(Recovery(path=path))
