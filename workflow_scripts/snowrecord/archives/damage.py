@@ -9,6 +9,7 @@ from snowrecord.errors import DamagedFileError, SnowrecordError
 
 @contextmanager
 def unless_damaged(skip: bool, skipped: list[dict[str, str]], setting: str) -> Iterator[None]:
+    """Adds a damaged file to `skipped`, or stops and names the `setting` that would allow it."""
     try:
         yield
     except DamagedFileError as error:

@@ -13,6 +13,7 @@ def write_listing(
     provenance: Provenance,
     skipped: list[dict[str, str]] | None = None,
 ) -> None:
+    """Record which files a job found or fetched, and which it passed over."""
     listing = {
         "format": FORMAT_VERSION,
         "simulated": provenance.simulated,

@@ -31,6 +31,7 @@ UNPACKING_ERRORS: tuple[Any, ...] = (
 
 @contextmanager
 def unpacking(path: Path | str) -> Iterator[None]:
+    """Turns the errors of reading and unpacking into messages that name the file."""
     try:
         yield
     except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
@@ -42,6 +43,7 @@ def unpacking(path: Path | str) -> Iterator[None]:
 
 
 def too_large(path: Path | str, limit_bytes: int) -> SnowrecordError:
+    """The refusal of a file beyond its limit."""
     return SnowrecordError(
         f"{path} unpacks to more than the limit of {limit_bytes // MB} MB. Split it, by year if "
         "you can."
@@ -68,10 +70,12 @@ def _blocks_within(stream: IO[bytes], path: Path | str, limit_bytes: int) -> Ite
 
 
 def read_within(stream: IO[bytes], path: Path | str, limit_bytes: int) -> bytes:
+    """All of a stream, unless it is longer than the limit."""
     return b"".join(_blocks_within(stream, path, limit_bytes))
 
 
 def unpacked_blocks(path: Path, limit_bytes: int = MAX_TEXT_BYTES) -> Iterator[bytes]:
+    """Of a file that may be gzipped, a megabyte at a time."""
     with open_unpacked(path) as stream:
         if path.stat().st_size > limit_bytes:
             raise too_large(path, limit_bytes)
@@ -79,6 +83,7 @@ def unpacked_blocks(path: Path, limit_bytes: int = MAX_TEXT_BYTES) -> Iterator[b
 
 
 def read_unpacked(path: Path, limit_bytes: int = MAX_TEXT_BYTES) -> bytes:
+    """The whole of a file that may be gzipped."""
     return b"".join(unpacked_blocks(path, limit_bytes))
 
 

@@ -15,6 +15,7 @@ SNOW_IMPOSSIBLE = 252
 
 
 def modis_pixel(latitude: Array, longitude: Array, pole: int) -> tuple[Array, Array]:
+    """Fractional row and column in MOD10C1's map, of positions in degrees."""
     return (90 - latitude) * MODIS_PER_DEGREE - 0.5, (longitude + 180) * MODIS_PER_DEGREE - 0.5
 
 
@@ -30,6 +31,7 @@ def read_mod10c1(path: Path, pole: int) -> tuple[Array, None]:
 
 
 def amsr_pixel(latitude: Array, longitude: Array, pole: int) -> tuple[Array, Array]:
+    """Fractional row and column in AE_DySno's map; NaN in the other hemisphere."""
     grid = GRIDS["ease1-south" if pole < 0 else "ease1-north"]
     x_m, y_m = grid.project(np.where(latitude * grid.pole > 0, latitude, np.nan), longitude)
     return grid.row_at(y_m), grid.column_at(x_m)

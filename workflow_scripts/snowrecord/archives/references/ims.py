@@ -22,6 +22,7 @@ SNOW_BY_CODE = {"packed": {2: 0, 4: 1}, "spaced": {0: 0, 165: 1}}
 
 
 def ims_pixel(latitude: Array, longitude: Array, pole: int) -> tuple[Array, Array]:
+    """Fractional row and column in the 24 km map; NaN south of the equator."""
     x_m, y_m = GRID.project(np.where(latitude > 0, latitude, np.nan), longitude)
     return GRID.row_at(y_m - SHIFT_M), GRID.column_at(x_m - SHIFT_M)
 

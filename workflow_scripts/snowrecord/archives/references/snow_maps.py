@@ -54,6 +54,7 @@ PRODUCTS = {
 
 
 def named_day(product: str, name: str) -> date | None:
+    """The day in a file's name; None if it is not named like the product's."""
     found = re.fullmatch(PRODUCTS[product].file_name, name)
     try:
         return datetime.strptime(found[1], PRODUCTS[product].date_format).date() if found else None
