@@ -3,6 +3,14 @@
 from snowrecord.earth.grids import GRIDS
 
 LISTING = f"{WORK}/listings/{{cube}}/{{node}}/{{year}}.json"
+RASTERS = settings.swe.rasters
+LANDSCAPE_SETTINGS = {
+    "elevation",
+    "land_cover",
+    "forest_classes",
+    "barren_classes",
+    "water_classes",
+}
 FINE = settings.swe.super_resolution
 FINE_FACTOR = max(round(GRIDS[EXTENT.grid].cell_m / 1000 / FINE.cell_km), 1) if FINE else 1
 
@@ -20,6 +28,21 @@ rule mask_land:
         region=setting(settings.region),
     script:
         "../workflow_scripts/inputs/mask_land.py"
+
+
+rule survey_landscape:
+    """Give each land cell its elevation, relief and land cover."""
+    input:
+        cells=rules.mask_land.output.cells,
+    output:
+        landscape=f"{WORK}/landscape/{{resolution}}.nc",
+    resources:
+        **needs(200, 15, finer=FINE_FACTOR**2),
+    params:
+        settings=setting(RASTERS.model_dump(include=LANDSCAPE_SETTINGS)),
+        data=data(RASTERS.elevation, RASTERS.land_cover),
+    script:
+        "../workflow_scripts/inputs/survey_landscape.py"
 
 
 if settings.radiometer.source == "local":

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,9 @@ from rasterio.windows import Window
 
 from snowrecord.arrays import Array, chunks, mean_of_known
 from snowrecord.earth.cells import Cells
+from snowrecord.earth.landscape import CLOSED_FOREST_TREE_COVER
 from snowrecord.errors import SnowrecordError
+from snowrecord.settings.swe import Rasters
 
 POINTS_EACH_WAY = 8
 CELLS_PER_PASS = 4096
@@ -73,12 +76,40 @@ def _values_at(raster: rasterio.DatasetReader, x: Array, y: Array) -> Array:
     return values
 
 
-def spread(values: Array) -> Array:
-    return np.sqrt(mean_of_known((values - mean_of_known(values, axis=0)) ** 2, axis=0))
+def mean_and_spread(values: Array) -> Array:
+    """The mean and the standard deviation of each cell's (point, cell) values."""
+    mean = mean_of_known(values, axis=0)
+    return np.array([mean, np.sqrt(mean_of_known((values - mean) ** 2, axis=0))])
 
 
-def class_shares(values: Array, forest: list[int], water: list[int]) -> Array:
-    """Forest as a share of the land, and water as a share of all."""
-    is_water = np.where(np.isnan(values), np.nan, np.isin(values, water))
-    is_forest = np.where(is_water == 0, np.isin(values, forest), np.nan)
-    return np.array([mean_of_known(is_forest, axis=0), mean_of_known(is_water, axis=0)])
+def class_shares(values: Array, settings: Rasters) -> Array:
+    """Forest and barren ground as shares of each cell's land, and water as a share of all."""
+    is_water = np.where(np.isnan(values), np.nan, np.isin(values, settings.water_classes))
+    on_land = [
+        np.where(is_water == 0, np.isin(values, classes), np.nan)
+        for classes in (settings.forest_classes, settings.barren_classes)
+    ]
+    return mean_of_known(np.array([*on_land, is_water]), axis=1)
+
+
+def with_users_rasters(
+    landscape: dict[str, Array], cells: Cells, settings: Rasters
+) -> dict[str, Array]:
+    """The variables of a `Landscape`, replaced wherever the user's rasters have values.
+
+    A land cover also gives `mapped_water`.
+    """
+    own = {}
+    if settings.elevation:
+        terrain = sample_raster(settings.elevation, cells, mean_and_spread)
+        own["elevation_m"], own["relief_m"] = terrain
+    if settings.land_cover:
+        shares = partial(class_shares, settings=settings)
+        forest, barren, own["mapped_water"] = sample_raster(settings.land_cover, cells, shares)
+        own["tree_cover"] = CLOSED_FOREST_TREE_COVER * forest
+        if settings.barren_classes:
+            own["barren"] = barren
+    return landscape | {
+        name: np.where(np.isnan(values), landscape.get(name, np.nan), values)
+        for name, values in own.items()
+    }

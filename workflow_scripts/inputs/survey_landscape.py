@@ -1,0 +1,31 @@
+"""Give each land cell its elevation, relief and land cover: the user's, or else the shipped."""
+
+from pathlib import Path
+
+from snowrecord.earth.landscape import shipped_landscape
+from snowrecord.products.landscape import VARIABLES
+from snowrecord.products.provenance import Provenance
+from snowrecord.products.reader import read_cells
+from snowrecord.products.writer import create
+from snowrecord.settings.swe import Rasters
+from snowrecord.workflow.job import run_job
+
+
+def survey_landscape(
+    cells: Path, landscape: Path, settings: Rasters, provenance: Provenance
+) -> None:
+    land = read_cells(cells)
+    values = shipped_landscape(land)._asdict()
+    if paths := list(filter(None, (settings.elevation, settings.land_cover))):
+        from snowrecord.archives.references.rasters import with_users_rasters  # slow to import
+
+        values = with_users_rasters(values, land, settings)
+    for path in paths:
+        provenance.add_source(path)
+    with create(landscape, "Landscape", VARIABLES, provenance, land) as file:
+        file.declare("mapped_water")
+        file.put(values)
+
+
+if __name__ == "__main__":
+    run_job(survey_landscape, globals()["snakemake"])

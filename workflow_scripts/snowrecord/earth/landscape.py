@@ -1,0 +1,60 @@
+"""Elevation, relief and land cover anywhere on Earth, from the file that the package ships.
+
+envs/build_landscape.py makes that file, and names its sources.
+"""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import netCDF4
+import numpy as np
+
+from snowrecord.arrays import Array, chunks, mean_of_known
+from snowrecord.earth.cells import Cells
+
+ATLAS = Path(__file__).with_name("landscape.nc")
+POINTS_EACH_WAY = 3
+CLOSED_FOREST_TREE_COVER = 0.8
+
+
+class Landscape(NamedTuple):
+    """A value for each land cell."""
+
+    elevation_m: Array
+    relief_m: Array
+    """The standard deviation of elevation within 25 km."""
+    tree_cover: Array
+    barren: Array
+    """Like `tree_cover`, a share of the land."""
+
+    def at(self, cells: slice | Array) -> "Landscape":
+        return Landscape(*(values[cells] for values in self))
+
+
+class Layer:
+    """One variable of the shipped file."""
+
+    def __init__(self, name: str) -> None:
+        with netCDF4.Dataset(ATLAS) as file:
+            self.image = file[name][:].filled(np.nan)
+
+    def at(self, latitude: Array, longitude: Array) -> Array:
+        """The value of the pixel under each point. Land cover is missing on water."""
+        rows, columns = self.image.shape
+        row = ((90 - latitude) * rows / 180).astype(int).clip(0, rows - 1)
+        column = ((longitude + 180) * columns / 360).astype(int) % columns
+        return self.image[row, column]
+
+    def mean_over(self, latitude: Array, longitude: Array) -> Array:
+        """The mean over (point, cell) meshes; zero for a cell that the file has as all water."""
+        return np.nan_to_num(mean_of_known(self.at(latitude, longitude), axis=0))
+
+
+def shipped_landscape(cells: Cells) -> Landscape:
+    """The mean of the shipped file over each land cell."""
+    layers = [Layer(name) for name in Landscape._fields]
+    values = np.empty((len(layers), len(cells)), np.float32)
+    for part in chunks(len(cells)):
+        latitude, longitude = np.nan_to_num(cells.mesh(part, POINTS_EACH_WAY))
+        values[:, part] = [layer.mean_over(latitude, longitude) for layer in layers]
+    return Landscape(*values)
