@@ -37,6 +37,13 @@ rule all:
         rules.write_report.output,
 
 
+rule stations:
+    """The judged station reports alone. They need no radiometer file."""
+    input:
+        station_tables(YEARS),
+        station_tables(YEARS, "courses"),
+
+
 rule clearance:
     """The clearance dates alone."""
     input:

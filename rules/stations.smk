@@ -1,4 +1,4 @@
-# Fetch the stations' reports, and put them on the grid.
+# Fetch the stations' reports, put them on the grid and judge them.
 
 
 rule download_stations:
@@ -20,10 +20,10 @@ rule download_stations:
         "../workflow_scripts/stations/download_stations.py"
 
 
-rule place_stations:
-    """Merge a year of all station sources into one table on the grid."""
+rule judge_stations:
+    """Merge a year of all station sources into one table on the grid, and judge every report."""
     input:
-        cells=CELLS,
+        landscape=LANDSCAPE,
         fetched=fetched_stations,
     output:
         stations=STATION_TABLE,
@@ -34,4 +34,4 @@ rule place_stations:
         validation=setting(settings.validation),
         data=station_data,
     script:
-        "../workflow_scripts/stations/place_stations.py"
+        "../workflow_scripts/stations/judge_stations.py"

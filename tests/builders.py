@@ -7,12 +7,15 @@ from pyhdf.SD import SD, SDC
 
 from snowrecord.archives.stations.files import LocalSource
 from snowrecord.archives.stations.sources import read_source
+from snowrecord.earth.landscape import Landscape
 from snowrecord.products.provenance import Provenance
 from snowrecord.settings.stations import StationSource
-from snowrecord.stations.table import Stations, block_of
+from snowrecord.stations.blocks import block_of
+from snowrecord.stations.table import Reports, State, Stations
+from snowrecord.swe.terrain import Terrain
 
 
-def stations_at(cells, cell, depth_mm, **changes):
+def reports_at(cells, cell, depth_mm, **changes):
     """From (day, station) depths; days beyond those given have no rows."""
     daily = np.full((365, len(cell)), np.nan, np.float32)
     depth, reported = daily.copy(), np.zeros(daily.shape, bool)
@@ -24,14 +27,39 @@ def stations_at(cells, cell, depth_mm, **changes):
         "name": names,
         "latitude": latitude,
         "longitude": longitude,
+        "elevation_m": daily[0],
         "cell": np.array(cell),
-    }
-    fields |= {
         "block": block_of(cells.grid, latitude, longitude),
         "held_out": np.zeros(len(cell), bool),
     }
     fields |= {"snow_depth_mm": depth, "swe_mm": daily, "temperature_c": daily, "melt_flag": daily}
-    return Stations(**fields | {"listed": reported, "reported": reported} | changes)
+    fields |= {"listed": reported, "reported": reported, "flagged": np.zeros_like(reported)}
+    return Reports(**fields | changes)
+
+
+def stations_at(cells, cell, depth_mm, **changes):
+    """Likewise, but judged, with every report taken at its word."""
+    reports = reports_at(cells, cell, depth_mm)
+    depth_mm = reports.snow_depth_mm
+    state = np.select([depth_mm > 0, depth_mm == 0], [State.SNOW, State.BARE], State.UNKNOWN)
+    fields = {
+        "state": state,
+        "representative": ~reports.held_out,
+        "clearance_day": reports.elevation_m,
+    }
+    return Stations(**reports.common_fields() | fields | changes)
+
+
+def flat_land(cells, relief_m=0, elevation_m=0):
+    nothing = np.zeros(len(cells))
+    return Landscape(nothing + elevation_m, nothing + relief_m, nothing, nothing)
+
+
+def terrain_with(cells, **maps):
+    """The forest is the emission model's own unless given."""
+    unknown = np.full(len(cells), np.nan)
+    plain = Terrain(unknown, unknown, *np.zeros((5, len(cells))))
+    return plain._replace(**{name: np.broadcast_to(v, len(cells)) for name, v in maps.items()})
 
 
 def records_of(year, skipped=None, **settings):

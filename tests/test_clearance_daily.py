@@ -1,4 +1,4 @@
-"""The methods that use only past days, and the dates at stations."""
+"""The methods that use only past days."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,6 @@ from builders import stations_at
 from running import cells_of
 from snowrecord.clearance import channel_difference, feedforward, som
 from snowrecord.clearance.learned import input_vectors, labelled_days
-from snowrecord.clearance.observed import station_clearance_days
 from snowrecord.clearance.quality import Quality
 from snowrecord.settings.clearance import ChannelDifference, Feedforward, Som
 
@@ -67,27 +66,3 @@ def test_held_out_stations_teach_nothing():
     )
     _, bare = labelled_days({c: np.full((365, 2), 250.0) for c in CHANNELS}, stations, 2001, Som())
     assert len(bare) == 180 and not bare.any()
-
-
-@pytest.mark.parametrize(
-    ("depth_mm", "expected"),
-    [
-        ([100] * 50 + [0] * 5 + [20] * 5 + [0] * 120, 61),
-        ([100] * 50 + [np.nan] * 130, 51),  # like GSOD, reporting other elements
-        ([100] * 50, np.nan),  # the station falls silent
-        ([100] * 50 + [np.nan] * 30 + [0] * 100, np.nan),
-        ([100] * 200 + [0] * 20, np.nan),
-        ([0] * 180, np.nan),
-    ],
-)
-def test_station_dates(depth_mm, expected):
-    stations = stations_at(cells_of(), [0], np.array(depth_mm)[:, None])
-    np.testing.assert_equal(station_clearance_days(stations, 2001), [expected])
-
-
-def test_intas_flags_overrule_depths():
-    flag = np.array([0] * 40 + [2] * 5 + [0] * 20 + [np.nan] * 2 + [1] * 298)[:, None]
-    stations = stations_at(
-        cells_of(), [0], np.array([100] * 30 + [0] * 150)[:, None], melt_flag=flag
-    )
-    assert station_clearance_days(stations, 2001) == 68

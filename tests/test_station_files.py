@@ -108,7 +108,7 @@ def test_real_ghcn_by_year_file(data):
     assert len(rows) > 100
     assert [records[name].values[DEPTH_MM, 58] for name in rows.ID] == rows.DATA_VALUE.tolist()
     place = read_catalogue(data / "ghcnd/ghcn-stations.txt", "ghcnd")["KG000038474"]
-    assert place == ("URTA-TOKAISKOE", 41.367, 71.45, "WMO 38474")
+    assert place == ("URTA-TOKAISKOE", 41.367, 71.45, "WMO 38474", 1120)
 
 
 def test_ghcn_by_station_file_honours_flags(tmp_path):
@@ -265,16 +265,13 @@ def test_sources_merge_without_twins_and_drops_are_counted():
     stations, dropped = merge_sources([first, second], cells_of(), 2001, Validation())
     assert first[0].flagged[5]
     assert stations.identifier.tolist() == ["a", "a", "b", "neighbour"]
-    np.testing.assert_equal(
-        stations.snow_depth_mm[:3, :2].T, [[np.nan, np.nan, 30], [100, 2, np.nan]]
-    )
+    np.testing.assert_equal(stations.snow_depth_mm[:3, :2].T, [[-5, 9999, 30], [100, 2, np.nan]])
     assert dropped == {
         "merged with its twin": 2,
         "no position": 1,
         "position 0/0": 1,
         "water": 1,
         "outside region": 1,
-        "impossible depth (reports)": 2,
     }
 
 

@@ -1,4 +1,4 @@
-"""Merge a year of all station sources into one table on the grid."""
+"""Merge a year of all station sources into one table on the grid, and judge every report."""
 
 import logging
 from collections.abc import Iterator
@@ -8,17 +8,21 @@ from snowrecord.archives.listing import read_listing
 from snowrecord.archives.stations.files import LocalSource
 from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.archives.stations.sources import read_source
+from snowrecord.products.landscape import read_landscape
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
 from snowrecord.products.stations import write_stations
 from snowrecord.settings.stations import StationSource, Validation
+from snowrecord.stations.accounts import counts_of, doubts
+from snowrecord.stations.judgement import judge
 from snowrecord.workflow.job import run_job
 
 
-def place_stations(
-    cells: Path,
+def judge_stations(
+    landscape: Path,
     fetched: list[Path],
     stations: Path,
+    network: str,
     year: int,
     sources: list[StationSource],
     validation: Validation,
@@ -31,19 +35,17 @@ def place_stations(
         read_source(source, *_files(source, year, waiting), year, provenance, skipped)
         for source in sources
     ]
-    table, dropped = merge_sources(records, read_cells(cells), year, validation)
-    if not len(table):
+    reports, dropped = merge_sources(records, read_cells(landscape), year, validation)
+    del records  # the judgement needs their memory
+    if not len(reports):
         logging.getLogger("snowrecord").warning(
             "No station reported on the region's land in %d. Dropped: %s.", year, dropped or "none"
         )
-    counts = {
-        "kept": len(table),
-        "held_out": int(table.held_out.sum()),
-        "report_zeros": int(table.reports_zero.sum()),
-    }
-    write_stations(
-        stations, table, year, provenance, counts=counts, dropped=dropped, skipped=skipped
-    )
+    table = judge(reports, read_landscape(landscape), year, courses=network == "courses")
+    for doubt in doubts(table, year):
+        logging.getLogger("snowrecord").warning(doubt)
+    accounts = {"counts": counts_of(table), "dropped": dropped, "skipped": skipped}
+    write_stations(stations, reports, table, year, provenance, **accounts)
 
 
 def _files(
@@ -60,4 +62,4 @@ def _files(
 
 
 if __name__ == "__main__":
-    run_job(place_stations, globals()["snakemake"])
+    run_job(judge_stations, globals()["snakemake"])

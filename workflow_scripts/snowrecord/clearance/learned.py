@@ -34,14 +34,14 @@ def labelled_days(
 ) -> tuple[Array, Array]:
     """(channel, sample) input vectors of a melt season, and whether each sample was bare.
 
-    `tb_k` is (day of year, station). Held-out stations give no samples.
+    `tb_k` is (day of year, station). Held-out stations give no samples, nor do untypical ones.
     """
     vectors_k = input_vectors(tb_k)
-    depth_mm = np.where(stations.implied_bare, 0, stations.snow_depth_mm)
+    depth_mm = stations.likely_depth_mm
     into_season = np.arange(len(depth_mm))[:, None] - season_start(year, stations.latitude)
     in_season = (into_season >= 0) & (into_season < SEASON_DAYS)
     known = np.isfinite(depth_mm) & np.isfinite(vectors_k).all(axis=0)
-    usable = in_season & known & ~stations.held_out
+    usable = in_season & known & ~stations.held_out & stations.representative
     return vectors_k[:, usable], depth_mm[usable] < settings.bare_below_mm
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from snowrecord.clearance.observed import station_clearance_days
 from snowrecord.products.reader import Reader, read
 from snowrecord.products.stations import read_stations
 
@@ -15,7 +14,7 @@ SERIES = ["station", "cell"]
 
 
 def station_dates(tables: Sequence[Path]) -> pd.DataFrame:
-    """A row for each year in which a station has a clearance date, by year and then station.
+    """A row for each year in which a typical station has a clearance date, by year and station.
 
     Columns: `year`, `station`, `cell`, `name`, `latitude`, `longitude`, `held_out`, and
     `observed_day` (1 = 1 January). A station has its latest name and position in every row.
@@ -56,7 +55,7 @@ def sensors_of(products: Sequence[Path]) -> pd.Series:
 
 
 def _dates_of_year(path: Path | None, year: int) -> pd.DataFrame:
-    stations = read_stations(path, year, "melt_flag")
+    stations = read_stations(path, year)
     dates = pd.DataFrame(
         {
             "year": year,
@@ -66,7 +65,7 @@ def _dates_of_year(path: Path | None, year: int) -> pd.DataFrame:
             "latitude": stations.latitude,
             "longitude": stations.longitude,
             "held_out": stations.held_out,
-            "observed_day": station_clearance_days(stations, year),
+            "observed_day": np.where(stations.representative, stations.clearance_day, np.nan),
         }
     )
     return dates.dropna(subset="observed_day")

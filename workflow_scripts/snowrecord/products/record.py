@@ -24,6 +24,10 @@ def open_record(
     one; without `method`, the default method if it was run.
     """
     chosen = _choose(Path(folder).expanduser(), product, method, node)
+    if product in ("stations", "courses"):
+        raise SnowrecordError(
+            f"Each year in {chosen} has other stations. Open one with xarray.open_dataset."
+        )
     paths = sorted(chosen.glob(YEARLY))
     simulated = any(read_provenance(path)["simulated"] for path in paths)
     years = [xr.open_dataset(path, chunks={}, decode_timedelta=False) for path in paths]

@@ -1,4 +1,4 @@
-"""A year's table of station reports."""
+"""A year of judged stations, as a CF time series."""
 
 import json
 from dataclasses import fields
@@ -11,38 +11,52 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.writer import Variable, create
 from snowrecord.radiometer.seasons import days_of
-from snowrecord.stations.table import Stations
+from snowrecord.stations.table import Reports, State, Stations, accepted_depth_mm
 
 EACH, DAILY = ("station",), ("time", "station")
 TEXTS = ("identifier", "name")
-OPTIONAL_ELEMENTS = ("swe_mm", "temperature_c", "melt_flag")
+TRUTHS = ("held_out", "representative", "listed")
+OPTIONAL_ELEMENTS = ("swe_mm", "temperature_c")
 VARIABLES = {
-    "latitude": Variable("latitude", EACH, "f8", "degrees_north"),
-    "longitude": Variable("longitude", EACH, "f8", "degrees_east"),
+    "latitude": Variable("latitude", EACH, "f8", "degrees_north", standard_name="latitude"),
+    "longitude": Variable("longitude", EACH, "f8", "degrees_east", standard_name="longitude"),
+    "elevation_m": Variable("elevation that the source gives", EACH, units="m"),
     "cell": Variable("number of the land cell", EACH, "i4"),
     "block": Variable("number of the 100 km block", EACH, "i4"),
-    "held_out": Variable("kept for validation alone", EACH, "i1"),
-    "snow_depth_mm": Variable("snow depth", DAILY, units="mm"),
-    "swe_mm": Variable("snow water equivalent", DAILY, units="mm"),
-    "temperature_c": Variable("mean air temperature", DAILY, units="degC"),
-    "melt_flag": Variable("INTAS-SCCONE's melt flag", DAILY),
-    "listed": Variable("the source has a row for the day", DAILY, "i1"),
-    "reported": Variable("any element was reported", DAILY, "i1"),
+    "held_out": Variable("1 if kept for validation alone", EACH, "i1"),
+    "representative": Variable("1 if typical of its cell", EACH, "i1"),
+    "clearance_day": Variable("day of snow clearance (1 = 1 January)", EACH),
+    "snow_depth_mm": Variable("snow depth as read", DAILY, units="mm"),
+    "swe_mm": Variable("snow water equivalent as read", DAILY, units="mm"),
+    "temperature_c": Variable("mean air temperature as read", DAILY, units="degC"),
+    "listed": Variable("1 if the source has a row for the day", DAILY, "i1"),
+    "state": Variable("what the day's report means", DAILY, "i1", flags=State),
 }
 
 
 def write_stations(
-    path: Path, stations: Stations, year: int, provenance: Provenance, **accounts: Any
+    path: Path,
+    reports: Reports,
+    stations: Stations,
+    year: int,
+    provenance: Provenance,
+    **accounts: Any,
 ) -> None:
-    """`accounts` tell what was dropped or skipped."""
-    with create(path, "Station reports", VARIABLES, provenance) as file:
+    """The depths as read, beside their judgement. `accounts` tell what was dropped or skipped."""
+    values = {name: getattr(stations, name) for name in VARIABLES}
+    values["snow_depth_mm"] = reports.snow_depth_mm
+    with create(path, f"Station reports {year}", VARIABLES, provenance) as file:
         file.time_axis(days_of(year))
         file.dimensions(station=len(stations))
         for name in TEXTS:
             file.put_text(name, "station", getattr(stations, name))
+            file.file[name].long_name = f"{name} of the station"
+        file.file["identifier"].cf_role = "timeseries_id"
         for name, about in VARIABLES.items():
-            file.put_stored(name, getattr(stations, name).astype(about.dtype, copy=False))
-        file.attributes(accounts=json.dumps(accounts))
+            file.put_stored(name, values[name].astype(about.dtype, copy=False))
+            if name not in ("latitude", "longitude"):
+                file.file[name].coordinates = "latitude longitude identifier"
+        file.attributes(featureType="timeSeries", accounts=json.dumps(accounts))
 
 
 def read_stations(
@@ -64,9 +78,8 @@ def read_stations(
                 field.name: file.stored(field.name, unwanted.get(field.name, ...))[..., which]
                 for field in fields(Stations)
             }
-    return Stations(
-        **arrays | {name: arrays[name] == 1 for name in ("held_out", "listed", "reported")}
-    )
+    arrays["snow_depth_mm"] = accepted_depth_mm(arrays["snow_depth_mm"], arrays["state"])
+    return Stations(**arrays | {name: arrays[name] == 1 for name in TRUTHS})
 
 
 def read_accounts(path: Path) -> dict[str, Any]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Protocol
 
 from snowrecord.arrays import Array, Readings
+from snowrecord.radiometer.sensors import Sensor
 
 
 class Brightness(Protocol):
@@ -15,6 +16,9 @@ class Brightness(Protocol):
 
     def readings(self, day: int) -> Mapping[str, Readings]:
         """The channels that a day has, for every land cell."""
+
+    def sensor_on(self, day: int) -> Sensor | None:
+        """None on a day without files."""
 
     def at_cells(self, cells: Array, days: Array | None = None) -> dict[str, Array]:
         """Every channel, as (day, cell)."""

@@ -9,6 +9,8 @@ from snowrecord.arrays import Array
 from snowrecord.radiometer.sensors import CHANNELS
 
 SEASON_DAYS = 180
+# To the end of August. In the south a season ends with the year at the latest.
+LONGEST_SEASON_DAYS = 243
 
 
 class CubeKind(NamedTuple):
@@ -21,7 +23,6 @@ CUBES = {
     "spring": CubeKind(("19V", "37V"), whole_year=False),
     "thaw": CubeKind(("19V", "19H", "22V", "37V", "37H"), whole_year=False),
     "cover": CubeKind(CHANNELS, whole_year=True),
-    "swe": CubeKind(("19V", "19H", "37V", "37H"), whole_year=True),
 }
 
 
@@ -43,12 +44,15 @@ def season_start(year: int, latitude: Array | float) -> Array:
     return np.where(np.asarray(latitude) < 0, day_of_year(date(year, 7, 1)) - 1, 0)
 
 
-def melt_season(daily: Array, start: Array) -> Array:
-    """Each column's own season, out of a (day of year, column) array."""
+def melt_season(daily: Array, start: Array, length: int = SEASON_DAYS) -> Array:
+    """Each column's own season, out of a (day of year, column) array.
+
+    A southern season that outlasts the year is padded with its last day.
+    """
     if not start.any():
-        return daily[:SEASON_DAYS]
-    south = start.max()
-    return np.where(start > 0, daily[south : south + SEASON_DAYS], daily[:SEASON_DAYS])
+        return daily[:length]
+    southern = daily[np.arange(start.max(), start.max() + length).clip(max=len(daily) - 1)]
+    return np.where(start > 0, southern, daily[:length])
 
 
 def cube_days(cube: str, year: int, south: float, north: float) -> list[date]:

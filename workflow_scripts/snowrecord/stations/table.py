@@ -1,80 +1,104 @@
-"""One year of station reports on the grid, and the split of stations by block."""
+"""One year of stations on the grid: their reports as read, and as judged."""
 
 from dataclasses import dataclass, fields
+from enum import IntEnum
 from functools import cached_property
-from hashlib import blake2b
+from typing import Any, Self
 
 import numpy as np
 
-from snowrecord.arrays import Array, window_any
-from snowrecord.earth.grids import Grid, on_sphere_km
+from snowrecord.arrays import Array
+from snowrecord.earth.grids import on_sphere_km
 
-BLOCK_M = 100_000
-# Even in deep snow, half the days of a GSOD station have no depth; eleven in a row rarely do.
-SILENCE_REACH_DAYS = 5
+
+class State(IntEnum):
+    """What a station-day means. docs/stations.md has the rules."""
+
+    SNOW = 0
+    BARE = 1
+    PROBABLY_BARE = 2
+    UNKNOWN = 3
+    REJECTED_BY_THE_PROVIDER = 4
+    REJECTED_AS_IMPOSSIBLE = 5
+    REJECTED_AS_A_SPIKE = 6
+    REJECTED_SNOW_IN_WARM_WEATHER = 7
+    REJECTED_ZERO_WITHOUT_A_THAW = 8
+    REJECTED_AS_UNLIKE_ITS_NEIGHBOURS = 9
 
 
 @dataclass(frozen=True, eq=False)
-class Stations:
-    """Every array has stations as its last axis; reports are (day of year, station)."""
+class Table:
+    """Every array has stations as its last axis. Daily ones are (day of year, station)."""
 
     identifier: Array
     name: Array
     latitude: Array
     longitude: Array
+    elevation_m: Array
+    """Missing where the source gives none."""
     cell: Array
     block: Array
     held_out: Array
     snow_depth_mm: Array
     swe_mm: Array
     temperature_c: Array
-    melt_flag: Array
-    """INTAS-SCCONE's: 0 snow, 1 gone for the summer, 2 gone for a while; otherwise missing."""
     listed: Array
     """Whether the source has a row for the station that day, even an empty one."""
-    reported: Array
-    """Whether the station reported anything at all that day."""
 
     def __len__(self) -> int:
         return len(self.cell)
 
-    def __getitem__(self, which: Array) -> "Stations":
-        return Stations(*(getattr(self, field.name)[..., which] for field in fields(self)))
+    def __getitem__(self, which: Array) -> Self:
+        return type(self)(*(getattr(self, field.name)[..., which] for field in fields(self)))
 
-    def not_held_out(self) -> "Stations":
-        return self[~self.held_out] if self.held_out.any() else self
-
-    def on_days(self, days: Array) -> "Stations":
+    def on_days(self, days: Array) -> Self:
         arrays = (getattr(self, field.name) for field in fields(self))
-        return Stations(*(a[days] if a.ndim == 2 and len(a) else a for a in arrays))
+        return type(self)(*(a[days] if a.ndim == 2 and len(a) else a for a in arrays))
+
+    def common_fields(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(Table)}
 
     @cached_property
     def points_km(self) -> Array:
         return on_sphere_km(self.latitude, self.longitude)
 
-    @cached_property
-    def reports_zero(self) -> Array:
-        return (self.snow_depth_mm == 0).any(axis=0)
+
+@dataclass(frozen=True, eq=False)
+class Reports(Table):
+    """As read. Only the judgement looks at these."""
+
+    melt_flag: Array
+    """INTAS-SCCONE's: 0 snow, 1 gone for the summer, 2 gone for a while; otherwise missing."""
+    reported: Array
+    """Whether the station reported anything at all that day."""
+    flagged: Array
+    """Whether the provider's own checks have failed that day's depth."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stations(Table):
+    """As judged. `snow_depth_mm` is missing unless the day's state is snow or bare."""
+
+    state: Array
+    representative: Array
+    """Whether the station is typical of its cell, which a summit or a mountain pillow is not."""
+    clearance_day: Array
+    """1 is 1 January. It is missing unless the snow was seen going."""
+
+    def not_held_out(self) -> Self:
+        return self[~self.held_out] if self.held_out.any() else self
 
     @cached_property
-    def implied_bare(self) -> Array:
-        """Days on which a station that reports snow but never zero has long reported no depth.
+    def probably_bare(self) -> Array:
+        """Evidence for our own methods to weigh, never an observation to validate against."""
+        return self.state == State.PROBABLY_BARE
 
-        Evidence for our own methods to weigh, never an observation to validate against.
-        """
-        snow = self.snow_depth_mm > 0
-        presence_only = snow.any(axis=0) & ~self.reports_zero
-        return presence_only & self.reported & ~window_any(snow, SILENCE_REACH_DAYS)
-
-
-def block_of(grid: Grid, latitude: Array, longitude: Array) -> Array:
-    """A number for the 100 km square of the projection in which each point lies."""
-    x_m, y_m = grid.project(latitude, longitude)
-    return ((x_m // BLOCK_M + 500) * 1000 + y_m // BLOCK_M + 500).astype(np.int32)
+    @cached_property
+    def likely_depth_mm(self) -> Array:
+        """With zero where the ground is probably bare."""
+        return np.where(self.probably_bare, np.float32(0), self.snow_depth_mm)
 
 
-def block_lottery(block: Array, purpose: str) -> Array:
-    """A number in [0, 1) for each block, the same whatever other stations or years a run has."""
-    distinct, which = np.unique(block, return_inverse=True)
-    digests = [blake2b(f"{purpose} {b}".encode(), digest_size=4).digest() for b in distinct]
-    return np.array([int.from_bytes(digest) / 2**32 for digest in digests])[which]
+def accepted_depth_mm(depth_mm: Array, state: Array) -> Array:
+    """The depths as read, less the rejected ones."""
+    return np.where(state <= State.BARE, depth_mm, np.float32(np.nan))

@@ -11,6 +11,7 @@ from snowrecord.archives.header_line import NoHeaderError
 from snowrecord.archives.headers import POSITION, simplified
 from snowrecord.archives.packed import MAX_TEXT_BYTES, read_unpacked
 from snowrecord.archives.spellings import parse_degrees
+from snowrecord.archives.stations import elevations
 from snowrecord.archives.stations.layouts import STATION_IDS, STATION_LABELS, STATION_NAMES
 from snowrecord.archives.stations.records import wmo_alias
 from snowrecord.archives.tables import Table
@@ -28,9 +29,10 @@ NAMED_LIKE = {
 }
 IDENTIFIED_BY = (*STATION_IDS, "wmo", "wmo_index", "index", "id", "code", *STATION_LABELS)
 NAMES = {"name": STATION_NAMES}
+HEIGHT = {"elevation": elevations.HEADERS}
 GHCN_LINE = re.compile(r"[A-Z]{2}[\w-]{9} [ \d.-]{8} [ \d.-]{9}")
 # Identifier, first and last day, height, latitude, longitude and name.
-DWD_LINE = re.compile(r" *(\d+) +\d{8} +\d{8} +-?\d+ +([\d.]+) +([\d.]+) +(\S+(?: \S+)*)")
+DWD_LINE = re.compile(r" *(\d+) +\d{8} +\d{8} +(-?\d+) +([\d.]+) +([\d.]+) +(\S+(?: \S+)*)")
 
 
 class Place(NamedTuple):
@@ -38,6 +40,7 @@ class Place(NamedTuple):
     latitude: float
     longitude: float
     alias: str = ""
+    elevation_m: float = np.nan
 
 
 def read_catalogue(
@@ -73,27 +76,35 @@ def _is_isd_history(path: Path) -> bool:
 
 def _isd_history(path: Path) -> dict[str, Place]:
     table = Table(
-        path, {"usaf": ("usaf",), "wban": ("wban",), **NAMES, **POSITION}, (), TableFormat()
+        path,
+        {"usaf": ("usaf",), "wban": ("wban",), **NAMES, **POSITION, **HEIGHT},
+        (),
+        TableFormat(),
     )
     # The edition of 2012 counts thousandths of a degree.
     per_degree = 1000 if "ELEV(.1M)" in table.headers else 1
     latitude, longitude = (table.parsed(name, parse_degrees)[:] / per_degree for name in POSITION)
     texts = (table.texts(name)[:] for name in ("usaf", "wban", "name"))
-    rows = zip(*texts, latitude, longitude, strict=True)
-    return {f"{usaf:0>6}{wban:0>5}": Place(*place) for usaf, wban, *place in rows}
+    # Its heights are in tenths of a metre, and are not used.
+    heights_m = elevations.elevations_m(table)[:] * (1 if per_degree == 1 else np.nan)
+    rows = zip(*texts, latitude, longitude, heights_m, strict=True)
+    return {
+        f"{usaf:0>6}{wban:0>5}": Place(name, north, east, elevation_m=height_m)
+        for usaf, wban, name, north, east, height_m in rows
+    }
 
 
 def _plain_list(
     path: Path, station_format: str, columns: dict[str, str], encoding: str | None
 ) -> dict[str, Place]:
-    aliases = {"station": IDENTIFIED_BY, **NAMES, **POSITION, "since": ("von_datum",)}
+    aliases = {"station": IDENTIFIED_BY, **NAMES, **POSITION, **HEIGHT, "since": ("von_datum",)}
     # The list may head its columns as the reports do, or in the usual way.
     for name, header in columns.items():
         if name in aliases:
             aliases[name] = (simplified(header), *aliases[name])
     form = TableFormat(encoding=encoding)
     try:
-        table = Table(path, aliases, POSITION, form, lines=_dwd_positions(path))
+        table = Table(path, aliases, {*POSITION, *HEIGHT}, form, lines=_dwd_positions(path))
     except NoHeaderError:
         raise DamagedFileError(
             path, "as a station list, it lacks a header such as station, latitude, longitude"
@@ -102,8 +113,10 @@ def _plain_list(
     names = table.texts("name") if "name" in table else identifiers
     position = table.degrees("latitude", 90)[:], table.degrees("longitude", 360)[:]
     places: dict[str, Place] = {}
-    for identifier, *fields in zip(identifiers[:], names[:], *position, strict=True):
-        place = Place(*fields)
+    heights_m = elevations.elevations_m(table)[:]
+    rows = zip(identifiers[:], names[:], *position, heights_m, strict=True)
+    for identifier, name, north, east, height_m in rows:
+        place = Place(name, north, east, elevation_m=height_m)
         key = identifier.zfill(5) if station_format in ("rihmi", "intas") else identifier
         moved = key in places and not np.allclose(places[key][1:3], place[1:3], atol=0.01)
         # In DWD's history of a station, the last row is the present.
@@ -129,15 +142,29 @@ def _fixed_width(path: Path, station_format: str, encoding: str | None) -> dict[
     places = {}
     for line in decode(read_unpacked(path), path, encoding).split("\n"):
         if station_format == "table" and (found := DWD_LINE.match(line)):
-            places[found[1]] = Place(found[4], _degrees(found[2]), _degrees(found[3]))
+            places[found[1]] = Place(
+                found[5],
+                _degrees(found[3]),
+                _degrees(found[4]),
+                "",
+                elevations.plausible_m(found[2]),
+            )
         elif station_format != "gsod" and GHCN_LINE.match(line):
             alias = wmo_alias(line[80:85]) if line[80:85].strip() else ""
             places[line[:11]] = Place(
-                line[41:71].strip(), _degrees(line[12:20]), _degrees(line[21:30]), alias
+                line[41:71].strip(),
+                _degrees(line[12:20]),
+                _degrees(line[21:30]),
+                alias,
+                elevations.plausible_m(line[31:37]),
             )
         elif station_format == "gsod" and re.match(r"\w{6} \d{5} ", line):
             places[line[:6] + line[7:12]] = Place(
-                line[13:42].strip(), _degrees(line[57:64]), _degrees(line[65:73])
+                line[13:42].strip(),
+                _degrees(line[57:64]),
+                _degrees(line[65:73]),
+                "",
+                elevations.plausible_m(line[74:81]),
             )
     return places
 

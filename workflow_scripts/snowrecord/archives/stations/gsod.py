@@ -9,6 +9,7 @@ import numpy as np
 
 from snowrecord.archives.packed import members
 from snowrecord.archives.rows import cleaned
+from snowrecord.archives.stations.elevations import plausible_m
 from snowrecord.archives.stations.records import (
     DEPTH_MM,
     TEMPERATURE_C,
@@ -126,5 +127,8 @@ def _csv_rows(lines: list[str], records: Records) -> Iterator[tuple[str, list[st
                 cleaned(row[name]),
                 float(row[latitude] or "nan"),
                 float(row[longitude] or "nan"),
+                elevation_m=plausible_m(row[header.index("ELEVATION")])
+                if "ELEVATION" in header
+                else np.nan,
             )
         yield identifier, row[day].split("-"), row[depth], row[temperature]

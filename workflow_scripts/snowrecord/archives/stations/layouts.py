@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from snowrecord.archives.headers import POSITION, listed, simplified
 from snowrecord.archives.spellings import is_number
+from snowrecord.archives.stations import elevations
 from snowrecord.archives.tables import Table
 from snowrecord.settings.stations import StationSource
 
@@ -58,8 +59,7 @@ ALIASES = {
     "element": ("element_id", "element", "parameter", "variable"),
     "value": ("value", "data_value"),
     "unit": ("unit", "units"),
-    # Named only so that they are not taken for a sign of life at the station.
-    "elevation": ("elevation", "altitude"),
+    "elevation": elevations.HEADERS,
     "simulated": ("simulated",),
 }
 TEMPERATURES = ("temperature", "highest_temperature", "lowest_temperature")

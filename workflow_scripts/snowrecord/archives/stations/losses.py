@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from snowrecord.archives.stations.merge import MAX_DEPTH_MM
 from snowrecord.archives.stations.records import A_FEW, DEPTH_MM, SWE_MM, Record
 from snowrecord.settings.stations import StationSource
+from snowrecord.stations.checks import MAX_DEPTH_MM
 
 REMEDIES = {
     "have no position": "Check station_list, or the latitudes and longitudes.",

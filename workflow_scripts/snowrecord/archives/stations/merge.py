@@ -12,17 +12,17 @@ from snowrecord.earth.cells import Cells, Surface
 from snowrecord.earth.grids import on_sphere_km
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.stations import Validation
-from snowrecord.stations.table import Stations, block_lottery, block_of
+from snowrecord.stations.blocks import block_lottery, block_of
+from snowrecord.stations.checks import impossible
+from snowrecord.stations.table import Reports
 
 # Catalogues disagree by some kilometres on where one station stands.
 SAME_NAME_WITHIN_KM, SAME_PLACE_WITHIN_KM = 25, 1
-# Also below the usual stand-ins for "missing": 9999 mm, 999 cm, 999.9 inches.
-MAX_DEPTH_MM = 9000
 
 
 def merge_sources(
     sources: Sequence[list[Record]], cells: Cells, year: int, validation: Validation
-) -> tuple[Stations, dict[str, int]]:
+) -> tuple[Reports, dict[str, int]]:
     """The table, and how many stations or reports were dropped, by reason."""
     dropped: Counter[str] = Counter()
     records = _without_twins([_plausible(source, dropped) for source in sources], dropped)
@@ -36,14 +36,15 @@ def merge_sources(
     on_land, day_count = np.flatnonzero(cell >= 0), len(days_of(year))
     records = [records[i] for i in on_land]
     values = [_element(records, element, day_count) for element in range(4)]
-    days = np.array([(r.listed, r.reported) for r in records], bool).reshape(-1, 2, 366)
-    listed, reported = days.transpose(1, 2, 0)[:, :day_count]
+    days = np.array([(r.listed, r.reported, r.flagged) for r in records], bool).reshape(-1, 3, 366)
+    listed, reported, flagged = days.transpose(1, 2, 0)[:, :day_count]
     block = block_of(cells.grid, latitude[on_land], longitude[on_land])
-    stations = Stations(
+    reports = Reports(
         identifier=np.array([record.identifier for record in records], object),
         name=np.array([record.name for record in records], object),
         latitude=latitude[on_land],
         longitude=longitude[on_land],
+        elevation_m=np.array([record.elevation_m for record in records], np.float32),
         cell=cell[on_land],
         block=block,
         held_out=block_lottery(block, f"holdout {validation.seed}") < validation.holdout,
@@ -53,8 +54,9 @@ def merge_sources(
         melt_flag=values[MELT_FLAG],
         listed=listed | reported,
         reported=reported,
+        flagged=flagged,
     )
-    return stations, dict(sorted((+dropped).items()))
+    return reports, dict(sorted((+dropped).items()))
 
 
 def _element(records: list[Record], element: int, day_count: int) -> Array:
@@ -73,11 +75,9 @@ def _plausible(records: list[Record], dropped: Counter[str]) -> list[Record]:
             dropped["position 0/0"] += 1
         else:
             record.longitude -= 360 * (record.longitude > 180)
-            amounts = record.values[DEPTH_MM : SWE_MM + 1]
-            impossible = (amounts < 0) | (amounts > MAX_DEPTH_MM)
-            amounts[impossible] = np.nan
-            dropped["impossible depth (reports)"] += int(impossible[DEPTH_MM].sum())
-            dropped["impossible SWE (reports)"] += int(impossible[SWE_MM].sum())
+            impossible_swe = impossible(record.values[SWE_MM])
+            record.values[SWE_MM, impossible_swe] = np.nan
+            dropped["impossible SWE (reports)"] += int(impossible_swe.sum())
             kept.append(record)
     return kept
 

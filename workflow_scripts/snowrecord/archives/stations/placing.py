@@ -52,6 +52,7 @@ def locate(
         if place := places.get(key) or loosely.get(_loose(key)):
             record.name = record.name if is_table and record.name else place.name
             record.latitude, record.longitude = place.latitude, place.longitude
+            record.elevation_m = place.elevation_m
             record.alias = place.alias or record.alias
 
 

@@ -26,6 +26,7 @@ class Record:
     longitude: float = np.nan
     alias: str = ""
     """What other sources know the station by, such as its WMO index."""
+    elevation_m: float = np.nan
     values: Array = field(default_factory=lambda: np.full((4, 366), np.nan, np.float32))
     listed: Array = field(default_factory=lambda: np.zeros(366, bool))
     """Days with a row, of which `reported` are those with any value. Empty rows alone need it."""

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from snowrecord.archives.coded import Coded
-from snowrecord.archives.stations import identity
+from snowrecord.archives.stations import elevations, identity
 from snowrecord.archives.stations.elements import Elements
 from snowrecord.archives.stations.layouts import ALIASES, MEASURED, layout_of
 from snowrecord.archives.stations.records import DEPTH_MM, Record
@@ -40,6 +40,7 @@ class StationTable:
         }
         self.position = identity.positions_of(table, source, layout)
         self.has_positions = "latitude" in table or (layout.position_in_x_y and "y" in table)
+        self.elevation_m = elevations.elevations_m(table)
         named = identity.identifiers_of(table, source, layout, self.dates, self.position)
         self.has_identifiers = named is not None
         self.identifiers = named or identity.names_by_position(path.stem, self.position)
@@ -76,7 +77,9 @@ class StationTable:
             depth_count += int(np.isfinite(values[DEPTH_MM]).sum())
             for key, own in members.items():
                 if key not in records:
-                    records[key] = Record(key[0], self.names[rows[own[:1]]][0], *position[own[0]])
+                    first = rows[own[:1]]
+                    records[key] = Record(key[0], self.names[first][0], *position[own[0]])
+                    records[key].elevation_m = self.elevation_m[first][0]
                 # Backwards, so that of two reports of a day the first is kept.
                 at = np.array(own[::-1])
                 record, day = records[key], days[at]
@@ -108,6 +111,11 @@ class StationTable:
             if (flagged := self._flagged[rows]).any():
                 digest.update(flagged.tobytes())
         return digest.hexdigest()
+
+    def elevation_digest(self, year: int) -> str:
+        """Apart from `digest`, which stored files hold."""
+        heights = (self.elevation_m[rows].tobytes() for rows in self._rows_of(year))
+        return sha256(b"".join(heights)).hexdigest()[:12]
 
     def _rows_of(self, year: int) -> Iterator[Array]:
         wanted = self._years.map(lambda years: years == year)
