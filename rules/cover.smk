@@ -17,6 +17,7 @@ rule train_cover:
     """Train a year's twelve monthly ensembles."""
     input:
         cells=CELLS,
+        landscape=LANDSCAPE,
         brightness=fill(CUBE, cube="cover"),
         stations=station_tables(),
     output:
@@ -42,6 +43,7 @@ rule segment_cover:
     """Map each day's probability of snow, and cut it into snow and no snow."""
     input:
         cells=CELLS,
+        landscape=LANDSCAPE,
         brightness=fill(CUBE, cube="cover"),
         stations=station_tables(),
         models=f"{settings.cover.models_from or RESULTS}/{COVER_MODELS}",

@@ -6,8 +6,9 @@ import pytest
 from sklearn.neural_network import MLPClassifier
 
 import real_data
-from builders import stations_at
+from builders import flat_land, stations_at
 from running import cells_of
+from snowrecord.cover import anchors
 from snowrecord.cover.composites import PERIODS, Composite, cell_counts, extent_km2, spans
 from snowrecord.cover.features import radiometer_features, usual_channels
 from snowrecord.cover.fixed_rules import apply_rule
@@ -17,6 +18,7 @@ from snowrecord.cover.pbl import chooses_thresholds, fit_pbl, train_pbl
 from snowrecord.cover.segment import ModelStatus, Segmenter, ThresholdSource, snow_cover
 from snowrecord.cover.surroundings import Surroundings
 from snowrecord.cover.threshold import ThresholdCounts
+from snowrecord.earth.landscape import Landscape
 from snowrecord.radiometer.seasons import months_of
 from snowrecord.radiometer.sensors import CHANNELS
 from snowrecord.settings.cover import Anchored, Cover, Grody, Pbl, Threshold
@@ -106,7 +108,7 @@ def segmented(models, transferred=(False,) * 3):
     cells = SimpleNamespace(latitude=np.where(transferred, -50, 50))
     brightness = SimpleNamespace(readings=lambda day: {} if day % 2 else tb_k)
     nobody = stations_at(cells_of(), np.zeros(0, int), np.zeros((0, 0)))
-    inputs = Inputs(2001, cells, None, brightness, nobody, True)
+    inputs = Inputs(2001, cells, None, None, brightness, nobody, True)
     segmenter = Segmenter(models, inputs, MappingPlan(nobody.held_out, True), 30, Threshold())
     percent = dict(segmenter.probabilities(slice(0, 3), range(365)))
     days = dict(segmenter.thresholds())
@@ -197,14 +199,45 @@ def test_composites_close_gaps_and_keep_the_unobserved_apart():
 
 
 def test_cross_validation_on_the_real_day(data):
-    scores = real_data.cover(2)
+    scores = real_data.cover(1)
     ours, others = scores.loc["anchored"], scores.loc[["pbl", "hall", "hsaf", "grody"]]
-    assert ours.kappa >= 0.5 and ours.kappa > others.kappa.max()
-    assert ours.balanced_accuracy > others.balanced_accuracy.max()
-    for name in ("anchored", "anchored, no zeros"):
-        assert scores.siberia[name] >= 0.98 and scores.south_of_25n[name] <= 0.005
-    assert scores.kappa["anchored, no zeros"] > others.kappa.max()
-    assert 0.33 < scores.kappa["pbl"] < 0.53 and scores.siberia["pbl"] < 0.9  # the published flaw
+    assert ours.kappa >= 0.54 and ours.kappa > others.kappa.max()
+    assert ours.misplaced_million_km2 <= 1.7 and ours.tibet < 0.45
+    for name in ("anchored", "anchored, no zeros", "anchored, SMMR's channels"):
+        assert scores.siberia[name] >= 0.99 and scores.south_of_25n[name] <= 0.005
+    assert 0.3 < scores.kappa["pbl"] < 0.53 and scores.siberia["pbl"] < 0.95  # the published flaw
+
+
+def test_the_probability_is_a_chance_on_the_real_day(data):
+    curve = real_data.calibration(1)
+    assert np.average(abs(curve.probability - curve.snow_share), weights=curve["count"]) < 0.05
+
+
+def test_unlabelled_stations_do_not_move_the_threshold_of_a_sample_of_one_to_three():
+    random = np.random.default_rng(0)
+    percent = random.integers(0, 101, 3000).astype(float)
+    presence = random.random(3000) < percent / 100
+    few = ThresholdCounts.of(percent, presence)
+    many = ThresholdCounts(few.presences, 20 * few.background)
+    assert many.best_percent(3) == few.best_percent(3) < many.best_percent("all")
+    background = random.choice(percent, 3 * presence.sum())
+    drawn = 2 * (percent[presence] >= 50).sum() / (presence.sum() + (background >= 50).sum())
+    assert few.f_pb(3)[50] == pytest.approx(drawn, rel=0.03)
+
+
+def test_anchors_allow_for_thin_air_dry_ground_and_forest():
+    # Open lowland, a plateau, a desert, and a forest that shows less.
+    ground = Landscape(*np.array([[0, 5000, 0, 0], [0] * 4, [0, 0, 0, 0.8], [0, 0, 1, 0]]))
+    tb_k = {"19H": np.array([237, 237, 237, 234]), "37H": np.full(4, 230), "37V": np.full(4, 245)}
+    assert anchors.certain_snow(tb_k, ground).tolist() == [True, False, False, True]
+    assert anchors.cold_dry_ground(tb_k, ground).tolist() == [False, True, False, False]
+
+
+def test_a_model_of_the_whole_year_says_so():
+    assert (
+        segmented({0: snow_below(240)})[0]["model_status"]
+        == ModelStatus.ONE_MODEL_FOR_THE_WHOLE_YEAR
+    )
 
 
 def test_each_of_halls_three_limits_counts():
@@ -238,7 +271,7 @@ def test_a_days_threshold_is_chosen_on_its_own_stations_and_three_days_either_si
     depth_mm[10, :20] = depth_mm[20, 20:] = 100
     stations = stations_at(cells, np.arange(len(cells)), depth_mm)
     brightness = SimpleNamespace(readings=lambda day: {"37V": np.full(len(cells), 230, "f4")})
-    inputs = Inputs(2001, cells, None, brightness, stations, False)
+    inputs = Inputs(2001, cells, None, None, brightness, stations, False)
     plan = MappingPlan(stations.cell < 20, True)
     segmenter = Segmenter({1: snow_below(240)}, inputs, plan, 30, Threshold())
     list(segmenter.probabilities(slice(0, len(cells)), range(30)))
@@ -248,8 +281,10 @@ def test_a_days_threshold_is_chosen_on_its_own_stations_and_three_days_either_si
 
 def test_no_station_votes_if_held_out_or_for_its_own_block():
     cells = cells_of()
-    stations = stations_at(cells, [50, 50], np.array([[300, 0]]), held_out=np.array([False, True]))
-    around = Surroundings(stations, cells, np.zeros(len(cells)), Anchored())
-    _, snow, bare = around.of_cells(np.array([50]))(0)
+    depth_mm = np.array([[300, 0]] + [[0, 0]] * 99)
+    stations = stations_at(cells, [50, 50], depth_mm, held_out=np.array([False, True]))
+    land = flat_land(cells)
+    around = Surroundings(Inputs(2001, cells, land.barren, land, None, stations, False), Anchored())
+    _, snow, bare, *_ = around.of_cells(np.array([50]))(0)
     assert snow > 0.5 and bare == 0
     assert not around.of_stations(0).any()

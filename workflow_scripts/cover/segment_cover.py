@@ -11,6 +11,7 @@ from snowrecord.cover.threshold import LEVELS
 from snowrecord.earth.bands import days_by_band
 from snowrecord.products.cover import DAILY, PROMISED, VARIABLES
 from snowrecord.products.cubes import Cube
+from snowrecord.products.landscape import read_landscape
 from snowrecord.products.models import read_models
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells
@@ -30,6 +31,7 @@ FLAGS = {
 
 def segment_cover(
     cells: Path,
+    landscape: Path,
     brightness: Path,
     stations: Path | None,
     models: Path,
@@ -44,6 +46,7 @@ def segment_cover(
     provenance: Provenance,
 ) -> None:
     land, water_fraction = read_cells(cells), read(cells, "water_fraction")
+    ground = read_landscape(landscape)
     table = read_stations(stations, year, held_out=False)
     chosen = Methods.model_of(method)(**settings)
     monthly = {
@@ -59,7 +62,7 @@ def segment_cover(
         Cube(brightness) as cube,
         create(cover, f"Snow cover {year}", VARIABLES | FLAGS, provenance, land) as file,
     ):
-        inputs = Inputs(year, land, water_fraction, cube, table, northern_only)
+        inputs = Inputs(year, land, water_fraction, ground, cube, table, northern_only)
         plan = method_module("cover", method).mapping(inputs, chosen)
         segmenter = Segmenter(
             monthly, inputs, plan, chosen.presence_above_mm, threshold, prevalence

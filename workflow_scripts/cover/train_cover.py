@@ -5,6 +5,7 @@ from typing import Any
 
 from snowrecord.cover.learning import Inputs
 from snowrecord.products.cubes import Cube
+from snowrecord.products.landscape import read_landscape
 from snowrecord.products.models import write_models
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells
@@ -16,6 +17,7 @@ from snowrecord.workflow.job import run_job
 
 def train_cover(
     cells: Path,
+    landscape: Path,
     brightness: Path,
     stations: Path,
     models: Path,
@@ -26,10 +28,11 @@ def train_cover(
     provenance: Provenance,
 ) -> None:
     land, water_fraction = read_cells(cells), read(cells, "water_fraction")
+    ground = read_landscape(landscape)
     table = read_stations(stations, year, held_out=False)
     chosen = Methods.model_of(method)(**settings)
     with Cube(brightness) as cube:
-        inputs = Inputs(year, land, water_fraction, cube, table, northern_only)
+        inputs = Inputs(year, land, water_fraction, ground, cube, table, northern_only)
         trained = method_module("cover", method).train_year(inputs, chosen)
     arrays = {str(month): model.to_arrays() for month, model in trained.items()}
     write_models(models, f"Snow cover models ({method})", arrays, provenance)

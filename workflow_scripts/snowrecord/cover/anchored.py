@@ -1,21 +1,23 @@
 """snowrecord's own method: stations teach the doubtful cases, and physics the certain ones.
 
-Few stations stand in the coldest snow or the hottest desert, so a model that has seen stations
-alone guesses there. Cells that are certainly snow or certainly bare anchor it.
+Few stations stand in the coldest snow, on a plateau or in a desert, so a model that has seen
+stations alone guesses there. Cells that are certainly snow or certainly bare anchor it.
 """
 
 import math
 from collections.abc import Callable, Mapping
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
-from snowrecord.arrays import Array, Readings, chunks
+from snowrecord.arrays import Array, Readings
+from snowrecord.cover import anchors
+from snowrecord.cover.calibration import calibrated
 from snowrecord.cover.features import draw, radiometer_features, usual_channels
 from snowrecord.cover.learning import Inputs, MappingPlan
 from snowrecord.cover.model import WHOLE_YEAR, MonthModel
 from snowrecord.cover.surroundings import VOTES, Surroundings
-from snowrecord.earth.cells import CELLS_PER_BAND
 from snowrecord.progress import progress
 from snowrecord.radiometer import dry_snow
 from snowrecord.radiometer.seasons import months_of
@@ -25,24 +27,46 @@ from snowrecord.statistics.networks import fit_networks
 NEEDED_CHANNELS = ("19V", *dry_snow.CHANNELS)
 # The weight of the presences. Fixed, so that the penalty means the same in any month.
 PRESENCE_WEIGHT = 500
+# Presences that are a smaller share of the stations' reports weigh less, since a few may be false.
+USUAL_PRESENCE_SHARE = 0.05
 ENOUGH_BARE_REPORTS = 50
-SILENT_WEIGHT = 0.5
 UNHEARD_SHARE = 0.5
+WARMER_THAN_WET_SNOW_K = 5
+FAINT_K = 7
+# Anchors are drawn from so many random cells a day.
+CANDIDATE_CELLS = 20_000
 
 
 class Kind(IntEnum):
     PRESENCE = 0
     CERTAIN_SNOW = 1
-    CERTAIN_BARE = 2
-    REPORTED_BARE = 3
-    SILENT = 4
+    FAINT_SNOW = 2
+    CERTAIN_BARE = 3
+    COLD_DRY_GROUND = 4
+    REPORTED_BARE = 5
+    NO_SIGN_OF_SNOW = 6
+    # These teach nothing, and serve the calibration alone.
+    THIN_OR_DOUBTED_SNOW = 7
+    DOUBTED_BARE = 8
+
+
+SNOW_KINDS = [Kind.PRESENCE, Kind.CERTAIN_SNOW, Kind.FAINT_SNOW]
+BARE_KINDS = [Kind.CERTAIN_BARE, Kind.COLD_DRY_GROUND, Kind.REPORTED_BARE, Kind.NO_SIGN_OF_SNOW]
+
+
+class Samples(NamedTuple):
+    features: Array
+    """(feature, sample)"""
+    kind: Array
+    station: Array
+    """The number of the station, if it is typical of its cell and gave a depth; otherwise -1."""
 
 
 def train_year(inputs: Inputs, settings: Anchored) -> dict[int, MonthModel]:
     """A model for each month, from 1, that has both snow and bare ground; or one for the year."""
-    surroundings = Surroundings(inputs.stations, inputs.cells, inputs.water_fraction, settings)
+    surroundings = Surroundings(inputs, settings)
     eligible_cells = ~inputs.transferred(inputs.cells.latitude)
-    has_channel = inputs.brightness.has_channel
+    has_channel = inputs.has_channel
 
     def train(month: int, wanted: Array) -> dict[int, MonthModel]:
         channels = usual_channels(has_channel, wanted)
@@ -64,8 +88,7 @@ def train_year(inputs: Inputs, settings: Anchored) -> dict[int, MonthModel]:
 
 def mapping(inputs: Inputs, settings: Anchored) -> MappingPlan:
     """The threshold is the model's own, and F_pb is measured on the training stations."""
-    surroundings = Surroundings(inputs.stations, inputs.cells, inputs.water_fraction, settings)
-    return MappingPlan(~inputs.stations.held_out, False, surroundings.of_cells)
+    return MappingPlan(~inputs.stations.held_out, False, Surroundings(inputs, settings).of_cells)
 
 
 def train_anchored(
@@ -81,87 +104,113 @@ def train_anchored(
     if not set(NEEDED_CHANNELS) <= set(channels):
         return None
     anchors_per_day = math.ceil(settings.presences / (3 * len(days)))
-    daily = [
-        _samples(tb_on(day), channels, day, surroundings, eligible_cells, anchors_per_day, random)
-        for day in days
-    ]
-    features, kinds = (np.concatenate(parts, axis=-1) for parts in zip(*daily, strict=True))
-    counts = np.bincount(kinds, minlength=len(Kind))
-    snow_count, bare_count = counts[: Kind.CERTAIN_BARE].sum(), counts[Kind.CERTAIN_BARE :].sum()
-    if min(snow_count, bare_count) < settings.min_presences:
+    parts = []
+    for day in days:
+        readings = tb_on(day)
+        tb_k = {channel: readings[channel] for channel in channels}
+        parts.append(_at_stations(tb_k, day, surroundings, eligible_cells))
+        parts.append(_at_anchors(tb_k, day, surroundings, eligible_cells, anchors_per_day, random))
+    samples = Samples(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
+    counts = np.bincount(samples.kind, minlength=len(Kind))
+    if min(counts[SNOW_KINDS].sum(), counts[BARE_KINDS].sum()) < settings.min_presences:
         return None
 
     weight = _weight_of_kinds(counts, settings)
     drawn = np.minimum(counts, settings.presences) * (weight > 0)
-    rows = np.concatenate([draw(kinds == kind, drawn[kind], random) for kind in Kind])
+    rows = np.concatenate([draw(samples.kind == kind, drawn[kind], random) for kind in Kind])
+    weight_of_one = PRESENCE_WEIGHT * weight / np.maximum(drawn, 1)
     networks = fit_networks(
-        features[:, rows],
-        kinds[rows] <= Kind.CERTAIN_SNOW,
+        samples.features[:, rows],
+        np.isin(samples.kind[rows], SNOW_KINDS),
         random.integers(2**31, size=settings.members),
         hidden=settings.hidden,
         iterations=settings.iterations,
         penalty=settings.penalty,
-        weights=(PRESENCE_WEIGHT * weight / np.maximum(drawn, 1))[kinds[rows]].astype(np.float32),
+        weights=weight_of_one[samples.kind[rows]].astype(np.float32),
     )
-    return MonthModel(channels, networks, training={k.name.lower(): drawn[k] for k in Kind})
+    training = {kind.name.lower(): drawn[kind] for kind in (*SNOW_KINDS, *BARE_KINDS)}
+    model = MonthModel(channels, networks, training=training)
+
+    reported = samples.station >= 0
+    snow = np.isin(samples.kind[reported], [Kind.PRESENCE, Kind.THIN_OR_DOUBTED_SNOW])
+    reports_zeros = surroundings.reports_zeros[samples.station[reported]]
+    return calibrated(model, networks.predict(samples.features[:, reported]), snow, reports_zeros)
 
 
 def _weight_of_kinds(counts: Array, settings: Anchored) -> Array:
     """The total weight of the samples of each `Kind`, from how many there are."""
     plenty = np.minimum(counts / settings.min_presences, 1)
-    # Stations that give no depth stand in for bare ground only as far as real zeros are lacking.
+    presence_share = counts[Kind.PRESENCE] / max(
+        counts[[Kind.PRESENCE, Kind.REPORTED_BARE]].sum(), 1
+    )
+    usual = min(presence_share / USUAL_PRESENCE_SHARE, 1)
     zeros = min(counts[Kind.REPORTED_BARE] / ENOUGH_BARE_REPORTS, 1)
     anchor, bare = settings.anchor_weight, settings.bare_weight
     weight = {
-        Kind.PRESENCE: plenty[Kind.PRESENCE],
+        Kind.PRESENCE: usual * plenty[Kind.PRESENCE],
         Kind.CERTAIN_SNOW: anchor * plenty[Kind.CERTAIN_SNOW],
+        Kind.FAINT_SNOW: anchor * plenty[Kind.FAINT_SNOW],
         Kind.CERTAIN_BARE: anchor * bare * plenty[Kind.CERTAIN_BARE],
+        Kind.COLD_DRY_GROUND: anchor * plenty[Kind.COLD_DRY_GROUND],
         Kind.REPORTED_BARE: zeros * bare,
-        Kind.SILENT: SILENT_WEIGHT * (1 - zeros) * bare,
+        # These may be wet snow, and stand in only as far as the stations give no bare ground.
+        Kind.NO_SIGN_OF_SNOW: (1 - zeros) * plenty[Kind.NO_SIGN_OF_SNOW],
     }
-    return np.array([weight[kind] for kind in Kind])
+    return np.array([weight.get(kind, 0) for kind in Kind])
 
 
-def _samples(
-    tb_k: Mapping[str, Readings],
-    channels: list[str],
+def _at_stations(
+    readings: Mapping[str, Readings], day: int, surroundings: Surroundings, eligible_cells: Array
+) -> Samples:
+    stations = surroundings.stations
+    tb_k = {channel: values[stations.cell] for channel, values in readings.items()}
+    depth_mm = stations.likely_depth_mm[day]
+    # A station that is bare under certain snow, or has snow on hot ground, is unlike its cell.
+    snowy = anchors.certain_snow(tb_k, surroundings.landscape.at(stations.cell))
+    warm = dry_snow.is_warm_ground(tb_k, surroundings.settings.warm_37v_k + WARMER_THAN_WET_SNOW_K)
+    kinds = {
+        Kind.PRESENCE: (depth_mm > surroundings.settings.presence_above_mm) & ~warm,
+        Kind.THIN_OR_DOUBTED_SNOW: depth_mm > 0,
+        Kind.REPORTED_BARE: (depth_mm == 0) & ~snowy,
+        Kind.DOUBTED_BARE: depth_mm == 0,
+    }
+    kind = np.select(list(kinds.values()), list(map(int, kinds)), -1)
+    taken = (kind >= 0) & eligible_cells[stations.cell] & np.isfinite(sum(tb_k.values()))
+    features = np.vstack([radiometer_features(tb_k, list(tb_k)), surroundings.of_stations(day)])
+    observed = stations.representative & ~stations.probably_bare[day]
+    station = np.where(observed, np.arange(len(stations)), -1)
+    return Samples(features[:, taken], kind[taken], station[taken])
+
+
+def _at_anchors(
+    readings: Mapping[str, Readings],
     day: int,
     surroundings: Surroundings,
     eligible_cells: Array,
-    anchors: int,
+    count: int,
     random: np.random.Generator,
-) -> tuple[Array, Array]:
-    """One day's features and their kinds."""
-    stations = surroundings.stations
-    usable, snowy, warm = np.empty((3, len(eligible_cells)), bool)
-    for part in chunks(len(eligible_cells), CELLS_PER_BAND):
-        part_k = {channel: tb_k[channel][part] for channel in channels}
-        usable[part] = eligible_cells[part] & np.isfinite(sum(part_k.values()))
-        snowy[part] = usable[part] & dry_snow.is_dry_snow(part_k)
-        warm[part] = usable[part] & dry_snow.is_warm_ground(
-            part_k, surroundings.settings.warm_37v_k
-        )
-    snow_cells, bare_cells = (draw(p, min(anchors, int(p.sum())), random) for p in (snowy, warm))
-    anchor_cells = np.concatenate([snow_cells, bare_cells])
-    anchor_kinds = np.repeat(
-        [Kind.CERTAIN_SNOW, Kind.CERTAIN_BARE], [len(snow_cells), len(bare_cells)]
-    )
+) -> Samples:
+    cells = draw(eligible_cells, min(CANDIDATE_CELLS, int(eligible_cells.sum())), random)
+    tb_k = {channel: values[cells] for channel, values in readings.items()}
+    ground = surroundings.landscape.at(cells)
+    seen = np.isfinite(sum(tb_k.values()))
+    warm = dry_snow.is_warm_ground(tb_k, surroundings.settings.warm_37v_k)
+    snow = anchors.certain_snow(tb_k, ground)
+    # Most snow is deep, and would crowd out the cells from which there is most to learn.
+    faint = anchors.DEEP.excess_k(tb_k, ground) < FAINT_K
+    pools = {
+        Kind.CERTAIN_SNOW: seen & snow & ~faint,
+        Kind.FAINT_SNOW: seen & snow & faint,
+        Kind.CERTAIN_BARE: seen & warm,
+        Kind.COLD_DRY_GROUND: seen & ~warm & anchors.cold_dry_ground(tb_k, ground),
+        Kind.NO_SIGN_OF_SNOW: seen & ~warm & anchors.no_sign_of_snow(tb_k, ground),
+    }
+    drawn = [draw(pool, min(count, int(pool.sum())), random) for pool in pools.values()]
+    kind = np.repeat(list(map(int, pools)), list(map(len, drawn)))
+    rows = np.concatenate(drawn)
 
-    # A zero under certain dry snow is a swept yard or a false report, and teaches nothing.
-    credible = ~snowy[stations.cell]
-    silent = stations.listed[day] & np.isnan(stations.snow_depth_mm[day])
-    kinds = np.select(
-        [surroundings.snow[day], surroundings.bare[day] & credible, silent & credible],
-        [int(Kind.PRESENCE), int(Kind.REPORTED_BARE), int(Kind.SILENT)],
-        -1,
-    )
-    taken = (kinds >= 0) & usable[stations.cell]
-    cells = np.concatenate([stations.cell[taken], anchor_cells])
-    around_anchors = surroundings.of_cells(anchor_cells)(day)
+    context = surroundings.of_cells(cells[rows])(day)
     # Some anchors hear no station, or a dense network would teach that the votes alone decide.
-    around_anchors[VOTES, random.random(len(anchor_cells)) < UNHEARD_SHARE] = 0
-    context = np.hstack([surroundings.of_stations(day)[:, taken], around_anchors])
-    features = radiometer_features(
-        {channel: tb_k[channel][cells] for channel in channels}, channels
-    )
-    return np.vstack([features, context]), np.concatenate([kinds[taken], anchor_kinds])
+    context[VOTES, random.random(len(rows)) < UNHEARD_SHARE] = 0
+    features = radiometer_features({c: values[rows] for c, values in tb_k.items()}, list(tb_k))
+    return Samples(np.vstack([features, context]), kind, np.full(len(rows), -1))

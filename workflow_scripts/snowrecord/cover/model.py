@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,19 @@ from snowrecord.cover.features import radiometer_features
 from snowrecord.statistics.networks import Networks
 
 WHOLE_YEAR = 0  # in place of a month
+
+
+class Platt(NamedTuple):
+    """chance = ceiling / (1 + exp(-slope * log-odds of the score - intercept))"""
+
+    slope: float
+    intercept: float
+    ceiling: float
+
+    def __call__(self, score: Array) -> Array:
+        within = score.clip(1e-6, 1 - 1e-6)
+        log_odds = np.log(within / (1 - within))
+        return self.ceiling / (1 + np.exp(-self.slope * log_odds - self.intercept))
 
 
 @dataclass(frozen=True)
@@ -21,6 +35,8 @@ class MonthModel:
     threshold: float = 0.5
     """For days on which the stations cannot choose one."""
     training: dict[str, float] = field(default_factory=dict)
+    platt: Platt | None = None
+    """What turns the networks' score into a chance, where zeros were there to fit it."""
 
     def probability(self, tb_k: Mapping[str, Array], context: Array | None = None) -> Array:
         """Missing wherever a channel is. `context` holds any further (feature, row) inputs."""
@@ -31,12 +47,15 @@ class MonthModel:
         )
         if context is not None:
             features = np.concatenate([features, context.take(rows, axis=1)])
+        features = features[: len(self.networks.centre)]  # format 1 knew no landscape
         result = np.full(seen.shape, np.nan, np.float32)
         result[seen] = self.calibrated(self.networks.predict(features))
         return result
 
     def calibrated(self, p_observed: Array) -> Array:
-        """Xu's Eq. 7, which can exceed 1."""
+        """The probability of snow from the networks' output. Xu's Eq. 7 can exceed 1."""
+        if self.platt:
+            return self.platt(p_observed)
         if np.isnan(self.c):
             return p_observed
         odds = p_observed / np.maximum(1 - p_observed, 1e-6)
@@ -45,6 +64,8 @@ class MonthModel:
     def to_arrays(self) -> dict[str, Array]:
         training = {f"training_{name}": value for name, value in self.training.items()}
         plain = {"channels": self.channels, "c": self.c, "threshold": self.threshold} | training
+        if self.platt:
+            plain["platt"] = self.platt
         return self.networks._asdict() | {name: np.array(value) for name, value in plain.items()}
 
     @classmethod
@@ -56,7 +77,8 @@ class MonthModel:
         }
         networks = Networks(*(arrays[name] for name in Networks._fields))
         c, threshold = float(arrays["c"]), float(arrays["threshold"])
-        return cls(list(arrays["channels"]), networks, c, threshold, training)
+        platt = Platt(*arrays["platt"].tolist()) if "platt" in arrays else None
+        return cls(list(arrays["channels"]), networks, c, threshold, training, platt)
 
 
 def nearest_month(

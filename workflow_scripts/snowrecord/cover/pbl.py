@@ -13,7 +13,8 @@ from snowrecord.cover.threshold import ThresholdCounts, in_percent
 from snowrecord.progress import progress
 from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.cover import Pbl
-from snowrecord.stations.table import Stations, block_lottery
+from snowrecord.stations.blocks import block_lottery
+from snowrecord.stations.table import Stations
 from snowrecord.statistics.networks import fit_networks
 
 
@@ -23,7 +24,7 @@ def train_year(inputs: Inputs, settings: Pbl) -> dict[int, MonthModel]:
     models = {}
     for month in progress(range(1, 13), "months"):
         days = np.flatnonzero(months_of(inputs.year) == month)
-        channels = usual_channels(inputs.brightness.has_channel, days)
+        channels = usual_channels(inputs.has_channel, days)
         if not channels:
             continue
         tb_k = inputs.brightness.at_cells(stations.cell, days)
@@ -37,7 +38,11 @@ def train_year(inputs: Inputs, settings: Pbl) -> dict[int, MonthModel]:
 
 def mapping(inputs: Inputs, settings: Pbl) -> MappingPlan:
     """Each day's threshold is tuned on stations that took no part in training (section 5.2)."""
-    return MappingPlan(chooses_thresholds(inputs.stations, settings), tunes_threshold=True)
+    return MappingPlan(
+        chooses_thresholds(inputs.stations, settings),
+        tunes_threshold=True,
+        background_ratio=settings.threshold_background_ratio,
+    )
 
 
 def chooses_thresholds(stations: Stations, settings: Pbl) -> Array:
@@ -68,17 +73,17 @@ def train_pbl(
     model = fit_pbl(*station_days(for_training), settings, random)
     if model is None:
         return None
-    return with_threshold(model, *station_days(for_threshold), min_presences=1)
+    return with_threshold(model, *station_days(for_threshold), settings, min_presences=1)
 
 
 def with_threshold(
-    model: MonthModel, tb_k: Mapping[str, Array], presence: Array, min_presences: int
+    model: MonthModel, tb_k: Mapping[str, Array], presence: Array, settings: Pbl, min_presences: int
 ) -> MonthModel:
     """The model with the threshold that maximises F_pb on some station-days, if they suffice."""
     counts = ThresholdCounts.of(in_percent(model.probability(tb_k)), presence)
     if counts.presence_count < min_presences:
         return model
-    return replace(model, threshold=counts.best_percent() / 100)
+    return replace(model, threshold=counts.best_percent(settings.threshold_background_ratio) / 100)
 
 
 def fit_pbl(

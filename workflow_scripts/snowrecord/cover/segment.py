@@ -9,7 +9,7 @@ import numpy as np
 
 from snowrecord.arrays import Array
 from snowrecord.cover.learning import Inputs, MappingPlan
-from snowrecord.cover.model import MonthModel, nearest_month
+from snowrecord.cover.model import WHOLE_YEAR, MonthModel, nearest_month
 from snowrecord.cover.threshold import LEVELS, ThresholdCounts, in_percent
 from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.cover import Threshold
@@ -22,6 +22,7 @@ class ModelStatus(IntEnum):
     OWN_MONTH = 0
     BORROWED_FROM_NEAREST_MONTH = 1
     NO_MODEL_TOO_FEW_PRESENCES_OR_CHANNELS = 2
+    ONE_MODEL_FOR_THE_WHOLE_YEAR = 3
 
 
 class ThresholdSource(IntEnum):
@@ -102,20 +103,25 @@ class Segmenter:
             return None
         facts[f"{prefix}model_month"] = used
         facts[f"{prefix}threshold"] = self.models[used].threshold
-        facts[f"{prefix}model_status"] = (
-            ModelStatus.OWN_MONTH if used == month else ModelStatus.BORROWED_FROM_NEAREST_MONTH
-        )
+        statuses = {
+            month: ModelStatus.OWN_MONTH,
+            WHOLE_YEAR: ModelStatus.ONE_MODEL_FOR_THE_WHOLE_YEAR,
+        }
+        facts[f"{prefix}model_status"] = statuses.get(used, ModelStatus.BORROWED_FROM_NEAREST_MONTH)
+        if not prefix:
+            facts["calibrated"] = self.models[used].platt is not None
         return self.models[used]
 
     def _cut(self, own_threshold: float, counts: ThresholdCounts) -> Facts:
+        ratio = self.plan.background_ratio
         enough = counts.presence_count >= self.settings.min_presences
         if enough and self.plan.tunes_threshold:
-            level, source = counts.best_percent(), ThresholdSource.STATIONS_OF_THESE_DAYS
+            level, source = counts.best_percent(ratio), ThresholdSource.STATIONS_OF_THESE_DAYS
         else:
             level, source = round(100 * own_threshold), ThresholdSource.THE_MODEL
         facts: Facts = {"threshold": level / 100, "threshold_source": source}
         if enough:
-            curve = counts.f_pb()
+            curve = counts.f_pb(ratio)
             facts |= {"f_pb": curve[level], "f_pb_curve": curve}
         if enough and self.prevalence:
             curve = counts.f_cpb(self.prevalence)

@@ -90,7 +90,7 @@ def repeated_runs(day: StudyDay, settings: Pbl, threshold: Threshold) -> list[Mo
         model = train_pbl(day.tb_k, day.stations, day.in_month, settings, random)
         if model is None:
             return []
-        runs.append(with_threshold(model, scored_k, presence, threshold.min_presences))
+        runs.append(with_threshold(model, scored_k, presence, settings, threshold.min_presences))
     return runs
 
 

@@ -1,4 +1,4 @@
-"""Inputs beyond the radiometer: open water, and nearby stations' votes for snow and bare."""
+"""Inputs beyond the radiometer: open water, nearby stations' votes, and the landscape."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -7,33 +7,34 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from snowrecord.arrays import Array, window_any
-from snowrecord.earth.cells import Cells
+from snowrecord.cover.learning import Inputs
 from snowrecord.earth.nearby import Neighbours
 from snowrecord.settings.cover import Anchored
-from snowrecord.stations.table import Stations
 
 NEAREST_STATIONS = 32
 # The weight of "nobody knows", against which nearby stations' votes count.
 ABSTENTION = 0.3
 REPORT_STANDS_FOR_DAYS = 2
-VOTES = slice(1, None)
+MIN_BARE_VOTES = 50
+VOTES = slice(1, 3)
 
 
 class Surroundings:
-    """Each gives a (feature, place) array: the share of water, then the `VOTES`."""
+    """Each gives a (feature, place) array: the share of water, the `VOTES`, and the landscape."""
 
-    def __init__(
-        self, stations: Stations, cells: Cells, water_fraction: Array, settings: Anchored
-    ) -> None:
+    def __init__(self, inputs: Inputs, settings: Anchored) -> None:
         """Held-out stations are ignored."""
-        self.stations = stations.not_held_out()
-        self.cells, self.water_fraction, self.settings = cells, water_fraction, settings
-        depth_mm = self.stations.snow_depth_mm
-        self.snow = depth_mm > settings.presence_above_mm
-        self.bare = (depth_mm == 0) | self.stations.implied_bare
-        self.voters = (self.snow | self.bare).any(axis=0)
-        lately = np.isnan(depth_mm) & window_any(self.snow, REPORT_STANDS_FOR_DAYS)
-        self.votes = np.stack([self.snow | lately, self.bare], axis=-1)[:, self.voters]
+        self.stations = inputs.stations.not_held_out()
+        self.cells, self.water_fraction = inputs.cells, inputs.water_fraction
+        self.landscape, self.settings = inputs.landscape, settings
+        depth_mm = self.stations.likely_depth_mm
+        self.reports_zeros = (self.stations.snow_depth_mm == 0).any(axis=0)
+        snow, bare = depth_mm > settings.presence_above_mm, depth_mm == 0
+        snow |= np.isnan(depth_mm) & window_any(snow, REPORT_STANDS_FOR_DAYS)
+        self.voters = (snow | bare).any(axis=0)
+        if bare.sum() < MIN_BARE_VOTES:  # votes that can only say snow would whiten all around them
+            self.voters[:] = False
+        self.votes = np.stack([snow, bare], axis=-1)[:, self.voters]
         range_km = settings.station_range_km
         self.neighbours = Neighbours(
             self.stations.points_km[self.voters], range_km, 6 * range_km, NEAREST_STATIONS
@@ -42,16 +43,25 @@ class Surroundings:
     def of_cells(self, cells: slice | Array) -> Callable[[int], Array]:
         """As a function of the day, since finding each cell's stations takes the time."""
         weights = self.neighbours.weights(self.cells.points_of(cells))
-        return lambda day: self._features(day, weights, self.water_fraction[cells])
+        land = self._land(cells)
+        return lambda day: self._features(day, weights, land)
 
     def of_stations(self, day: int) -> Array:
         """As if each station's block had none: that is how the map meets most places."""
-        return self._features(day, self._station_weights, self.water_fraction[self.stations.cell])
+        return self._features(day, self._station_weights, self._land(self.stations.cell))
 
-    def _features(self, day: int, weights: csr_array, water_fraction: Array) -> Array:
+    def _land(self, cells: slice | Array) -> Array:
+        ground = self.landscape.at(cells)
+        elevation_km = ground.elevation_m / 1000
+        return np.array(
+            [self.water_fraction[cells], elevation_km, ground.tree_cover, ground.barren]
+        )
+
+    def _features(self, day: int, weights: csr_array, land: Array) -> Array:
         snow, bare = (weights @ self.votes[day].astype(np.float32)).T
         total = snow + bare + ABSTENTION
-        return np.array([water_fraction, snow / total, bare / total], np.float32)
+        water, *landscape = land
+        return np.array([water, snow / total, bare / total, *landscape], np.float32)
 
     @cached_property
     def _station_weights(self) -> csr_array:

@@ -27,6 +27,7 @@ VARIABLES = {
         "northern month whose model was used in the south", DAILY, "i1"
     ),
     "model_origin": Variable("where the model was trained", dtype="i1", flags=ModelOrigin),
+    "calibrated": Variable("1 if probability is calibrated on reported zeros", DAILY, "i1"),
     "f_pb": Variable("F_pb at the threshold", DAILY),
     "f_cpb": Variable("F_cpb at the threshold", DAILY),
     "f_pb_curve": Variable("F_pb at every threshold", CURVE),

@@ -46,6 +46,9 @@ class Pbl(Ensemble):
     """Share of the samples kept out of the fit, to report its error."""
     prototype_share: float = Field(default=0.5, gt=0, le=1)
     """The top share of the presences from which *c* is taken."""
+    threshold_background_ratio: Positive | Literal["all"] = 3
+    """Background samples for each presence when thresholds are chosen. `all` takes every
+    station-day, and then unlabelled stations shrink the map."""
     threshold_share: float = Field(default=0.25, gt=0, lt=1)
     """Share of the blocks not held out that choose thresholds and take no part in training."""
 
@@ -54,8 +57,8 @@ class Anchored(Ensemble):
     presences: Count = 3000
     members: Count = Field(default=5, le=100)
     penalty: NotNegative = 1
-    anchor_weight: Positive = 0.3
-    """Weight of the physically certain cells of each kind, beside 1 for the stations'."""
+    anchor_weight: Positive = 0.5
+    """Weight of each kind of physically certain cell, beside 1 for the stations'."""
     bare_weight: Positive = 0.55
     """Weight of bare ground against snow. More gives less snow."""
     warm_37v_k: Positive = 265
