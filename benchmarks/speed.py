@@ -17,12 +17,14 @@ import xarray as xr
 from pykrige.ok import OrdinaryKriging
 from threadpoolctl import threadpool_limits
 
+from snowrecord.arrays import chunks
 from snowrecord.clearance.gaps import fill_gaps
 from snowrecord.earth.grids import GRIDS
 from snowrecord.earth.masks import land_cells
 from snowrecord.radiometer.seasons import SEASON_DAYS
 from snowrecord.statistics.ranks import theil_sen
-from snowrecord.swe.kriging import Variogram, krige
+from snowrecord.swe.kriging import krige
+from snowrecord.swe.variograms import Variogram
 
 
 class Result(NamedTuple):
@@ -69,7 +71,13 @@ def trends() -> Iterator[Result]:
         "Theil-Sen and Mann-Kendall, 160,000 cells",
         "pymannkendall (1,000 cells, scaled up)",
     )
-    yield Result(work, timed(lambda: theil_sen(years, values)), peer, peer_s, 3)
+    yield Result(
+        work,
+        timed(lambda: [theil_sen(years, values[:, part]) for part in chunks(160_000, 1000)]),
+        peer,
+        peer_s,
+        3,
+    )
 
 
 def kriging() -> Iterator[Result]:

@@ -7,13 +7,14 @@ come from the retrieval's own emission model, so this shows the plumbing and not
 import numpy as np
 from scipy.ndimage import gaussian_filter, map_coordinates
 
+from real_day import SomeDays
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.grids import GRIDS
 from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.swe import Retrieval
-from snowrecord.stations.table import Stations, block_of
-from snowrecord.swe.footprints import Landscape
+from snowrecord.stations.blocks import block_of
+from snowrecord.stations.table import State, Stations
 from snowrecord.swe.forward_model import (
     DEPTHS_M,
     GRAINS_MM,
@@ -22,6 +23,7 @@ from snowrecord.swe.forward_model import (
 )
 from snowrecord.swe.retrieval import BandRetriever, Retriever
 from snowrecord.swe.super_resolution import FineRetriever, MovingWindow
+from snowrecord.swe.terrain import Terrain
 
 SIDE, FACTOR, STATIONS = 24, 5, 120
 
@@ -80,49 +82,44 @@ def errors_mm(seed: int) -> dict[str, float]:
         MovingWindow(coarse, fine, 25),
         random.choice(len(fine), STATIONS, replace=False),
     )
-    reports = 1000 * (depth_m[at] + random.normal(0, 0.03, (1, STATIONS)))
-    latitude, longitude, blank = (
-        fine.latitude[at],
-        fine.longitude[at],
-        np.full_like(reports, np.nan),
-    )
-    block, nobody = block_of(coarse.grid, latitude, longitude), np.zeros(STATIONS, bool)
+    reports_mm = 1000 * (depth_m[at] + random.normal(0, 0.03, (1, STATIONS)))
+    latitude, longitude, blank = fine.latitude[at], fine.longitude[at], np.nan * reports_mm
     stations = Stations(
-        at,
-        at,
-        latitude,
-        longitude,
-        footprint.parent[at],
-        block,
-        nobody,
-        reports,
-        blank,
-        blank,
-        blank,
-        reports > 0,
-        reports > 0,
+        identifier=at,
+        name=at,
+        latitude=latitude,
+        longitude=longitude,
+        elevation_m=blank[0],
+        cell=footprint.parent[at],
+        block=block_of(coarse.grid, latitude, longitude),
+        held_out=at < 0,
+        snow_depth_mm=reports_mm,
+        swe_mm=blank,
+        temperature_c=blank,
+        listed=reports_mm > 0,
+        state=np.full(reports_mm.shape, State.SNOW),
+        representative=at >= 0,
+        clearance_day=blank[0],
     )
-    given = stations, np.full(len(coarse), np.nan), settings
-    sharp = FineRetriever(
-        "assimilation", footprint, 2001, Landscape(stem_volume, forest, 0 * forest), *given
-    )
-    plain = Retriever(
-        "assimilation",
-        coarse,
-        2001,
-        Landscape(*map(coarsened, (stem_volume, forest, 0 * forest))),
-        *given,
-    )
+    terrain = Terrain(stem_volume, forest, *np.zeros((4, len(fine))), tree_cover=0.8 * forest)
+    given = SomeDays({0: tb_k}, SSMI), stations, settings
+    sharp = FineRetriever("assimilation", footprint, 2001, terrain, *given)
+    plain = Retriever("assimilation", coarse, 2001, Terrain(*map(coarsened, terrain)), *given)
+
+    def swe_mm(retriever: Retriever) -> Array:
+        return BandRetriever(retriever, np.full(len(coarse), np.nan)).on(0, np.ones(len(coarse)))[
+            "swe"
+        ]
 
     centres = (np.indices(fine.shape) + 0.5) / FACTOR - 0.5
     bilinear = map_coordinates(
-        BandRetriever(plain).on(0, tb_k, SSMI)["swe"].reshape(coarse.shape),
+        swe_mm(plain).reshape(coarse.shape),
         centres,
         order=1,
         mode="nearest",
     )
     estimates = {
-        "super-resolution": BandRetriever(sharp).on(0, tb_k, SSMI)["swe"],
+        "super-resolution": swe_mm(sharp),
         "bilinear": bilinear.ravel(),
     }
     return {

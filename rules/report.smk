@@ -7,8 +7,7 @@ CLEARANCE_CUBES = {
 CLEARANCE_CUBES |= {"spring"} if len(CLEARANCE_NODES) == 2 else set()
 CUBES_IN_USE = [
     *((cube, node) for cube in sorted(CLEARANCE_CUBES) for node in CLEARANCE_NODES),
-    *(("cover", node) for node in COVER_NODES),
-    *(("swe", node) for node in SWE_NODES),
+    *(("cover", node) for node in dict.fromkeys(COVER_NODES + SWE_NODES)),
 ]
 COURSES = station_tables(YEARS, "courses") if SWE_NODES else []
 REFERENCES = [reference.product for reference in settings.cover.references if COVER_NODES]

@@ -9,23 +9,23 @@ SWE_VARIANTS = [
     *(["fine/"] if FINE else []),
 ]
 SWE_FILES = expand(SWE, variant=SWE_VARIANTS, node=SWE_NODES, year=YEARS)
-LANDSCAPE = f"{WORK}/landscape/grid.nc"
-RASTERS = settings.swe.rasters
+TERRAIN = f"{WORK}/terrain/grid.nc"
 
 
-rule resample_rasters:
-    """Bring the user's forest, elevation and land cover onto the cells."""
+rule describe_forest_and_mask:
+    """Find the forest that the emission model sees, and the cells that get no SWE."""
     input:
         cells=rules.mask_land.output.cells,
+        landscape=rules.survey_landscape.output.landscape,
     output:
-        landscape=f"{WORK}/landscape/{{resolution}}.nc",
+        terrain=f"{WORK}/terrain/{{resolution}}.nc",
     resources:
         **needs(200, 15, finer=FINE_FACTOR**2),
     params:
         settings=setting(RASTERS),
-        data=data(RASTERS.stem_volume, RASTERS.elevation, RASTERS.land_cover),
+        data=data(RASTERS.stem_volume),
     script:
-        "../workflow_scripts/swe/resample_rasters.py"
+        "../workflow_scripts/swe/describe_forest_and_mask.py"
 
 
 rule retrieve_swe:
@@ -33,7 +33,7 @@ rule retrieve_swe:
     input:
         unpack(swe_inputs),
         cells=CELLS,
-        brightness=fill(CUBE, cube="swe"),
+        brightness=fill(CUBE, cube="cover"),
     output:
         swe=SWE,
     wildcard_constraints:
@@ -48,11 +48,44 @@ rule retrieve_swe:
         "../workflow_scripts/swe/retrieve_swe.py"
 
 
+if settings.swe.bias_correction:
+
+    use rule retrieve_swe as retrieve_uncorrected_swe with:
+        output:
+            swe=f"{WORK}/uncorrected/{{variant}}{{node}}/{{year}}.nc",
+
+    rule fit_swe_bias:
+        """Map each month's long-term bias against the snow courses."""
+        input:
+            products=fill(rules.retrieve_uncorrected_swe.output.swe, variant=[""], year=YEARS),
+            courses=station_tables(YEARS, "courses"),
+        output:
+            bias=f"{RESULTS}/swe/bias_{{node}}.nc",
+        resources:
+            **needs(500, 10),
+        script:
+            "../workflow_scripts/swe/fit_swe_bias.py"
+
+    rule correct_swe:
+        """Add the corrected SWE beside a year of the first method's own."""
+        input:
+            uncorrected=fill(rules.retrieve_uncorrected_swe.output.swe, variant=[""]),
+            bias=rules.fit_swe_bias.output.bias,
+        output:
+            swe=f"{RESULTS}/swe/{{node}}/{{year}}.nc",
+        resources:
+            **needs(200, 5),
+        script:
+            "../workflow_scripts/swe/correct_swe.py"
+
+    ruleorder: correct_swe > retrieve_swe
+
+
 rule summarise_swe:
     """Sum a year of snow water equivalent: daily mass, basin means and the March map."""
     input:
         swe=fill(SWE, variant=[""]),
-        landscape=LANDSCAPE,
+        terrain=TERRAIN,
     output:
         mass=f"{WORK}/swe/mass/{{node}}/{{year}}.csv",
         basin_means=f"{WORK}/swe/basins/{{node}}/{{year}}.csv",

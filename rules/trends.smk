@@ -45,7 +45,7 @@ rule regress_swe:
     input:
         marches=fill(rules.summarise_swe.output.march, year=YEARS),
         masses=fill(rules.summarise_swe.output.mass, year=YEARS),
-        landscape=LANDSCAPE,
+        terrain=TERRAIN,
     output:
         trend=f"{RESULTS}/trends/march_swe_{{node}}.nc",
         march_mass=f"{RESULTS}/trends/march_mass_{{node}}.csv",

@@ -29,8 +29,8 @@ from snowrecord.settings.swe import Emission
 from snowrecord.settings.trends import Regression
 from snowrecord.statistics.areas import area_mean
 from snowrecord.statistics.trends import trend_map, trend_table
-from snowrecord.swe.footprints import Landscape
 from snowrecord.swe.super_resolution import FineFootprints, MovingWindow
+from snowrecord.swe.terrain import Terrain
 
 # Both shores of a gulf, so that the bands differ in how much land they hold.
 GULF = {"south": 58.5, "north": 61.5, "west": 23, "east": 29}
@@ -109,7 +109,7 @@ def test_a_footprint_is_a_moving_mean_of_the_fine_map(factor, width_km):
     tb_k = np.where(random.random(len(coarse)) < 0.3, np.nan, random.uniform(200, 280, len(coarse)))
     image = fine.to_map(footprint.oversampled(tb_k))
     expected = fine.from_map(window_mean(image, footprint.reach))
-    landscape = Landscape(*random.random((3, len(fine))))
+    landscape = Terrain(*random.random((7, len(fine))))
     everywhere = FineFootprints(slice(None), landscape, Emission(), footprint).coefficients(SSMI)
     for cells in (slice(100, 300), random.choice(len(fine), 50), np.zeros(0, int)):
         view = FineFootprints(cells, landscape, Emission(), footprint)

@@ -80,3 +80,12 @@ def test_forest_damps_the_snow_signal(forest_model):
         -high,
     ]
     assert signal_k[0] > 25 and (np.diff(signal_k) < 0).all()
+
+
+def test_the_canopy_is_crossed_twice():
+    """What the snow reflects has come down through the trees, and goes up through them again."""
+    clear_sky = Emission(atmosphere_transmissivity=(1, 1))
+    bare_k, under_trees_k = (
+        top_of_atmosphere_k(0.8, canopy, 1, 0, clear_sky) for canopy in (1, 0.5)
+    )
+    assert (268.15 - under_trees_k) / (268.15 - bare_k) == pytest.approx(0.25)

@@ -7,13 +7,14 @@ WORK = f"{RESULTS}/work"
 
 CELLS = f"{WORK}/cells/grid.nc"
 CUBE = f"{WORK}/cubes/{{cube}}/{{node}}/{{year}}.nc"
-STATION_TABLE = f"{WORK}/{{network}}/{{year}}.nc"
+STATION_TABLE = f"{RESULTS}/{{network}}/{{year}}.nc"
+LANDSCAPE = f"{WORK}/landscape/grid.nc"
 
 
 wildcard_constraints:
     year=r"\d{4}",
     node="morning|evening",
-    cube="spring|thaw|cover|swe",
+    cube="spring|thaw|cover",
     network="stations|courses",
     method="[a-z-]+",
     resolution="grid|fine",
@@ -50,14 +51,22 @@ def swe_method(wildcards):
     )
 
 
+def cover_node(node):
+    nodes = settings.nodes_of("cover")
+    return nodes[0] if nodes and node not in nodes else node
+
+
 def swe_inputs(wildcards):
-    """Clearance dates are of the same node if the run has them, else of its first."""
+    """Clearance dates and cover are of the same node if the run has them, else of its first."""
     nodes = settings.nodes_of("clearance")
     node = [wildcards.node] if wildcards.node in nodes else nodes[:1]
     learns = swe_method(wildcards) in swe_settings.LEARNING_METHODS
     return {
-        "landscape": f"{WORK}/landscape/{'fine' if wildcards.variant == 'fine/' else 'grid'}.nc",
+        "terrain": f"{WORK}/terrain/{'fine' if wildcards.variant == 'fine/' else 'grid'}.nc",
         "stations": station_tables(wildcards.year) if learns else [],
+        "cover": COVER.format(
+            method=settings.cover_for_swe, node=cover_node(wildcards.node), year=wildcards.year
+        ),
         "clearance": expand(
             CLEARANCE, method=settings.clearance.methods[0], node=node, year=wildcards.year
         ),

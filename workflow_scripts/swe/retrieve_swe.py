@@ -7,24 +7,22 @@ import numpy as np
 from snowrecord.earth.bands import days_by_band
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read, read_cells
+from snowrecord.products.reader import Reader, read, read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.products.swe import VARIABLES
-from snowrecord.products.writer import DAILY_MAP, Variable, create
+from snowrecord.products.writer import create
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.estimate import SweFlag
-from snowrecord.swe.footprints import Landscape
 from snowrecord.swe.retrieval import BandRetriever, Retriever
 from snowrecord.swe.super_resolution import FineRetriever, MovingWindow
+from snowrecord.swe.terrain import Terrain
 from snowrecord.workflow.job import run_job
-
-FLAG = {"flag": Variable("what decided the cell", DAILY_MAP, "i1", flags=SweFlag)}
 
 
 def retrieve_swe(
     cells: Path,
-    landscape: Path,
+    terrain: Path,
     brightness: Path,
+    cover: Path,
     stations: Path | None,
     clearance: Path | None,
     swe: Path,
@@ -35,29 +33,32 @@ def retrieve_swe(
     settings: Retrieval,
     provenance: Provenance,
 ) -> None:
-    """The product lies on the grid of `landscape`, which is finer if there is a footprint."""
-    land = read_cells(landscape)
+    """The product lies on the grid of `terrain`, which is finer if there is a footprint."""
+    land = read_cells(terrain)
     coarse = read_cells(cells) if footprint_km else land
-    surface = Landscape(*(read(landscape, name) for name in Landscape._fields))
+    ground = Terrain(*(read(terrain, name) for name in Terrain._fields))
     dates = read(clearance, "clearance_day") if clearance else np.full(len(coarse), np.nan)
-    given = year, surface, read_stations(stations, year, held_out=False), dates, settings
-    retriever = (
-        FineRetriever(method, MovingWindow(coarse, land, footprint_km), *given)
-        if footprint_km
-        else Retriever(method, land, *given)
-    )
-    del given  # the retriever has kept what it needs of the stations
+    title = f"Snow water equivalent {year}"
     with (
         Cube(brightness) as cube,
-        create(swe, f"Snow water equivalent {year}", VARIABLES | FLAG, provenance, land) as file,
+        Reader(cover) as daily,
+        create(swe, title, VARIABLES, provenance, land) as file,
     ):
+        given = year, ground, cube, read_stations(stations, year, held_out=False), settings
+        retriever = (
+            FineRetriever(method, MovingWindow(coarse, land, footprint_km), *given)
+            if footprint_km
+            else Retriever(method, land, *given)
+        )
+        del given  # the retriever has kept what it needs of the stations
+
         file.time_axis(cube.days)
         file.attributes(method=method, node=node)
         file.declare("swe", "swe_std", "snow_depth", "flag", *retriever.method.variables)
         for band, days in days_by_band(land, len(cube.days)):
-            retrieve = BandRetriever(retriever, band.part).on
+            retrieve = BandRetriever(retriever, dates, band.part).on
             for day in days:
-                file.put(retrieve(day, cube.readings(day), cube.sensor_on(day)), day, band)
+                file.put(retrieve(day, daily.get("snow_cover", day)), day, band)
             del retrieve  # or two bands would be held at once
 
 

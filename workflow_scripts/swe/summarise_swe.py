@@ -4,6 +4,7 @@ import logging
 from functools import partial
 from pathlib import Path
 
+from snowrecord.archives.folders import with_sidecars
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
 from snowrecord.products.provenance import Provenance
@@ -18,7 +19,7 @@ from snowrecord.workflow.job import run_job
 
 def summarise_swe(
     swe: Path,
-    landscape: Path,
+    terrain: Path,
     mass: Path,
     basin_means: Path,
     march: Path,
@@ -27,7 +28,7 @@ def summarise_swe(
     provenance: Provenance,
 ) -> None:
     land = read_cells(swe)
-    unmasked = read(landscape, "masked") == 0
+    unmasked = read(terrain, "masked") == 0
     weights = _basin_weights(basins, land, provenance) if basins else {}
     mass_rows, basin_rows = [], []
     with Reader(swe) as file:
@@ -36,13 +37,17 @@ def summarise_swe(
             mass_rows.append({"date": when} | snow_mass(swe_mm[unmasked], land.grid.cell_area_km2))
             for name, (cells, shares) in weights.items():
                 basin_rows.append({"date": when, "basin": name} | basin_mean(swe_mm[cells], shares))
-        march_mm = march_mean(partial(file.get, "swe"), months_of(year), land.latitude)
+        marches = {
+            f"march_{name}": march_mean(partial(file.get, name), months_of(year), land.latitude)
+            for name in ("swe", "swe_corrected")
+            if name in file
+        }
 
     write_table(mass, mass_rows, provenance)
     write_table(basin_means, basin_rows, provenance, ("date", "basin", "swe_mm", "known_share"))
     title = f"March snow water equivalent {year}"
     with create(march, title, VARIABLES, provenance, land) as output:
-        output.put({"march_swe": march_mm})
+        output.put(marches)
 
 
 def _basin_weights(
@@ -51,7 +56,8 @@ def _basin_weights(
     from snowrecord.archives.references.basins import basin_weights, read_basins  # slow to import
 
     weights = {name: basin_weights(polygons, land) for name, polygons in read_basins(path).items()}
-    provenance.add_source(path)
+    for part in with_sidecars(path):
+        provenance.add_source(part)
     for name, (cells, _) in weights.items():
         if not len(cells):
             logging.getLogger("snowrecord").warning(

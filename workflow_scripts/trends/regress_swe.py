@@ -5,7 +5,7 @@ from pathlib import Path
 import xarray as xr
 
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read, read_cells
+from snowrecord.products.reader import Reader, read, read_cells
 from snowrecord.products.tables import read_tables, write_table
 from snowrecord.products.trends import Quantity, write_trend_map
 from snowrecord.products.writer import MAP
@@ -22,7 +22,7 @@ QUANTITY = Quantity("March snow water equivalent", "mm")
 def regress_swe(
     marches: list[Path],
     masses: list[Path],
-    landscape: Path,
+    terrain: Path,
     trend: Path,
     march_mass: Path,
     mass_trend: Path,
@@ -30,13 +30,19 @@ def regress_swe(
     settings: Regression,
     provenance: Provenance,
 ) -> None:
-    land = read_cells(landscape)
-    unmasked = xr.DataArray(land.to_map(read(landscape, "masked") == 0, fill=False), dims=MAP)
+    land = read_cells(terrain)
+    unmasked = xr.DataArray(land.to_map(read(terrain, "masked") == 0, fill=False), dims=MAP)
     with open_years(marches, "march_swe") as march_swe:
         trends = trend_map(march_swe, settings)
         write_trend_map(trend, trends, land, QUANTITY, settings, provenance)
         mass = yearly_mass(march_swe, unmasked, land.grid.cell_area_km2).to_dataframe()
 
+    with Reader(marches[0]) as first:
+        corrected = "march_swe_corrected" in first
+    if corrected:
+        with open_years(marches, "march_swe_corrected") as march_swe:
+            totals = yearly_mass(march_swe, unmasked, land.grid.cell_area_km2)
+        mass["corrected_mass_gt"] = totals["mass_gt"].to_series()
     write_table(march_mass, mass.reset_index(), provenance)
     table = trend_table(mass[["mass_gt"]], settings)
     write_table(mass_trend, with_notes(table, settings), provenance)

@@ -6,7 +6,7 @@ from snowrecord.products.tables import read_table
 from snowrecord.report.drawing import add_legend, chart
 from snowrecord.report.parts import Part, Run
 
-SPANS = {"spring": "melt season", "thaw": "melt season", "cover": "whole year", "swe": "whole year"}
+SPANS = {"spring": "melt season", "thaw": "melt season", "cover": "whole year"}
 
 
 def coverage(run: Run) -> Iterator[Part]:

@@ -23,7 +23,7 @@ from snowrecord.report.drawing import (
     draw_map,
 )
 from snowrecord.report.parts import Part, Run
-from snowrecord.swe.estimate import SweFlag
+from snowrecord.swe.flags import SweFlag
 
 DECIDER_COLOURS = (BLUE, ORANGE, VERMILION, SKY, PURPLE, NO_SNOW, GREEN, LASTING_SNOW)
 SHOWN_BASINS = 6

@@ -145,6 +145,10 @@ class Settings(Section):
                 "climate_model and recovery need clearance dates; add clearance to products",
             ),
             (
+                self.swe.bias_correction and not self.swe.courses,
+                "swe.bias_correction needs snow courses; add swe.courses",
+            ),
+            (
                 self.cover.models_from and north > 0,
                 "cover.models_from serves the southern hemisphere alone; remove it",
             ),
@@ -176,6 +180,13 @@ class Settings(Section):
         if self.simulated and "stations" not in self.model_fields_set:
             return [StationSource(format="simulated")]
         return self.stations
+
+    @property
+    def cover_for_swe(self) -> str:
+        """The method that tells SWE where there is snow. It runs even if cover is no product."""
+        method = self.cover.methods[0]
+        can_learn = self.station_sources or self.cover.models_from
+        return method if can_learn or method not in cover.LEARNING_METHODS else "hsaf"
 
     @property
     def training_years(self) -> tuple[int, int]:

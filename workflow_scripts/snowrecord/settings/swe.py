@@ -18,7 +18,13 @@ from snowrecord.settings.section import (
 from snowrecord.settings.stations import StationSource
 
 # Each method is the module of its name in snowrecord.swe. True if it learns from stations.
-METHODS = {"assimilation": True, "background": True, "chang": False, "radiometer": False}
+METHODS = {
+    "assimilation": True,
+    "background": True,
+    "neural": True,
+    "chang": False,
+    "radiometer": False,
+}
 LEARNING_METHODS = [method for method, learns in METHODS.items() if learns]
 Method = Literal[*METHODS]  # type: ignore[valid-type]
 Density = Annotated[float, Field(ge=0.05, le=0.6)]
@@ -40,7 +46,7 @@ class Emission(Section):
     stem_volume_m3_ha: NotNegative = 80
     """Where no raster gives it."""
     forest_fraction: Share = 1
-    """Where no land cover gives it. Lower it for `cohen`."""
+    """With `rasters.map_forest: false`. Lower it for `cohen`."""
     atmosphere_transmissivity: tuple[Share, Share] = (0.92, 0.86)
     """† At 19 and 37 GHz."""
     upwelling: tuple[float, float, float] = (-0.073, 0.101, 0.918)
@@ -54,10 +60,11 @@ class Emission(Section):
 class StationFilter(Section):
     max_depth_m: Positive = 2
     """† Deeper reports are left out."""
-    deepest_share: float = Field(default=0.015, ge=0, lt=0.5)
-    """† So is this share of each day's deepest."""
-    spike_m: Positive = 0.2
-    """† A report this far from the median of its nine days is replaced by it."""
+    deepest_share: float = Field(default=0, ge=0, lt=0.5)
+    """So is this share of each day's deepest snow. GlobSnow has 0.015 (†), which lets stations
+    on one continent remove another's."""
+    spike_m: Positive | None = None
+    """A report this far from its nine days' median is replaced by that. GlobSnow has 0.2 (†)."""
 
 
 class Retrieval(Section):
@@ -69,6 +76,9 @@ class Retrieval(Section):
         max_length=12,
     )
     """† For `seasonal`: mid-January to mid-December, shifted by half a year in the south."""
+    first_guess: Literal["radiometer", "landscape", "none"] = "radiometer"
+    """What the background falls back on far from stations: a depth learnt from the radiometer and
+    the landscape, or from the landscape alone. `none` is GlobSnow's ordinary kriging."""
     station_variance_cm2: Positive = 150
     """† The least error variance of a station's depth."""
     neighbours: Count = Field(default=20, le=100)
@@ -81,15 +91,17 @@ class Retrieval(Section):
     """The least error of the modelled 19V − 37V. `auto` lets the stations choose; GlobSnow's
     cost function is about 1.5."""
     station_reach_km: Positive = 200
-    """How far stations decide whether a cell has snow at all."""
+    """How far a station decides whether there is snow, where the cover has long been unknown."""
     memory_days: Count = 10
-    """How long after dry snow was seen a cell still counts as snowy."""
+    """How long a cell's snow cover stands for the days on which it is unknown."""
     warm_37v_k: Positive = 262
-    """Where stations never report zero, they cannot put snow on ground this bright."""
+    """Accepted, but without effect: `cover.anchored.warm_37v_k` does this work."""
     prior_depth_m: tuple[Positive, Positive] = (0.3, 0.3)
     """† Mean and standard deviation of depth, for a retrieval without stations."""
     prior_grain_mm: tuple[Positive, Positive] = (1.3, 0.3)
     """† Likewise for grain size."""
+    radiometer_error_m: NotNegative = 0.2
+    """What the emission model cannot explain at a point. It widens that retrieval's `swe_std`."""
     dry_snow: DrySnow = Field(default_factory=DrySnow)
     any_snow: HSaf = Field(default_factory=HSaf)
     stations: StationFilter = Field(default_factory=StationFilter)
@@ -100,15 +112,22 @@ class Rasters(Section):
     stem_volume: UserPath | None = None
     """Forest stem volume in m³/ha, as any raster that GDAL reads."""
     elevation: UserPath | None = None
-    """Elevation in metres, finer than the grid. Without it, no mountains are masked."""
+    """Elevation in metres, finer than the grid. It replaces the shipped one for all products."""
     land_cover: UserPath | None = None
-    """Land cover classes."""
+    """Land cover classes. They replace the shipped ones for all products."""
     forest_classes: Several[int] = Field(default_factory=list)
     """Which of them are forest."""
+    barren_classes: Several[int] = Field(default_factory=list)
+    """Which are bare soil, sand or rock. Without them, the shipped share is kept."""
     water_classes: Several[int] = Field(default_factory=list)
     """Which are water. Cells that are mostly water are masked."""
     mountain_std_m: Positive = 200
-    """† A cell whose elevation varies more is masked."""
+    """† A cell whose elevation varies more is a mountain."""
+    mask_mountains: bool = True
+    """Give mountains no SWE."""
+    map_forest: bool = True
+    """Take each cell's forest from the landscape. Otherwise `emission.forest_fraction` holds
+    everywhere, unless `land_cover` is given."""
 
 
 class SuperResolution(Section):
@@ -125,6 +144,8 @@ class Swe(Section):
     """By default the morning, or the evening if the run has no other node."""
     courses: Several[StationSource] = Field(default_factory=list)
     """Snow courses to validate against, each given like an entry of `stations`."""
+    bias_correction: bool = False
+    """Add `swe_corrected`, after GlobSnow v3. It needs `courses`."""
     basins: UserPath | None = None
     """Polygons, for which daily mean SWE is tabulated: GeoJSON, a shapefile or a GeoPackage."""
     super_resolution: SuperResolution | None = None

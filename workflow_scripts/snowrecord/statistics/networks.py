@@ -9,7 +9,6 @@ import numpy as np
 from snowrecord.arrays import Array, chunks
 
 
-
 class Networks(NamedTuple):
     """Neural networks of one hidden layer, side by side, that share the scaling of their inputs."""
 
@@ -28,17 +27,20 @@ class Networks(NamedTuple):
         """One of the networks alone."""
         return Networks(self.centre, self.spread, *(part[number : number + 1] for part in self[2:]))
 
-    def predict_each(self, features: Array) -> Array:
-        """(member, row) probabilities from (feature, row) inputs."""
-        probability = np.empty((len(self.output_bias), features.shape[1]), np.float32)
+    def output(self, features: Array) -> Array:
+        """The (member, row) sums in the output neurons, from (feature, row) inputs."""
+        output = np.empty((len(self.output_bias), features.shape[1]), np.float32)
         for rows in chunks(features.shape[1]):
             inputs = features[:, rows].astype(np.float32)
             scaled = (inputs - self.centre[:, None]) / self.spread[:, None]
-            for i in range(len(probability)):
+            for i in range(len(output)):
                 hidden = _sigmoid(self.hidden_weights[i].T @ scaled + self.hidden_bias[i, :, None])
-                output = np.einsum("n,nr->r", self.output_weights[i], hidden) + self.output_bias[i]
-                probability[i, rows] = _sigmoid(output)
-        return probability
+                output[i, rows] = np.einsum("n,nr->r", self.output_weights[i], hidden)
+        return output + self.output_bias[:, None]
+
+    def predict_each(self, features: Array) -> Array:
+        """(member, row) probabilities from (feature, row) inputs."""
+        return _sigmoid(self.output(features))
 
     def predict(self, features: Array) -> Array:
         """The members' mean probability for each row of (feature, row) inputs."""
@@ -60,18 +62,22 @@ def fit_networks(
     penalty: float,
     weights: Array | None = None,
 ) -> Networks:
-    """One network for each seed, from (feature, row) inputs and a true or false label each."""
+    """One network for each seed, from (feature, row) inputs and a label for each row.
+
+    True or false labels give a classifier, for `predict`. Numbers give a regression, for `output`.
+    """
     # Imported here: it takes a second, and the jobs that only predict do without it.
     from sklearn.exceptions import ConvergenceWarning
-    from sklearn.neural_network import MLPClassifier
+    from sklearn.neural_network import MLPClassifier, MLPRegressor
 
     centre = features.mean(axis=1, dtype=float).astype(np.float32)
     spread = np.maximum(features.std(axis=1, dtype=float), 0.05).astype(np.float32)
     scaled = np.ascontiguousarray((features.T - centre) / spread, np.float32)
+    kind = MLPClassifier if labels.dtype == bool else MLPRegressor
     fitted = []
     for seed in seeds:
-        network = MLPClassifier(
-            (hidden,),
+        network = kind(
+            hidden_layer_sizes=(hidden,),
             activation="logistic",
             solver="lbfgs",
             alpha=penalty,

@@ -6,24 +6,26 @@ import numpy as np
 
 from snowrecord.arrays import Array
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.background import MIN_STATIONS, background_flag, depth_variogram, kriged_depth
-from snowrecord.swe.estimate import Day, Estimate, Scene, SweFlag
+from snowrecord.swe import background
+from snowrecord.swe.estimate import Day, Estimate, Scene
+from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.forward_model import Signal
-from snowrecord.swe.grain import GrainField, fit_grain_mm
+from snowrecord.swe.grain import GRAIN_VARIOGRAM, GrainField, fit_grain_mm
 from snowrecord.swe.inversion import GLOBSNOW_MODEL_ERROR_K, Prior, invert
-from snowrecord.swe.kriging import Variogram
 from snowrecord.swe.radiometer import radiometer_alone
 from snowrecord.swe.station_depths import Reports, StationDepths
+from snowrecord.swe.variograms import Variogram
 
 MODEL_ERRORS_K = (GLOBSNOW_MODEL_ERROR_K, 3, 6, 12, 24)
 MIN_STATIONS_TO_CHOOSE, UNCHOSEN_ERROR_K = 20, 6
+# A smaller gain in squared error may be chance, and earns the model no more trust.
+CHANCE_GAIN = 0.01
 
 
-class Fit(NamedTuple):
-    """What a day's stations teach. It is kept, since each band of a fine map needs it again."""
+class Tuning(NamedTuple):
+    """What changes too slowly to be fitted every day."""
 
-    depth_variogram: Variogram
-    grain: GrainField
+    grain_variogram: Variogram
     model_error_k: float
 
 
@@ -32,69 +34,83 @@ class Method:
 
     def __init__(self, stations: StationDepths, settings: Retrieval) -> None:
         self.stations, self.settings = stations, settings
-        self.fits: dict[tuple[int, float], Fit] = {}
+        self.background = background.Method(stations, settings)
+        self.tunings: dict[int, Tuning] = {}
 
     def estimate(self, snow: Scene) -> Estimate:
         signal = self._signal(snow)
-        reports = self.stations.reports(snow.day.number)
-        if len(reports.depth_m) < MIN_STATIONS:
+        if not self.background.can_tell(snow.day.number):
             return radiometer_alone(signal, self.settings)
 
-        # Step 2: fit the grain size at the stations.
-        fit = self._fit(snow.day, reports)
-        # Steps 1 and 3: krige depth and grain size.
-        prior = self._prior(reports, fit, snow.points_km, signal)
-        # Step 4: minimise the cost in each cell.
-        depth_m, variance_m2 = invert(signal, prior, fit.model_error_k)
-
-        std_m = np.sqrt(variance_m2 + fit.depth_variogram.nugget)  # of a point in the cell
-        assimilated = np.isfinite(prior.grain_mm)
-        flag = np.where(assimilated, SweFlag.ASSIMILATION, background_flag(snow))
-        unused = self.settings.model_error_k == "auto" and not assimilated.any()
-        return Estimate(
-            depth_m, std_m, flag, prior.depth_m, np.nan if unused else fit.model_error_k
+        # Step 1: the background of depth.
+        first = self.background.in_cells(snow)
+        # Step 2: the grain size at the stations.
+        tuning = self._tuning(snow.day)
+        reports, _, station_grain_mm = self._at_stations(snow.day)
+        grain = GrainField.of(
+            reports.points_km, station_grain_mm, self.settings, tuning.grain_variogram
         )
+        # Step 3: its mean and spread in the cells with dry snow.
+        dry = np.isfinite(signal.difference_k)
+        grain_mm = np.full((2, len(snow)), np.nan)
+        grain_mm[:, dry] = snow.footprints.lattice.interpolate(grain.at, snow.which[dry])
+        # Step 4: the depth that minimises the cost.
+        prior = Prior(first.depth_m, first.variance_m2, *grain_mm)
+        depth_m, variance_m2 = invert(signal, prior, tuning.model_error_k)
+
+        if self.settings.first_guess == "radiometer":  # one reading is no evidence twice
+            variance_m2 = first.variance_m2
+        std_m = np.sqrt(variance_m2 + first.nugget_m2)  # of a point in the cell
+        assimilated = np.isfinite(prior.grain_mm)
+        flag = np.where(assimilated, SweFlag.ASSIMILATION, background.background_flag(snow))
+        error_k = tuning.model_error_k if assimilated.any() else np.nan
+        return Estimate(depth_m, std_m, flag, first.depth_m, error_k)
 
     def _signal(self, scene: Scene) -> Signal:
         return scene.signal(self.settings.dry_snow, self.settings.emission)
 
-    def _fit(self, day: Day, reports: Reports) -> Fit:
-        key = day.number, day.density_g_cm3
-        if key not in self.fits:
-            signal = self._signal(self.stations.scene(day))
-            grain_mm = fit_grain_mm(signal, reports.depth_m, self.settings.min_grain_mm)
-            grain = GrainField.of(reports.points_km, grain_mm, self.settings)
-            fit = Fit(depth_variogram(reports, self.settings), grain, np.nan)
+    def _at_stations(self, day: Day) -> tuple[Reports, Signal, Array]:
+        """The day's reports, the signal above them, and the grain size that joins the two."""
+        reports = self.stations.reports(day.number)
+        signal = self._signal(Scene.of(day, self.stations.footprints, reports.number))
+        return reports, signal, fit_grain_mm(signal, reports.depth_m, self.settings.min_grain_mm)
+
+    def _tuning(self, day: Day) -> Tuning:
+        """From the first observed day of the spell in which this day lies."""
+        spell = day.number // background.REFIT_EVERY_DAYS
+        if spell not in self.tunings:
+            brightness = self.stations.brightness
+            so_far = range(spell * background.REFIT_EVERY_DAYS, day.number + 1)
+            first = next((number for number in so_far if brightness.readings(number)), None)
+            if first is None:
+                return Tuning(GRAIN_VARIOGRAM, np.nan)
+            day = day._replace(number=first, readings=brightness.readings(first))
+            reports, signal, grain_mm = self._at_stations(day)
+            variogram = GrainField.of(reports.points_km, grain_mm, self.settings).variogram
             error_k = self.settings.model_error_k
             if error_k == "auto":
-                error_k = self._best_error_k(reports, fit, grain_mm, signal)
-            self.fits[key] = fit._replace(model_error_k=error_k)
-        return self.fits[key]
+                error_k = self._best_error_k(first, reports, signal, grain_mm, variogram)
+            self.tunings[spell] = Tuning(variogram, error_k)
+        return self.tunings[spell]
 
-    def _prior(self, reports: Reports, fit: Fit, targets_km: Array, signal: Signal) -> Prior:
-        depth_m, variance_m2 = kriged_depth(reports, fit.depth_variogram, targets_km, self.settings)
-        dry = np.isfinite(signal.difference_k)
-        grain_mm, grain_std_mm = np.full((2, len(targets_km)), np.nan)
-        grain_mm[dry], grain_std_mm[dry] = fit.grain.at(targets_km[dry])
-        return Prior(depth_m, variance_m2, grain_mm, grain_std_mm)
-
-    def _best_error_k(self, reports: Reports, fit: Fit, grain_mm: Array, signal: Signal) -> float:
-        """Trust the radiometer as far as it helps to predict each left-out fold of stations."""
+    def _best_error_k(
+        self, day: int, reports: Reports, signal: Signal, grain_mm: Array, variogram: Variogram
+    ) -> float:
+        """Trust the emission model as far as it helps to predict each left-out fold of stations."""
         dry = np.isfinite(signal.difference_k)
         if dry.sum() < MIN_STATIONS_TO_CHOOSE:
             return UNCHOSEN_ERROR_K
         squared_error = np.zeros(len(MODEL_ERRORS_K))
         for fold in np.unique(reports.fold[dry]):
             tested, kept = dry & (reports.fold == fold), reports.fold != fold
-            if kept.sum() < MIN_STATIONS:
-                continue
-            others = reports.subset(kept)
-            grain = GrainField.of(
-                others.points_km, grain_mm[kept], self.settings, fit.grain.variogram
-            )
-            their_fit = fit._replace(grain=grain)
-            prior = self._prior(others, their_fit, reports.points_km[tested], signal[tested])
+            others, targets = reports.subset(kept), reports.subset(tested)
+            first = self.background.at_stations(day, others, targets)
+            grain = GrainField.of(others.points_km, grain_mm[kept], self.settings, variogram)
+            prior = Prior(first.depth_m, first.variance_m2, *grain.at(targets.points_km))
             for i, error_k in enumerate(MODEL_ERRORS_K):
                 depth_m, _ = invert(signal[tested], prior, error_k)
-                squared_error[i] += ((depth_m - reports.depth_m[tested]) ** 2).sum()
-        return MODEL_ERRORS_K[squared_error.argmin()] if np.ptp(squared_error) else UNCHOSEN_ERROR_K
+                squared_error[i] += ((depth_m - targets.depth_m) ** 2).sum()
+        if not np.ptp(squared_error):
+            return UNCHOSEN_ERROR_K
+        as_good = np.flatnonzero(squared_error <= (1 + CHANCE_GAIN) * squared_error.min())
+        return MODEL_ERRORS_K[as_good[-1]]

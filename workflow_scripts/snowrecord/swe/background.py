@@ -1,16 +1,41 @@
-"""Step 1 of the GlobSnow method: the stations' depth, kriged to every cell."""
+"""Step 1 of the GlobSnow method: the stations' depth, spread to every cell.
+
+GlobSnow kriges the depth itself. By default we krige its departure from a first guess, so that far
+from stations the background fades into that guess.
+"""
+
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from snowrecord.arrays import Array
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.estimate import Estimate, Scene, SweFlag
-from snowrecord.swe.kriging import Variogram, fit_variogram, krige
+from snowrecord.swe.estimate import Estimate, Scene
+from snowrecord.swe.first_guess import MIN_STATIONS, FirstGuess
+from snowrecord.swe.flags import SweFlag
+from snowrecord.swe.kriging import krige
 from snowrecord.swe.station_depths import Reports, StationDepths
+from snowrecord.swe.variograms import RegionalVariograms, Variogram, fit_variogram
 
-MIN_STATIONS = 3
 # GlobSnow's, in square metres. It serves where the stations are too few to fit one.
 DEPTH_VARIOGRAM = Variogram(0, 0.0305, 1250)
+# Likewise for the departures. Their range is never fitted, since a day's stations cannot tell it.
+DEPARTURE_VARIOGRAM = Variogram(0.015, 0.015, 400)
+# A departure counts as at most so many standard deviations, so that no drift or swept yard rules:
+# in the kriging, and in the variogram.
+HUBER_LIMIT, FIT_LIMIT = 1.5, 2.5
+REFIT_EVERY_DAYS = 5
+# The relative error of a guess that is carried to a region whose stations did not teach it.
+GUESS_ERROR = 0.35
+
+
+class Background(NamedTuple):
+    depth_m: Array
+    variance_m2: Array
+    """Of the cell's mean."""
+    nugget_m2: Array
+    """What a point adds to that."""
 
 
 class Method:
@@ -18,32 +43,88 @@ class Method:
 
     def __init__(self, stations: StationDepths, settings: Retrieval) -> None:
         self.stations, self.settings = stations, settings
+        self.ordinary = settings.first_guess == "none"
+        self.first_guess = FirstGuess(stations, settings.first_guess == "radiometer")
+        self._variograms = cache(self._fit_variograms)
 
     def estimate(self, snow: Scene) -> Estimate:
-        reports = self.stations.reports(snow.day.number)
-        if len(reports.depth_m) < MIN_STATIONS:
+        if not self.can_tell(snow.day.number):
             unknown = np.full(len(snow), np.nan)
             return Estimate.flagged(unknown, unknown, SweFlag.NOTHING_TO_GO_BY)
-        variogram = depth_variogram(reports, self.settings)
-        depth_m, variance_m2 = kriged_depth(reports, variogram, snow.points_km, self.settings)
-        return Estimate(depth_m, np.sqrt(variance_m2 + variogram.nugget), background_flag(snow))
+        depth_m, variance_m2, nugget_m2 = self.in_cells(snow)
+        return Estimate(depth_m, np.sqrt(variance_m2 + nugget_m2), background_flag(snow))
+
+    def can_tell(self, day: int) -> bool:
+        """Whether enough stations report on the day, or have snow about then."""
+        if self.ordinary:
+            return len(self.stations.reports(day).number) >= MIN_STATIONS
+        return self.first_guess.at_stations(day) is not None
+
+    def in_cells(self, snow: Scene) -> Background:
+        day = snow.day.number
+        reports = self.stations.reports(day)
+        kriged = snow.footprints.lattice.interpolate(
+            lambda nodes_km: self._kriged(day, reports, nodes_km), snow.which
+        )
+        guess_m = 0 if self.ordinary else self.first_guess.at(snow.footprints, snow.which, day)
+        return _background(guess_m, *kriged)
+
+    def at_stations(self, day: int, heard: Reports, targets: Reports) -> Background:
+        """At some stations, from others."""
+        kriged = self._kriged(day, heard, targets.points_km)
+        return _background(self._guess_m(day, targets), *kriged)
+
+    def _guess_m(self, day: int, reports: Reports) -> Array:
+        guess_m = None if self.ordinary else self.first_guess.at_stations(day)
+        return np.zeros(len(reports.number)) if guess_m is None else guess_m[reports.number]
+
+    def _kriged(self, day: int, reports: Reports, targets_km: Array) -> Array:
+        """The departure from the guess, its variance, the sill and the nugget, as (4, target)."""
+        variograms = self._variograms(day // REFIT_EVERY_DAYS)
+        variogram = variograms.at(targets_km)
+        variogram[:, 0] = variogram[:, 0].clip(self.settings.station_variance_cm2 / 100**2)
+        nugget_m2, sill_m2, _ = variogram.T
+        if not len(reports.number):
+            return np.array([0 * sill_m2, sill_m2, sill_m2, nugget_m2])
+
+        departure_m = reports.depth_m - self._guess_m(day, reports)
+        if not self.ordinary:
+            limit_m = HUBER_LIMIT * np.sqrt(variograms.at(reports.points_km)[:, :2].sum(axis=1))
+            departure_m = departure_m.clip(-limit_m, limit_m)
+        (kriged_m,), variance_m2 = krige(
+            reports.points_km,
+            departure_m[None],
+            targets_km,
+            variogram,
+            self.settings.neighbours,
+            ordinary=self.ordinary,
+            seamless=not self.ordinary,
+        )
+        return np.array([kriged_m, variance_m2, sill_m2, nugget_m2])
+
+    def _fit_variograms(self, spell: int) -> RegionalVariograms:
+        """In square metres, on the spell's day with the most snow reports. Zeros take no part."""
+        first = spell * REFIT_EVERY_DAYS
+        snow_count = (self.stations.depth_m[first : first + REFIT_EVERY_DAYS] > 0).sum(axis=1)
+        day = first + int(snow_count.argmax())
+        reports = self.stations.reports(day)
+        snow = reports.subset(reports.depth_m > 0)
+        if self.ordinary:
+            variogram = fit_variogram(snow.points_km, snow.depth_m, DEPTH_VARIOGRAM)
+            return RegionalVariograms.uniform(variogram)
+        departure_m = snow.depth_m - self._guess_m(day, snow)
+        if len(departure_m):
+            limit_m = FIT_LIMIT * departure_m.std()
+            departure_m = departure_m.clip(-limit_m, limit_m)
+        return RegionalVariograms.fit(snow.points_km, departure_m, DEPARTURE_VARIOGRAM)
 
 
-def depth_variogram(reports: Reports, settings: Retrieval) -> Variogram:
-    """In square metres. Its nugget is at least the error variance of a report."""
-    variogram = fit_variogram(reports.points_km, reports.depth_m, DEPTH_VARIOGRAM)
-    least_m2 = settings.station_variance_cm2 / 100**2
-    return variogram._replace(nugget=max(variogram.nugget, least_m2))
-
-
-def kriged_depth(
-    reports: Reports, variogram: Variogram, targets_km: Array, settings: Retrieval
-) -> tuple[Array, Array]:
-    """The depth in metres at each target, and the variance of its cell's mean."""
-    (depth_m,), variance_m2 = krige(
-        reports.points_km, reports.depth_m[None], targets_km, variogram, settings.neighbours
-    )
-    return depth_m.clip(0), variance_m2
+def _background(
+    guess_m: Array | float, departure_m: Array, variance_m2: Array, sill_m2: Array, nugget_m2: Array
+) -> Background:
+    unchecked = (variance_m2 / sill_m2) ** 4  # 1 where no station is heard
+    variance_m2 = variance_m2 + unchecked * (GUESS_ERROR * guess_m) ** 2
+    return Background((guess_m + departure_m).clip(0), variance_m2, nugget_m2)
 
 
 def background_flag(snow: Scene) -> Array:

@@ -4,7 +4,8 @@ import numpy as np
 
 from snowrecord.radiometer.dry_snow import chang_1987_depth_mm
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.estimate import Estimate, Scene, SweFlag
+from snowrecord.swe.estimate import Estimate, Scene
+from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.station_depths import StationDepths
 
 

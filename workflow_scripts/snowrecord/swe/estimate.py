@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple, Protocol
 
@@ -13,21 +12,11 @@ from snowrecord.radiometer.dry_snow import is_dry_snow
 from snowrecord.radiometer.sensors import Sensor
 from snowrecord.settings.dry_snow import DrySnow
 from snowrecord.settings.swe import Emission
+from snowrecord.swe.flags import SweFlag
+from snowrecord.swe.footprints import Footprints
 from snowrecord.swe.forward_model import Signal, emissivity_table
 
 _emissivity_table = lru_cache(maxsize=1)(emissivity_table)
-
-
-class SweFlag(IntEnum):
-    ASSIMILATION = 0
-    BACKGROUND = 1
-    BACKGROUND_AS_UNOBSERVED = 2
-    RADIOMETER_ALONE = 3
-    CHANG_FORMULA = 4
-    NO_SNOW_FOUND = 5
-    SNOW_HAS_CLEARED = 6
-    MOUNTAIN_OR_WATER = 7
-    NOTHING_TO_GO_BY = 8
 
 
 class Day(NamedTuple):
@@ -40,20 +29,21 @@ class Day(NamedTuple):
 
 @dataclass(frozen=True)
 class Scene:
-    """Some places as the radiometer saw them on one day."""
+    """Some of a set of footprints, as the radiometer saw them on one day."""
 
     day: Day
-    points_km: Array
+    footprints: Footprints
+    which: Array
+    """Their numbers in that set."""
     tb_k: Mapping[str, Array]
-    coefficients: Array
-    """(place, 3), from `land_cover_coefficients`."""
+
+    @classmethod
+    def of(cls, day: Day, footprints: Footprints, which: Array) -> "Scene":
+        tb_k = footprints.brightness_k(day.readings)
+        return cls(day, footprints, which, {c: values[which] for c, values in tb_k.items()})
 
     def __len__(self) -> int:
-        return len(self.points_km)
-
-    def __getitem__(self, which: Array) -> "Scene":
-        tb_k = {channel: values[which] for channel, values in self.tb_k.items()}
-        return Scene(self.day, self.points_km[which], tb_k, self.coefficients[which])
+        return len(self.which)
 
     @property
     def seen(self) -> Array:
@@ -63,8 +53,9 @@ class Scene:
         """Of the places that pass a test for dry snow."""
         dry = is_dry_snow(self.tb_k, dry_snow)
         difference_k = np.where(dry, self.tb_k["19V"] - self.tb_k["37V"], np.nan)
+        coefficients = self.footprints.coefficients(self.day.sensor)[self.which]
         emissivity = _emissivity_table(self.day.sensor, self.day.density_g_cm3, model)
-        return Signal(difference_k, self.coefficients, emissivity)
+        return Signal(difference_k, coefficients, emissivity)
 
 
 class Estimate(NamedTuple):

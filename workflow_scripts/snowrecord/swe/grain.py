@@ -8,7 +8,8 @@ from scipy.spatial import KDTree
 from snowrecord.arrays import Array
 from snowrecord.settings.swe import Retrieval
 from snowrecord.swe.forward_model import DEPTHS_M, GRAINS_MM, Signal
-from snowrecord.swe.kriging import Variogram, fit_variogram, krige
+from snowrecord.swe.kriging import krige
+from snowrecord.swe.variograms import Variogram, fit_variogram
 
 MIN_STATIONS = 3
 # In thinner snow the modelled signal hardly depends on grain size.
@@ -25,6 +26,9 @@ def fit_grain_mm(signal: Signal, depth_m: Array, min_grain_mm: float) -> Array:
     It is the smaller of the two solutions, or the nearest approach where there is none. It is
     missing where the snow is wet or too thin.
     """
+    usable = np.isfinite(signal.difference_k) & (depth_m > MIN_DEPTH_M)
+    signal, depth_m = signal[usable], depth_m[usable]
+
     # The modelled signal for every grain size, as (grain size, station).
     position = (depth_m / DEPTHS_M[1]).clip(0, len(DEPTHS_M) - 1.001)
     below, share = position.astype(int), position % 1
@@ -40,8 +44,9 @@ def fit_grain_mm(signal: Signal, depth_m: Array, min_grain_mm: float) -> Array:
     station = np.arange(len(depth_m))
     before_k, after_k = rising_k[above - 1, station], rising_k[above, station]
     share = (wanted_k - before_k) / np.maximum(after_k - before_k, 1e-9)
-    grain_mm = GRAINS_MM[above - 1] + share * (GRAINS_MM[1] - GRAINS_MM[0])
-    return np.where(depth_m > MIN_DEPTH_M, np.maximum(grain_mm, min_grain_mm), np.nan)
+    grain_mm = np.full(len(usable), np.nan)
+    grain_mm[usable] = GRAINS_MM[above - 1] + share * (GRAINS_MM[1] - GRAINS_MM[0])
+    return np.maximum(grain_mm, min_grain_mm)
 
 
 class GrainField(NamedTuple):
@@ -73,11 +78,16 @@ class GrainField(NamedTuple):
         variogram = variogram or fit_variogram(points_km, mean_mm, GRAIN_VARIOGRAM)
         return cls(points_km, np.array([mean_mm, std_mm]), variogram, settings.min_grain_mm)
 
-    def at(self, targets_km: Array) -> tuple[Array, Array]:
-        """The kriged mean and standard deviation in mm; missing if no station has a grain size."""
+    def at(self, targets_km: Array) -> Array:
+        """The kriged mean and standard deviation in mm as (2, target); missing without stations."""
         if not len(self.points_km):
-            return np.full(len(targets_km), np.nan), np.full(len(targets_km), np.nan)
+            return np.full((2, len(targets_km)), np.nan)
         (mean_mm, std_mm), _ = krige(
-            self.points_km, self.mean_and_std_mm, targets_km, self.variogram, KRIGING_NEIGHBOURS
+            self.points_km,
+            self.mean_and_std_mm,
+            targets_km,
+            self.variogram,
+            KRIGING_NEIGHBOURS,
+            seamless=True,
         )
-        return mean_mm.clip(self.min_grain_mm), std_mm.clip(0)
+        return np.array([mean_mm.clip(self.min_grain_mm), std_mm.clip(0)])

@@ -1,20 +1,14 @@
-"""Whether a cell has snow at all. Kriging alone would spread it over any land without zeros."""
+"""Whether a cell has snow at all. The snow cover decides; this only bridges its gaps."""
 
-from collections.abc import Mapping
 from enum import IntEnum
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from snowrecord.arrays import Array, window_any
-from snowrecord.earth.nearby import Neighbours
-from snowrecord.radiometer.dry_snow import is_dry_snow, is_warm_ground
+from snowrecord.arrays import Array
 from snowrecord.radiometer.seasons import SEASON_DAYS
 from snowrecord.settings.swe import Retrieval
-from snowrecord.stations.table import SILENCE_REACH_DAYS, Stations
-
-NEAREST_STATIONS = 8
-# A quarter of the votes is enough: near a snow line, the kriged depth tapers by itself.
-MIN_SNOW_VOTE = 0.25
+from snowrecord.swe.station_depths import Reports
 
 
 class Ground(IntEnum):
@@ -24,59 +18,43 @@ class Ground(IntEnum):
     UNKNOWN = 3
 
 
-class Votes:
-    """What the stations say on each day: snow, bare ground or nothing."""
-
-    def __init__(self, stations: Stations, reach_km: float) -> None:
-        snow = stations.snow_depth_mm > 0
-        bare = (stations.snow_depth_mm == 0) | stations.implied_bare
-        if not stations.reports_zero.any():
-            bare = stations.listed & ~window_any(snow, SILENCE_REACH_DAYS)
-        voters = (snow | bare).any(axis=0)
-        self.snow_and_bare = np.stack([snow, bare], axis=-1)[:, voters]
-        self.reports_zero = stations.reports_zero[voters]
-        self.neighbours = Neighbours(
-            stations.points_km[voters], reach_km / 3, reach_km, NEAREST_STATIONS
-        )
-
-
 class SnowPresence:
     """Remembers what was seen, so the days must be asked for in order."""
 
     def __init__(
-        self,
-        votes: Votes,
-        cells_km: Array,
-        clearance_day: Array,
-        season_start: Array,
-        settings: Retrieval,
+        self, cells_km: Array, clearance_day: Array, season_start: Array, settings: Retrieval
     ) -> None:
-        self.settings, self.votes = settings, votes.snow_and_bare
-        self.cleared_from, self.season_start = clearance_day - 1, season_start
-        self.weights = votes.neighbours.weights(cells_km)
-        self.zeros_nearby = self.weights @ votes.reports_zero.astype(np.float32) > 0
-        self.last_seen = np.full(len(cells_km), -np.inf)
-        self.last_snow_seen = self.last_seen.copy()
-        self.warm = np.zeros(len(cells_km), bool)
-        self.had_snow = self.warm.copy()
+        self.cells_km, self.settings = cells_km, settings
+        self.cleared_from = clearance_day - 1
+        # After this, snow may be the new winter's.
+        self.season_end = np.fmax(season_start + SEASON_DAYS, clearance_day + settings.memory_days)
+        self.last_cover = np.full(len(cells_km), np.nan, np.float32)
+        self.last_seen = np.full(len(cells_km), -np.inf, np.float32)
 
-    def on(self, day: int, tb_k: Mapping[str, Array]) -> Array:
-        """Each cell's `Ground`."""
-        seen = np.isfinite(sum(tb_k.values()))
-        self.last_seen[seen] = day
-        self.last_snow_seen[is_dry_snow(tb_k, self.settings.any_snow)] = day
-        self.warm[seen] = is_warm_ground(tb_k, self.settings.warm_37v_k)[seen]
-        for_snow, for_bare = (self.weights @ self.votes[day].astype(np.float32)).T
-        stations_say_snow = for_snow > MIN_SNOW_VOTE * (for_snow + for_bare)
-        stations_say_snow &= self.zeros_nearby | ~self.warm
+    def on(self, day: int, snow_cover: Array, reports: Reports) -> Array:
+        """Each cell's `Ground`, from the day's cover of 1, 0 or missing.
 
-        forgotten = day - self.settings.memory_days
-        snow = (self.last_snow_seen > forgotten) | stations_say_snow
-        self.had_snow |= snow
-        in_season = (day >= self.season_start) & (day < self.season_start + SEASON_DAYS)
-        snow |= in_season & self.had_snow & (day < self.cleared_from)
-        cleared = in_season & (day >= self.cleared_from)
-        self.last_snow_seen[cleared] = -np.inf
-        known = (self.last_seen > forgotten) | (for_bare > 0)
-        grounds = [int(Ground.CLEARED), int(Ground.SNOW), int(Ground.BARE)]
-        return np.select([cleared, snow, known], grounds, int(Ground.UNKNOWN))
+        A cell without cover is bare if its snow has cleared since it was last seen. Otherwise it
+        is as it lately was or, failing that, like the nearest station in reach.
+        """
+        seen = np.isfinite(snow_cover)
+        self.last_cover = np.where(seen, snow_cover, self.last_cover)
+        self.last_seen = np.where(seen, np.float32(day), self.last_seen)
+        remembered = self.last_seen > day - self.settings.memory_days
+        snow = np.where(remembered, self.last_cover, np.float32(np.nan))
+
+        cleared = (day >= self.cleared_from) & (day < self.season_end)
+        snow[cleared & (self.last_seen < self.cleared_from)] = 0
+        unknown = np.isnan(snow)
+        snow[unknown] = self._at_nearest_station(self.cells_km[unknown], reports)
+
+        ground = np.full(len(snow), Ground.UNKNOWN, np.int8)
+        ground[snow == 1] = Ground.SNOW
+        ground[snow == 0] = Ground.BARE
+        ground[(snow == 0) & cleared] = Ground.CLEARED
+        return ground
+
+    def _at_nearest_station(self, cells_km: Array, reports: Reports) -> Array:
+        tree = KDTree(reports.points_km)
+        _, nearest = tree.query(cells_km, distance_upper_bound=self.settings.station_reach_km)
+        return np.append(reports.depth_m > 0, np.nan)[nearest]

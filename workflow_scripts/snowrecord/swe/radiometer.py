@@ -3,7 +3,8 @@
 import numpy as np
 
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.estimate import Estimate, Scene, SweFlag
+from snowrecord.swe.estimate import Estimate, Scene
+from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.forward_model import Signal
 from snowrecord.swe.inversion import GLOBSNOW_MODEL_ERROR_K, Prior, invert
 from snowrecord.swe.station_depths import StationDepths
@@ -30,4 +31,5 @@ def radiometer_alone(signal: Signal, settings: Retrieval) -> Estimate:
     chosen_k = settings.model_error_k
     error_k = GLOBSNOW_MODEL_ERROR_K if chosen_k == "auto" else chosen_k
     estimate_m, variance_m2 = invert(signal, prior, error_k)
-    return Estimate.flagged(estimate_m, np.sqrt(variance_m2), SweFlag.RADIOMETER_ALONE)
+    std_m = np.sqrt(variance_m2 + settings.radiometer_error_m**2)
+    return Estimate.flagged(estimate_m, std_m, SweFlag.RADIOMETER_ALONE)

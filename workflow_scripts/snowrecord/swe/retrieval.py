@@ -1,22 +1,27 @@
 """A year of daily snow water equivalent: find the snow, give it a depth, and turn that to water."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from snowrecord.arrays import Array, Readings
+from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
+from snowrecord.radiometer.brightness import Brightness
 from snowrecord.radiometer.seasons import season_start
-from snowrecord.radiometer.sensors import SSMI, Sensor
+from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.methods import method_module
 from snowrecord.settings.swe import Retrieval
 from snowrecord.stations.table import Stations
 from snowrecord.swe.density import density_g_cm3
-from snowrecord.swe.estimate import Day, Estimate, Estimator, Scene, SweFlag
-from snowrecord.swe.footprints import Footprints, Landscape
-from snowrecord.swe.presence import Ground, SnowPresence, Votes
+from snowrecord.swe.estimate import Day, Estimate, Estimator, Scene
+from snowrecord.swe.flags import SweFlag
+from snowrecord.swe.footprints import Footprints
+from snowrecord.swe.presence import Ground, SnowPresence
 from snowrecord.swe.station_depths import StationDepths
+from snowrecord.swe.terrain import Terrain
+
+# Where the cover has snow, there is at least this much.
+MIN_DEPTH_M = 0.005
 
 
 class Retriever:
@@ -27,49 +32,60 @@ class Retriever:
         method: str,
         cells: Cells,
         year: int,
-        landscape: Landscape,
+        terrain: Terrain,
+        brightness: Brightness,
         stations: Stations,
-        clearance_day: Array,
         settings: Retrieval,
     ) -> None:
         self.cells, self.year, self.settings = cells, year, settings
-        self.landscape, self.clearance_day = landscape, clearance_day
-        stations = stations[~stations.held_out & (landscape.masked[stations.cell] != 1)]
-        self.votes = Votes(stations, settings.station_reach_km)
-        self.stations = StationDepths(stations, self.footprints(stations.cell), settings.stations)
+        self.terrain, self.brightness = terrain, brightness
+        unmasked = terrain.masked[stations.cell] != 1
+        stations = stations[~stations.held_out & stations.representative & unmasked]
+        footprints = self.footprints(stations.cell)
+        self.stations = StationDepths(stations, year, footprints, brightness, settings.stations)
         self.method: Estimator = method_module("swe", method).Method(self.stations, settings)
 
     def footprints(self, cells: slice | Array) -> Footprints:
-        return Footprints(cells, self.landscape, self.settings.emission)
+        return Footprints(self.cells, cells, self.terrain, self.settings.emission)
+
+    def on_own_cells(self, values: Array, cells: slice | Array) -> Array:
+        """A map of the radiometer's grid, at some of the cells of the retrieval."""
+        return values[cells]
 
 
 class BandRetriever:
-    """The year of some cells. Call `on` for each day in order."""
+    """The year of some cells. Call `on` for each day in order.
 
-    def __init__(self, shared: Retriever, cells: slice = slice(None)) -> None:
-        self.shared, self.settings = shared, shared.settings
-        self.footprints, self.points_km = shared.footprints(cells), shared.cells.points_of(cells)
+    The clearance dates and each day's snow cover are given for the radiometer's whole grid.
+    """
+
+    def __init__(
+        self, shared: Retriever, clearance_day: Array, cells: slice | Array = slice(None)
+    ) -> None:
+        self.shared, self.settings, self.cells = shared, shared.settings, cells
+        self.footprints = shared.footprints(cells)
         self.start = season_start(shared.year, shared.cells.latitude[cells])
+        dates = shared.on_own_cells(clearance_day, cells)
         self.presence = SnowPresence(
-            shared.votes, self.points_km, shared.clearance_day[cells], self.start, self.settings
+            shared.cells.points_of(cells), dates, self.start, self.settings
         )
 
-    def on(
-        self, day: int, readings: Mapping[str, Readings], sensor: Sensor | None
-    ) -> dict[str, Any]:
+    def on(self, day: int, snow_cover: Array) -> dict[str, Any]:
         """The variables of a day, from 0; none if nothing was seen from above or below."""
-        if not readings and not self.shared.stations.reporting(day).any():
+        readings, reports = self.shared.brightness.readings(day), self.shared.stations.reports(day)
+        if not readings and not len(reports.number):
             return {}
-        tb_k = self.footprints.brightness_k(readings)
-        ground = self.presence.on(day, tb_k)
+        ground = self.presence.on(day, self.shared.on_own_cells(snow_cover, self.cells), reports)
         density = density_g_cm3(day - self.start, self.settings)
 
         result = self._without_snow(ground)
-        snow = (ground == Ground.SNOW) & ~self.footprints.masked
-        if snow.any():
-            today = Day(day, readings, sensor or SSMI, round(float(density[snow].mean()), 4))
-            scene = Scene(today, self.points_km, tb_k, self.footprints.coefficients(today.sensor))
-            result = _laid_over(result, snow, self.shared.method.estimate(scene[snow]))
+        snow = np.flatnonzero((ground == Ground.SNOW) & ~self.footprints.masked)
+        if len(snow):
+            sensor = self.shared.brightness.sensor_on(day) or SSMI
+            today = Day(day, readings, sensor, round(float(density[snow].mean()), 4))
+            estimate = self.shared.method.estimate(Scene.of(today, self.footprints, snow))
+            estimate = estimate._replace(depth_m=np.maximum(estimate.depth_m, MIN_DEPTH_M))
+            result = _laid_over(result, snow, estimate)
         return self._variables(result, density)
 
     def _without_snow(self, ground: Array) -> Estimate:

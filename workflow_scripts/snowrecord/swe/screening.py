@@ -10,16 +10,20 @@ MEDIAN_DAYS, MIN_REPORTS_FOR_MEDIAN = 9, 5
 
 
 def screened_depth_m(depth_m: Array, settings: StationFilter) -> Array:
-    """(day, station) depths without spikes and without the deepest."""
+    """(day, station) depths without those that are too deep for the retrieval.
+
+    The other two filters are off by default: spikes are rejected when the stations are judged.
+    """
     depth_m = np.where(depth_m <= settings.max_depth_m, depth_m, np.nan)
-    for part in chunks(depth_m.shape[1], 1024):
-        median_m = _moving_median(depth_m[:, part])
-        spike = np.abs(depth_m[:, part] - median_m) > settings.spike_m
-        depth_m[:, part][spike] = median_m[spike]
-    for day in depth_m:
-        known = np.sort(day[np.isfinite(day)])
-        if dropped := int(settings.deepest_share * len(known)):
-            day[day > known[-dropped - 1]] = np.nan
+    if settings.spike_m:
+        for part in chunks(depth_m.shape[1], 1024):
+            median_m = _moving_median(depth_m[:, part])
+            spike = np.abs(depth_m[:, part] - median_m) > settings.spike_m
+            depth_m[:, part][spike] = median_m[spike]
+    for today_m in depth_m:
+        snow_m = np.sort(today_m[today_m > 0])
+        if dropped := int(settings.deepest_share * len(snow_m)):
+            today_m[today_m > snow_m[-dropped - 1]] = np.nan
     return depth_m
 
 

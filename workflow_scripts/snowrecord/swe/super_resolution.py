@@ -12,11 +12,13 @@ from scipy.sparse import csr_array
 
 from snowrecord.arrays import Array, Readings, chunks, ratio
 from snowrecord.earth.cells import Cells, Surface
+from snowrecord.radiometer.brightness import Brightness
 from snowrecord.radiometer.sensors import Sensor
 from snowrecord.settings.swe import Emission, Retrieval
 from snowrecord.stations.table import Stations
-from snowrecord.swe.footprints import Footprints, Landscape
+from snowrecord.swe.footprints import Footprints
 from snowrecord.swe.retrieval import Retriever
+from snowrecord.swe.terrain import Terrain
 
 
 class MovingWindow:
@@ -35,8 +37,10 @@ class MovingWindow:
         for axis in (0, 1):
             np.cumsum(self._land, axis, out=self._land)
 
-    def oversampled(self, coarse_values: Array) -> Array:
-        return np.where(self.parent >= 0, coarse_values[self.parent], np.nan)
+    def oversampled(self, coarse_values: Array, cells: slice | Array = slice(None)) -> Array:
+        """Each fine cell's value is that of the coarse cell in which it lies."""
+        parent = self.parent[cells]
+        return np.where(parent >= 0, coarse_values[parent], np.float32(np.nan))
 
     def weights(self, cells: slice | Array) -> csr_array:
         """A (fine cell, coarse cell) matrix of how much of each one's land lies in the window."""
@@ -66,9 +70,9 @@ class MovingWindow:
 
 class FineFootprints(Footprints):
     def __init__(
-        self, cells: slice | Array, landscape: Landscape, model: Emission, window: MovingWindow
+        self, cells: slice | Array, terrain: Terrain, model: Emission, window: MovingWindow
     ) -> None:
-        super().__init__(cells, landscape, model)
+        super().__init__(window.fine, cells, terrain, model)
         weights = window.weights(cells)
         self.window, self.sources = window, np.unique(weights.indices)
         self.weights = weights[:, self.sources]
@@ -82,7 +86,7 @@ class FineFootprints(Footprints):
         sums = np.zeros((4, size))
         for part in chunks(len(parent)):
             within = np.flatnonzero(np.isin(parent[part], self.sources)) + part.start
-            terms = self.landscape.coefficients(within, sensor, self.model)
+            terms = self.terrain.coefficients(within, sensor, self.model)
             if len(within):
                 sums += [np.bincount(parent[within], weights, size) for weights in (*terms.T, None)]
         *totals, count = sums[:, self.sources]
@@ -94,23 +98,25 @@ class FineFootprints(Footprints):
 
 
 class FineRetriever(Retriever):
-    """Takes coarse brightness temperatures and dates, and a fine landscape."""
+    """Takes coarse brightness temperatures, cover and dates, and a fine terrain."""
 
     def __init__(
         self,
         method: str,
         window: MovingWindow,
         year: int,
-        landscape: Landscape,
+        terrain: Terrain,
+        brightness: Brightness,
         stations: Stations,
-        clearance_day: Array,
         settings: Retrieval,
     ) -> None:
         self.window = window
         cell, _ = window.fine.cell_of(stations.latitude, stations.longitude)
         placed = replace(stations, cell=cell)[cell >= 0]
-        dates = window.oversampled(clearance_day)
-        super().__init__(method, window.fine, year, landscape, placed, dates, settings)
+        super().__init__(method, window.fine, year, terrain, brightness, placed, settings)
 
     def footprints(self, cells: slice | Array) -> Footprints:
-        return FineFootprints(cells, self.landscape, self.settings.emission, self.window)
+        return FineFootprints(cells, self.terrain, self.settings.emission, self.window)
+
+    def on_own_cells(self, values: Array, cells: slice | Array) -> Array:
+        return self.window.oversampled(values, cells)
