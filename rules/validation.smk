@@ -24,6 +24,7 @@ rule validate_cover:
         tables=station_tables(YEARS),
     output:
         scores=f"{RESULTS}/validation/cover.csv",
+        calibration=f"{RESULTS}/validation/cover_reliability.csv",
     resources:
         **needs(500, 20),
     script:
@@ -36,8 +37,10 @@ rule validate_swe:
         products=SWE_FILES,
         tables=station_tables(YEARS),
         courses=station_tables(YEARS, "courses"),
+        landscape=LANDSCAPE,
     output:
         scores=f"{RESULTS}/validation/swe.csv",
+        by_place=f"{RESULTS}/validation/swe_by_place.csv",
         density=f"{RESULTS}/validation/swe_density.csv",
     resources:
         **needs(2500, 30),

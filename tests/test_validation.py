@@ -1,5 +1,7 @@
 """Who is scored, on which reports, and with what sign."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,13 +18,15 @@ from snowrecord.products.daily_pairs import (
 from snowrecord.products.pairs import station_dates
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
-from snowrecord.products.stations import write_stations
+from snowrecord.products.stations import read_stations, write_stations
 from snowrecord.products.writer import create
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.swe import Retrieval
 from snowrecord.validation.agreement import agreement_scores
 from snowrecord.validation.clearance import errors_by_sensor, scored_pairs
-from snowrecord.validation.cover import cover_scores, monthly_counts
+from snowrecord.validation.cover import cover_scores, monthly_counts, reliability, reliability_sums
+from snowrecord.validation.places import kinds_of_place
+from snowrecord.validation.swe import error_sums_by_place, swe_scores
 
 CELLS = cells_of()
 
@@ -30,7 +34,8 @@ CELLS = cells_of()
 def write_network(path, depth_mm, held_out, year=2001):
     depth_mm = np.array(depth_mm, float)
     stations = stations_at(CELLS, range(len(held_out)), depth_mm, held_out=np.array(held_out))
-    write_stations(path, stations, year, Provenance())
+    stations = replace(stations, clearance_day=np.full(len(held_out), 101.0))
+    write_stations(path, stations, stations, year, Provenance())
     return path
 
 
@@ -87,7 +92,9 @@ def test_depth_is_scored_at_held_out_stations_through_the_density(tmp_path):
 def test_a_course_that_is_also_a_training_station_is_not_scored(tmp_path):
     table = write_network(tmp_path / "stations.nc", [[1, 1]], [False, True])
     courses = write_network(tmp_path / "courses.nc", [[1, 1, 1]], [False] * 3)
-    assert independent_courses(courses, table, 2001).identifier.tolist() == ["s1", "s2"]
+    assert independent_courses(
+        courses, read_stations(table, 2001, held_out=False), 2001
+    ).identifier.tolist() == ["s1", "s2"]
 
 
 def test_two_maps_are_scored_on_the_same_reports():
@@ -96,3 +103,25 @@ def test_two_maps_are_scored_on_the_same_reports():
     scores = agreement_scores("ims", np.array([3, 0, 1, 4]), depth_mm, ours, theirs)
     assert scores.snow_count.tolist() == [4, 1, 1] and scores.bare_count.tolist() == [4, 1, 1]
     assert scores.omission.tolist() == pytest.approx([0.25, 0, 1])
+
+
+def test_reliability_sets_each_tenth_against_its_share_of_snow():
+    pairs = pd.DataFrame(
+        {"probability": [0.02, 0.08, 0.3, 0.95, 1], "depth_mm": [0, 10, 0, 50, 50]}
+    )
+    curve = reliability(pd.concat([reliability_sums(pairs)] * 2), [])
+    np.testing.assert_allclose(curve, [[0, 4, 0.05, 0.5], [0.3, 2, 0.3, 0], [0.9, 4, 0.975, 1]])
+
+
+def test_swe_is_scored_by_kind_of_place():
+    stations = stations_at(CELLS, [0, 1, len(CELLS) - 1], np.ones((1, 3)))
+    kinds = kinds_of_place(stations[[1, 2]], stations[[0]], np.arange(len(CELLS)) / len(CELLS))
+    pairs = pd.DataFrame({"observed": 100.0, "estimated": [110.0, 70], "station": [0, 1]})
+    sums = error_sums_by_place(pairs.assign(std=1.0, background=1.0), kinds)
+    assert swe_scores(sums, ["by", "place"]).set_index("place").bias_mm.to_dict() == {
+        "Eurasia": -10,
+        "open land": 10,
+        "forest": -30,
+        "50-100 km": 10,
+        "over 500 km": -30,
+    }

@@ -9,24 +9,30 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.tables import write_table
 from snowrecord.progress import progress
-from snowrecord.validation.cover import cover_scores, monthly_counts
+from snowrecord.validation.cover import cover_scores, monthly_counts, reliability, reliability_sums
 from snowrecord.workflow.job import run_job
 
 RUN = ["method", "node"]
 
 
 def validate_cover(
-    products: list[Path], tables: list[Path], scores: Path, provenance: Provenance
+    products: list[Path],
+    tables: list[Path],
+    scores: Path,
+    calibration: Path,
+    provenance: Provenance,
 ) -> None:
     table_of = {int(path.stem): path for path in tables}
-    counts = []
+    counts, sums = [], []
     for path in progress(products, "years"):
         method, node, year = path.parts[-3], path.parts[-2], int(path.stem)
         with Reader(path) as cover:
             pairs = cover_pairs(cover, table_of[year], year)
         counts.append(monthly_counts(pairs).assign(method=method, node=node, year=year))
+        sums.append(reliability_sums(pairs).assign(method=method, node=node))
     table = pd.concat(counts).groupby(RUN, sort=False).apply(cover_scores, include_groups=False)
     write_table(scores, table.reset_index(RUN), provenance)
+    write_table(calibration, reliability(pd.concat(sums), RUN), provenance)
 
 
 if __name__ == "__main__":

@@ -19,13 +19,13 @@ from snowrecord.swe.density import density_g_cm3
 
 
 def held_out_stations(table: Path | None, year: int, *elements: str) -> Stations:
-    """The stations that are kept for validation alone, with their depth and these elements."""
-    return read_stations(table, year, *elements, held_out=True)
+    """The typical stations that are kept for validation, with their depth and these elements."""
+    stations = read_stations(table, year, *elements, held_out=True)
+    return stations[stations.representative]
 
 
-def independent_courses(courses: Path | None, table: Path | None, year: int) -> Stations:
+def independent_courses(courses: Path | None, training: Stations, year: int) -> Stations:
     """The snow courses, less those that are also training stations."""
-    training = read_stations(table, year, held_out=False)
     surveyed = read_stations(courses, year, "swe_mm")
     return surveyed[~np.isin(surveyed.identifier, training.identifier)]
 
@@ -33,7 +33,7 @@ def independent_courses(courses: Path | None, table: Path | None, year: int) -> 
 def cover_pairs(cover: Reader, table: Path, year: int) -> pd.DataFrame:
     """A row for each depth that a held-out station reported on a day that is mapped.
 
-    Columns: `month`, `depth_mm`, `temperature_c`, and `mapped` (1 snow, 0 bare).
+    Columns: `month`, `depth_mm`, `temperature_c`, `mapped` (1 snow, 0 bare) and its `probability`.
     """
     stations = held_out_stations(table, year, "temperature_c")
     reported = np.isfinite(stations.snow_depth_mm)
@@ -46,23 +46,26 @@ def cover_pairs(cover: Reader, table: Path, year: int) -> pd.DataFrame:
             "depth_mm": stations.snow_depth_mm[paired],
             "temperature_c": stations.temperature_c[paired],
             "mapped": mapped[paired],
+            "probability": _at_stations(cover, "probability", stations.cell, paired)[paired],
         }
     )
 
 
 def swe_pairs(
-    swe: Reader, stations: Stations, year: int, settings: Retrieval
+    swe: Reader, stations: Stations, year: int, settings: Retrieval, name: str = "swe"
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     """For "swe" and then "snow_depth": a row for each report on a day that is retrieved.
 
     Columns, in mm of that quantity: `observed`, `estimated`, its `std`, and the stations' own
     `background`; the last two are missing if the method has none. `observed_swe` is in mm of water.
+    `station` is the station's number among those given, and `name` the variable to score.
     """
     cell, _ = swe.cells.cell_of(stations.latitude, stations.longitude)
-    stations, cell = stations[cell >= 0], cell[cell >= 0]
+    number = np.flatnonzero(cell >= 0)
+    stations, cell = stations[number], cell[number]
     reported = np.isfinite(stations.swe_mm) | np.isfinite(stations.snow_depth_mm)
-    variables = {"estimated": "swe", "std": "swe_std", "background": "background_swe"}
-    mapped_mm = {key: _at_stations(swe, name, cell, reported) for key, name in variables.items()}
+    variables = {"estimated": name, "std": "swe_std", "background": "background_swe"}
+    mapped_mm = {key: _at_stations(swe, own, cell, reported) for key, own in variables.items()}
 
     days_into_season = np.arange(len(reported))[:, None] - season_start(year, stations.latitude)
     density = density_g_cm3(days_into_season, settings)
@@ -75,7 +78,8 @@ def swe_pairs(
         observed, to_water = observed_mm[paired], water_per_mm[paired]
         columns = {key: mm[paired].astype(float) / to_water for key, mm in mapped_mm.items()}
         columns |= {"observed": observed, "observed_swe": observed * to_water}
-        yield quantity, pd.DataFrame(columns, dtype=float)
+        station = number[np.nonzero(paired)[1]]
+        yield quantity, pd.DataFrame(columns, dtype=float).assign(station=station)
 
 
 def _at_stations(product: Reader, name: str, cell: Array, reported: Array) -> Array:
@@ -85,3 +89,18 @@ def _at_stations(product: Reader, name: str, cell: Array, reported: Array) -> Ar
         for day in np.flatnonzero(reported.any(axis=1)):
             values[day] = product.get(name, day, cell)
     return values
+
+
+def course_errors(swe: Reader, courses: Path, year: int) -> pd.DataFrame:
+    """A row for each survey, not held out, in a cell with snow: what `monthly_bias_mm` takes."""
+    surveyed = read_stations(courses, year, "swe_mm", held_out=False)
+    mapped_mm = _at_stations(swe, "swe", surveyed.cell, np.isfinite(surveyed.swe_mm))
+    day, course = np.nonzero((mapped_mm > 0) & np.isfinite(surveyed.swe_mm))
+    return pd.DataFrame(
+        {
+            "month": months_of(year)[day],
+            "latitude": surveyed.latitude[course],
+            "longitude": surveyed.longitude[course],
+            "error_mm": (mapped_mm - surveyed.swe_mm)[day, course].astype(float),
+        }
+    )

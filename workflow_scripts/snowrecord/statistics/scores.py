@@ -26,7 +26,10 @@ class Confusion(NamedTuple):
         )
 
     def scores(self) -> dict[str, float]:
-        """As in Xu et al. 2016: commission is the share of bare reports mapped as snow."""
+        """As in Xu et al. 2016: commission is the share of bare reports mapped as snow.
+
+        The two balanced scores are those of a sample with as much bare ground as snow, like his.
+        """
         snow = self.hits + self.misses
         bare = self.false_alarms + self.correct_bare
         omission = float(ratio(self.misses, snow))
@@ -46,6 +49,7 @@ class Confusion(NamedTuple):
             "accuracy": accuracy,
             "balanced_accuracy": 1 - (omission + commission) / 2,
             "kappa": kappa,
+            "balanced_kappa": 1 - omission - commission,
         }
 
 

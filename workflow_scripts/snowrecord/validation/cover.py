@@ -62,3 +62,19 @@ def cover_scores(counts: pd.DataFrame) -> pd.DataFrame:
     scores = [Confusion(*row).scores() for row in totals[COUNTS].to_numpy().tolist()]
     periods = totals[["year", "month"]].astype(object).replace(ALL, "all")
     return pd.concat([totals["subset"], periods, pd.DataFrame(scores, totals.index)], axis=1)
+
+
+def reliability_sums(pairs: pd.DataFrame) -> pd.DataFrame:
+    """For each tenth of `probability` in one year's pairs, the sums that `reliability` needs."""
+    tenth = ((100 * pairs["probability"]).round() // 10).clip(upper=9)
+    sums = pd.DataFrame(
+        {"count": 1, "probability": pairs["probability"], "snow_share": pairs["depth_mm"] > 0}
+    )
+    return sums.groupby((tenth / 10).rename("probability_from")).sum().reset_index()
+
+
+def reliability(sums: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """Each tenth's mean `probability`, beside the `snow_share` of the reports that fell in it."""
+    total = sums.groupby([*by, "probability_from"], as_index=False).sum()
+    means = total[["probability", "snow_share"]].div(total["count"], axis="index")
+    return total.assign(**means)

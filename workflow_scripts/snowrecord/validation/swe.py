@@ -27,13 +27,27 @@ def error_sums(pairs: pd.DataFrame) -> pd.DataFrame:
     return sums.assign(subset=list(subsets))
 
 
+def error_sums_by_place(pairs: pd.DataFrame, kinds: pd.DataFrame) -> pd.DataFrame:
+    """The sums of the reports of snow, `by` each column of `kinds` and for each `place` in it.
+
+    The pairs' `station` is a row of `kinds`.
+    """
+    snow = pairs[pairs["observed"] > 0]
+    rows = [
+        {"by": by, "place": place} | _sums(members)
+        for by in kinds
+        for place, members in snow.groupby(snow["station"].map(kinds[by]))
+    ]
+    return pd.DataFrame(rows, columns=["by", "place", *_sums(snow)]).assign(subset="snow")
+
+
 def swe_scores(sums: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """Pool `error_sums` by their `subset` and the columns `by`. Groups without pairs are dropped.
 
     `within_one_std` is the share of errors no larger than the stated deviation.
     `beats_background` is the share that are smaller than the background's, where the two differ.
     """
-    total = sums.groupby([*by, "subset"], sort=False).sum()
+    total = sums.groupby([*by, "subset"], sort=False).sum().infer_objects()
     total = total[total["count"] > 0]
     mean = total.div(total["count"], axis="index")
     covariance = mean["product"] - mean["observed"] * mean["estimated"]
