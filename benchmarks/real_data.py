@@ -1,69 +1,39 @@
-"""Accuracy on the real springs and the real day. The tests hold these same figures to limits."""
+"""Accuracy on the real springs and the real day. The tests hold these same figures to limits.
 
-import os
-from collections.abc import Iterator
+python benchmarks/real_data.py [REPEATS]
+"""
+
+import sys
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+import real_day
 import snowrecord
-from snowrecord.archives.radiometer.flat import decode_flat
-from snowrecord.archives.stations.merge import merge_sources
-from snowrecord.archives.stations.table import StationTable
+from real_day import DATA, DAY, anchored_map, folds, swe_map, world
 from snowrecord.arrays import Array
-from snowrecord.cover.anchored import train_anchored
 from snowrecord.cover.fixed_rules import apply_rule
 from snowrecord.cover.pbl import train_pbl
-from snowrecord.cover.surroundings import Surroundings
 from snowrecord.cover.threshold import in_percent
-from snowrecord.earth.cells import Cells
-from snowrecord.earth.grids import GRIDS
-from snowrecord.earth.masks import land_cells
-from snowrecord.radiometer.dry_snow import is_dry_snow
-from snowrecord.radiometer.sensors import CHANNELS, SSMIS
-from snowrecord.settings.cover import Cover
-from snowrecord.settings.stations import StationSource, Validation
-from snowrecord.settings.swe import Retrieval
-from snowrecord.stations.table import Stations, block_lottery
+from snowrecord.settings.cover import FIXED_RULES, Cover
+from snowrecord.stations.table import Stations
 from snowrecord.statistics.scores import Confusion
 from snowrecord.swe.background import DEPTH_VARIOGRAM
-from snowrecord.swe.footprints import Landscape
-from snowrecord.swe.kriging import fit_variogram, krige
-from snowrecord.swe.retrieval import BandRetriever, Retriever
+from snowrecord.swe.kriging import krige
+from snowrecord.swe.variograms import fit_variogram
+from snowrecord.validation.cover import reliability, reliability_sums
 
-DATA = Path(os.environ.get("SNOWRECORD_DATA", Path(__file__).parents[2] / "shared/data")).resolve()
-YEAR, DAY, FOLDS = 2014, 31, 5
-
-
-@cache
-def real_day() -> tuple[Cells, Array, dict[str, Array], Stations]:
-    """Cells, their open water, the morning's brightness temperatures, and the stations."""
-    cells, water = land_cells(GRIDS["ease1-north"])
-    tb_k = {}
-    for channel in CHANNELS:
-        path = DATA / f"nsidc-0032/EASE-F17-NL2014032D-V2.{SSMIS.label_of(channel)}.gz"
-        centikelvin = decode_flat(path.read_bytes(), path, cells.grid, cells.index)
-        tb_k[channel] = np.where(centikelvin > 0, centikelvin / np.float32(100), np.nan)
-    path = DATA / "stations-2014-02-01.csv"
-    records = list(StationTable(path, StationSource(format="table", path=path)).records(YEAR))
-    return cells, water, tb_k, merge_sources([records], cells, YEAR, Validation(holdout=0))[0]
-
-
-def folds(stations: Stations, repeats: int) -> Iterator[tuple[int, Stations]]:
-    """Each repeat holds out every 100 km block once."""
-    for repeat in range(repeats):
-        fold = (block_lottery(stations.block, f"cross-validation {repeat}") * FOLDS).astype(int)
-        for held_out in range(FOLDS):
-            yield repeat, replace(stations, held_out=fold == held_out)
-
-
-def without_zeros(stations: Stations) -> Stations:
-    depth_mm = stations.snow_depth_mm
-    return replace(stations, snow_depth_mm=np.where(depth_mm == 0, np.nan, depth_mm))
+SWE_VARIANTS = {
+    "assimilation": ("assimilation", {}),
+    "background": ("background", {}),
+    "without the radiometer": ("background", {"first_guess": "landscape"}),
+    "as GlobSnow": ("assimilation", {"first_guess": "none", "model_error_k": 1.5}),
+    "neural": ("neural", {}),
+    "radiometer": ("radiometer", {}),
+    "chang": ("chang", {}),
+}
 
 
 def springs() -> pd.DataFrame:
@@ -84,130 +54,123 @@ def springs() -> pd.DataFrame:
     return pd.DataFrame(rows).T
 
 
-def cover_maps(stations: Stations, seed: int) -> dict[str, Array]:
-    cells, water, tb_k, _ = real_day()
-    settings, maps = Cover(), {}
-    for name, table in (("anchored", stations), ("anchored, no zeros", without_zeros(stations))):
-        around = Surroundings(table, cells, water, settings.anchored)
-        everywhere, random = np.ones(len(cells), bool), np.random.default_rng(seed)
-        model = train_anchored(
-            lambda _: tb_k, list(tb_k), np.array([DAY]), around, everywhere, random
-        )
-        assert model
-        maps[name] = model.probability(tb_k, around.of_cells(slice(None))(DAY)) >= model.threshold
-    at_stations = {
-        c: np.broadcast_to(v[stations.cell], stations.listed.shape) for c, v in tb_k.items()
-    }
-    model = train_pbl(
-        at_stations, stations, np.arange(365) == DAY, settings.pbl, np.random.default_rng(seed)
-    )
+def without_zeros(stations: Stations) -> Stations:
+    depth_mm = stations.snow_depth_mm
+    return replace(stations, snow_depth_mm=np.where(depth_mm == 0, np.nan, depth_mm))
+
+
+def pbl_map(stations: Stations, seed: int, **settings: object) -> Array:
+    tb_k, random = world().tb_k, np.random.default_rng(seed)
+    daily_k = {c: np.broadcast_to(v[stations.cell], stations.listed.shape) for c, v in tb_k.items()}
+    model = train_pbl(daily_k, stations, np.arange(365) == DAY, Cover(pbl=settings).pbl, random)
     assert model
-    maps["pbl"] = in_percent(model.probability(tb_k)) >= round(100 * model.threshold)
-    return maps | {
-        name: apply_rule(name, tb_k, getattr(settings, name)) == 1
-        for name in ("hall", "hsaf", "grody")
-    }
+    percent = in_percent(model.probability(tb_k))
+    return np.where(np.isnan(percent), np.nan, percent >= round(100 * model.threshold))
+
+
+def cover_maps(stations: Stations, seed: int) -> dict[str, Array]:
+    return {
+        "anchored": anchored_map(stations, seed)[0],
+        "anchored, no zeros": anchored_map(without_zeros(stations), seed)[0],
+        "anchored, SMMR's channels": anchored_map(
+            stations, seed, channels=("19V", "19H", "37V", "37H")
+        )[0],
+        "pbl": pbl_map(stations, seed),
+    } | {name: apply_rule(name, world().tb_k, Cover().of(name)) for name in FIXED_RULES}
 
 
 def cover(repeats: int) -> pd.DataFrame:
-    """Snow above 30 mm against reported zeros, and the share of two regions mapped as snow."""
-    cells, _, tb_k, stations = real_day()
-    seen = np.isfinite(sum(tb_k.values()))
-    siberia = seen & (abs(cells.latitude - 65) <= 5) & (abs(cells.longitude - 110) <= 50)
-    tropics = seen & (cells.latitude < 25)
-    depth_mm = stations.snow_depth_mm[DAY]
-    scored = seen[stations.cell] & ((depth_mm > 30) | (depth_mm == 0))
-    doubtful = (depth_mm == 0) & is_dry_snow(tb_k)[stations.cell]
-    mapped: dict[tuple[str, int], Array] = {}
-    regions = []
-    for repeat, split in folds(stations, repeats):
-        for name, snow in cover_maps(split, repeat).items():
-            at_stations = mapped.setdefault((name, repeat), np.zeros(len(stations), bool))
-            at_stations[split.held_out] = snow[stations.cell[split.held_out]]
-            regions.append(
+    """All reports above 30 mm against all zeros, as read; and the maps against IMS's regions."""
+    reports, latitude = real_day.reports(), world().cells.latitude
+    depth_mm = reports.snow_depth_mm[DAY]
+    pairs, maps = [], []
+    for repeat, stations in folds(repeats):
+        scored = stations.held_out & ((depth_mm > 30) | (depth_mm == 0))
+        for method, snow in cover_maps(stations, repeat).items():
+            pair = {"observed": depth_mm[scored] > 0, "mapped": snow[stations.cell[scored]]}
+            pairs.append(pd.DataFrame(pair).dropna().assign(method=method))
+            regions = real_day.ims_regions(snow)
+            maps.append(
                 {
-                    "method": name,
-                    "siberia": snow[siberia].mean(),
-                    "south_of_25n": snow[tropics].mean(),
+                    "method": method,
+                    "misplaced_million_km2": regions.misplaced_km2.sum() / 1e6,
+                    "tibet": regions.ours["Tibet"],
+                    "central_europe": regions.ours["Central Europe"],
+                    "siberia": np.nanmean(snow[real_day.siberia()]),
+                    "south_of_25n": np.nanmean(snow[latitude < 25]),
                 }
             )
-    rows = []
-    for (name, _), snow in mapped.items():
-        everything, credible = (
-            Confusion.of(depth_mm[k] > 0, snow[k]).scores() for k in (scored, scored & ~doubtful)
-        )
-        rows.append(
-            {"method": name} | everything | {"balanced_credible": credible["balanced_accuracy"]}
-        )
-    scores = pd.DataFrame(rows).groupby("method", sort=False).mean().drop(columns="accuracy")
-    return scores.join(pd.DataFrame(regions).groupby("method").mean()).assign(
-        doubtful_zeros=(scored & doubtful).sum()
-    )
-
-
-def depth(repeats: int) -> pd.DataFrame:
-    """Snow depth at held-out stations, without the mountain pillows."""
-    cells, _, tb_k, stations = real_day()
-    networks = pd.read_csv(DATA / "stations-2014-02-01.csv").set_index("station").network
-    stations = stations[~networks[stations.identifier].str.startswith("pillow").to_numpy()]
-    # Only the stations' cells are retrieved, which leaves the result there as it is.
-    surface = np.where(cells.to_map(np.isin(np.arange(len(cells)), stations.cell), fill=0), 0, 1)
-    used, cell = np.unique(stations.cell, return_inverse=True)
-    cells, stations = replace(cells, surface=surface), replace(stations, cell=cell)
-    tb_k, unknown = {c: values[used] for c, values in tb_k.items()}, np.full(len(used), np.nan)
-    depth_m = stations.snow_depth_mm[DAY] / 1000
-    variants = {
-        "assimilation": ("assimilation", Retrieval()),
-        "assimilation, model error 1.5 K": ("assimilation", Retrieval(model_error_k=1.5)),
-        "background": ("background", Retrieval()),
-        "radiometer": ("radiometer", Retrieval()),
-        "chang": ("chang", Retrieval()),
+    scores = {
+        method: Confusion.of(rows.observed, rows.mapped == 1).scores()
+        for method, rows in pd.concat(pairs).groupby("method", sort=False)
     }
+    table = pd.DataFrame(scores).T[["omission", "commission", "kappa", "balanced_kappa"]]
+    return table.join(pd.DataFrame(maps).groupby("method").mean())
+
+
+def calibration(repeats: int) -> pd.DataFrame:
+    """The reliability of `anchored`'s probability at held-out stations, as a run would score it."""
+    sums = []
+    for repeat, stations in folds(repeats):
+        tested = stations[stations.held_out & stations.representative]
+        _, probability = anchored_map(stations, repeat, tested.cell)
+        pairs = {"probability": probability[tested.cell], "depth_mm": tested.snow_depth_mm[DAY]}
+        sums.append(reliability_sums(pd.DataFrame(pairs).dropna()))
+    return reliability(pd.concat(sums), [])
+
+
+def depth(repeats: int, block_km: float, variants: dict = SWE_VARIANTS) -> pd.DataFrame:
+    """Depth as read, at held-out stations that are no pillows. The methods get the whole table.
+
+    Plain kriging gets all stations but the pillows, and is scored where the first variant is.
+    """
+    depth_m = real_day.reports().snow_depth_mm[DAY] / 1000
+    no_pillow = np.isfinite(depth_m) & ~real_day.is_pillow()
     rows = []
-    for _, split in folds(stations, repeats):
-        tested, taught = (np.isfinite(depth_m) & k for k in (split.held_out, ~split.held_out))
+    for repeat, stations in folds(repeats, block_km):
+        tested, taught = no_pillow & stations.held_out, no_pillow & ~stations.held_out
+        cell = stations.cell[tested]
+        snow_cover = np.zeros(len(world().cells))  # no other cell need be retrieved
+        snow_cover[cell] = anchored_map(stations, repeat, cell)[0][cell]
+        estimates = {}
         for name, (method, settings) in variants.items():
-            known = (
-                split
-                if method in ("assimilation", "background")
-                else split[np.zeros(len(split), bool)]
+            day = swe_map(stations, snow_cover, method, **settings)
+            estimates[name] = (
+                day["snow_depth"][cell],
+                day.get("swe_std", np.nan * snow_cover)[cell] / 240,
             )
-            retriever = Retriever(
-                method, cells, YEAR, Landscape(unknown, unknown, unknown), known, unknown, settings
-            )
-            day = BandRetriever(retriever).on(DAY, tb_k, SSMIS)
-            error_m = day["snow_depth"][cell[tested]] - depth_m[tested]
-            rows.append(
-                pd.DataFrame(
-                    {"method": name, "error": error_m, "std": day["swe_std"][cell[tested]] / 240}
-                )
-            )
+
         points_km = stations.points_km
         variogram = fit_variogram(points_km[taught], depth_m[taught], DEPTH_VARIOGRAM)
-        (kriged,), variance = krige(
+        (kriged_m,), variance = krige(
             points_km[taught], depth_m[None, taught], points_km[tested], variogram, 20
         )
-        std_m = np.sqrt(variance + variogram.nugget)
-        rows.append(
-            pd.DataFrame(
-                {"method": "kriging alone", "error": kriged.clip(0) - depth_m[tested], "std": std_m}
-            )
-        )
-    errors = pd.concat(rows).dropna(subset="error")
-    errors["within"] = (
-        (errors.error.abs() <= errors["std"]).where(errors["std"].notna()).astype(float)
-    )
-    by_method = errors.groupby("method", sort=False)
+        kriged_m[np.isnan(next(iter(estimates.values()))[0])] = np.nan
+        estimates["plain kriging"] = kriged_m.clip(0), np.sqrt(variance + variogram.nugget)
+        for name, (estimate_m, std_m) in estimates.items():
+            error_m = estimate_m - depth_m[tested]
+            within = np.where(np.isnan(error_m + std_m), np.nan, abs(error_m) <= std_m)
+            rows.append(pd.DataFrame({"method": name, "error_cm": 100 * error_m, "within": within}))
+
+    by_method = pd.concat(rows).groupby("method", sort=False)
     return pd.DataFrame(
         {
-            "stations": by_method.size() // repeats,
-            "bias_cm": 100 * by_method.error.mean(),
-            "rmse_cm": 100 * by_method.error.apply(lambda error: np.sqrt((error**2).mean())),
+            "given_a_value": by_method.error_cm.count() / by_method.size(),
+            "bias_cm": by_method.error_cm.mean(),
+            "rmse_cm": by_method.error_cm.apply(lambda error: np.sqrt((error**2).mean())),
             "within_one_std": by_method.within.mean(),
         }
     )
 
 
+def show(title: str, table: pd.DataFrame) -> None:
+    print(f"\n{title}\n{table.to_string(float_format='{:.4f}'.format)}", flush=True)
+
+
 if __name__ == "__main__":
-    for title, table in (("Springs", springs()), ("Cover", cover(10)), ("Depth", depth(10))):
-        print(f"\n{title}\n{table.to_string(float_format='{:.4f}'.format)}")
+    count = int(sys.argv[1]) if sys.argv[1:] else 4
+    show("Springs", springs())
+    show("Cover", cover(count))
+    show("Reliability", calibration(count))
+    for size_km in (100, 500, 1000):
+        show(f"Depth, blocks of {size_km} km", depth(count, size_km))
