@@ -5,8 +5,8 @@ from pathlib import Path
 
 from snowrecord.products.cubes import create_cube
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read_cells
-from snowrecord.radiometer.seasons import CUBES, cube_days, day_of_year
+from snowrecord.products.reader import read, read_cells
+from snowrecord.radiometer.seasons import CUBES, cube_channels, day_of_year
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.radiometer import observe, platform_flying
 from snowrecord.workflow.job import run_job
@@ -22,15 +22,15 @@ def simulate_radiometer(
     simulation: Simulation,
     provenance: Provenance,
 ) -> None:
-    land, channels = read_cells(cells), CUBES[cube].channels
-    days = cube_days(cube, year, land.latitude.min(), land.latitude.max())
-    platform_on = {day: platform for day in days if (platform := platform_flying(day, schedule))}
+    land, water_fraction = read_cells(cells), read(cells, "water_fraction")
+    wanted = cube_channels(cube, year, land.latitude.min(), land.latitude.max())
+    platform_on = {day: platform for day in wanted if (platform := platform_flying(day, schedule))}
+    images = observe(land, node, platform_on, CUBES[cube].channels, simulation, water_fraction)
     provenance.simulated = True
     with create_cube(brightness, year, len(land), cube, provenance) as writer:
-        for part, channel, day, centikelvin in observe(
-            land, node, platform_on, channels, simulation
-        ):
-            writer.put(channel, day_of_year(day) - 1, platform_on[day], centikelvin, part)
+        for part, channel, day, centikelvin in images:
+            if channel in wanted[day]:
+                writer.put(channel, day_of_year(day) - 1, platform_on[day], centikelvin, part)
 
 
 if __name__ == "__main__":

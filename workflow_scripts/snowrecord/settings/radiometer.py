@@ -21,10 +21,14 @@ class Simulation(Section):
     """Another seed gives other weather."""
     trend_days_per_decade: float = Field(default=-5, ge=-15, le=15)
     """How fast the seasons shift; negative is earlier."""
+    frozen_climate: bool = False
+    """Give every year the same weather, so that any trend beyond the one set is false."""
+    history: bool = True
+    """Give each platform its own offsets and gains, and let the stations change their habits."""
     smmr_offset_k: float = Field(default=2, ge=-10, le=10)
     """What SMMR's 37 GHz channels read too high."""
     stations: Count = Field(default=300, le=100_000)
-    """How many stations stand in the region. Two in three never report zero."""
+    """How many stations stand in the region at last, beside its pillows and its bare stations."""
 
 
 class Radiometer(Section):
@@ -34,6 +38,8 @@ class Radiometer(Section):
     """The folder of a local archive, searched to any depth."""
     schedule: dict[str, date] = Field(default=SCHEDULE, min_length=1)
     """The day from which each platform is preferred. A schedule given replaces this one whole."""
+    calibration: Literal["none", "overlaps"] = "none"
+    """`overlaps` brings each platform's channels to one reference, from days that two both flew."""
     skip_damaged: bool = False
     """Pass over damaged files, and list them in `coverage/skipped_files.csv`."""
     earthdata: Earthdata = Field(default_factory=Earthdata)

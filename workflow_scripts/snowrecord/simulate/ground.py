@@ -1,6 +1,8 @@
 """What is true on the simulated ground, and what stations and snow courses report of it."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
+from zlib import crc32
 
 import numpy as np
 
@@ -11,9 +13,16 @@ from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.snowpack import DENSITY_G_CM3, grow_snowpack
 from snowrecord.simulate.weather import Weather
 
-HEADER = "station,date,latitude,longitude,snow_depth_mm,swe_mm,temperature_c,simulated\n"
+HEADER = (
+    "station,date,latitude,longitude,elevation_m,snow_depth_mm,swe_mm,temperature_c,simulated\n"
+)
 ABSENT_SHARE, UNREPORTED_SHARE = 0.03, 0.08
 COURSE_EVERY_DAYS, STATIONS_PER_COURSE = 10, 5
+WINTER_GAP_SHARE, WINTER_GAPS_UNTIL = 0.8, 1993
+# Of the number of stations. The volunteers stand where it hardly snows, and report their zeros.
+PILLOW_SHARE, VOLUNTEER_SHARE = 0.15, 1
+SUMMIT_M = 2500
+WEIGH_SNOW = ("pillow", "course")
 
 
 def truth(cells: Cells, year: int, settings: Simulation) -> dict[str, Array]:
@@ -28,40 +37,80 @@ def truth(cells: Cells, year: int, settings: Simulation) -> dict[str, Array]:
     )
 
 
+class Network(NamedTuple):
+    """Some stations of one kind, each with the year in which it opens."""
+
+    kind: str
+    cell: Array
+    first_year: Array
+
+
+def networks(cells: Cells, settings: Simulation) -> list[Network]:
+    """As in the real record: the stations double, and then pillows and bare stations are added."""
+    random, count = np.random.default_rng([settings.seed, 10]), settings.stations
+    cell = random.integers(len(cells), size=count)
+    if not settings.history:
+        return [Network("station", cell, np.zeros(count))]
+    opened = np.where(np.arange(count) % 2, random.integers(1980, 2000, count), 0)
+    result = [Network("station", cell, opened)]
+    latitude = np.abs(cells.latitude)
+    for kind, share, first_year, where in (
+        ("pillow", PILLOW_SHARE, 1990, latitude > 45),
+        ("volunteer", VOLUNTEER_SHARE, 2000, latitude < 38),
+    ):
+        if where.any():
+            sites = random.choice(np.flatnonzero(where), int(share * count))
+            result.append(Network(kind, sites, first_year + random.integers(8, size=len(sites))))
+    return result
+
+
 def station_table(
     cells: Cells, year: int, settings: Simulation, courses: bool = False
 ) -> Iterator[str]:
     """Lines of a plain table. Two stations in three are like GSOD's: they never report zero."""
-    count = max(settings.stations // STATIONS_PER_COURSE, 1) if courses else settings.stations
-    siting = np.random.default_rng([settings.seed, 10, courses])
-    cell = siting.integers(len(cells), size=count)
-    row, column = (
-        place[cell] + siting.uniform(-0.4, 0.4, count) for place in cells.rows_and_columns
-    )
+    yield HEADER
+    if courses:
+        count = max(settings.stations // STATIONS_PER_COURSE, 1)
+        cell = np.random.default_rng([settings.seed, 12]).integers(len(cells), size=count)
+        yield from _lines(Network("course", cell, np.zeros(count)), cells, year, settings)
+        return
+    for network in networks(cells, settings):
+        yield from _lines(network, cells, year, settings)
+
+
+def _lines(network: Network, cells: Cells, year: int, settings: Simulation) -> Iterator[str]:
+    kind, count = network.kind, len(network.cell)
+    siting = np.random.default_rng([settings.seed, crc32(kind.encode())])
+    row, column = (p + siting.uniform(-0.4, 0.4, count) for p in cells.places_of(network.cell))
     latitude, longitude = cells.grid.locate(row, column)
     temperature_c, precipitation_mm = Weather(latitude, longitude, settings).of(year)
-    # No point is quite like its cell.
+    # No point is quite like its cell, and a pillow stands on its summit.
+    summit = kind == "pillow"
     pack = grow_snowpack(
-        temperature_c + siting.normal(0, 0.5, count),
-        precipitation_mm * siting.lognormal(0, 0.15, count),
+        temperature_c + siting.normal(-4 * summit, 0.5, count),
+        precipitation_mm * siting.lognormal(0.7 * summit, 0.15, count),
     )
-
     depth_mm = np.rint(pack.swe_mm / DENSITY_G_CM3 / 10) * 10
+
     chance = np.random.default_rng([settings.seed, 11, year]).random(depth_mm.shape)
-    never_zero = np.arange(count) % 3 > 0
-    blank = never_zero & ((depth_mm == 0) | (chance > 1 - UNREPORTED_SHARE)) & (not courses)
+    present = chance > ABSENT_SHARE
+    if kind == "course":
+        present &= (pack.swe_mm > 0) & (np.arange(len(chance)) % COURSE_EVERY_DAYS == 0)[:, None]
+    never_zero = (np.arange(count) % 3 > 0) & (kind == "station")
+    unreported = chance > 1 - UNREPORTED_SHARE
+    if settings.history and year < WINTER_GAPS_UNTIL:
+        unreported |= (pack.temperature_c < -5) & (chance > 1 - WINTER_GAP_SHARE)
+    blank = never_zero & ((depth_mm == 0) | unreported)
+
     dates = [day.isoformat() for day in days_of(year)]
-    yield HEADER
-    for i in range(count):
-        name, place = (
-            f"{'course' if courses else 'station'}-{i:05}",
-            f"{latitude[i]:.4f},{longitude[i]:.4f}",
-        )
+    elevation_m = SUMMIT_M if summit else ""
+    for i in np.flatnonzero(network.first_year <= year):
+        place = f"{latitude[i]:.4f},{longitude[i]:.4f},{elevation_m}"
         daily = (
             values[:, i].tolist()
-            for values in (depth_mm, pack.swe_mm, pack.temperature_c, blank, chance)
+            for values in (depth_mm, pack.swe_mm, pack.temperature_c, blank, present)
         )
-        for day, (depth, swe, air_c, unreported, luck) in enumerate(zip(*daily, strict=True)):
-            if luck > ABSENT_SHARE and not (courses and (day % COURSE_EVERY_DAYS or not swe)):
-                amounts = f"{'' if unreported else int(depth)},{int(swe) if courses else ''}"
-                yield f"{name},{dates[day]},{place},{amounts},{air_c:.1f},True\n"
+        for day, depth, swe, air_c, unread, there in zip(dates, *daily, strict=True):
+            if there:
+                amounts = f"{'' if unread else int(depth)},{int(swe) if kind in WEIGH_SNOW else ''}"
+                yield f"{kind}-{i:05},{day},{place},{amounts},{air_c:.1f},True\n"

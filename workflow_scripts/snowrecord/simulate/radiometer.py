@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from itertools import groupby
+from zlib import crc32
 
 import numpy as np
 
 from snowrecord.arrays import Array, chunks
 from snowrecord.earth.cells import Cells
+from snowrecord.radiometer.calibration import Image, overlap, sampled_days
 from snowrecord.radiometer.seasons import day_of_year
 from snowrecord.radiometer.sensors import (
     CHANNELS,
@@ -22,19 +25,27 @@ from snowrecord.simulate.weather import Terrain, Weather
 
 NOISE_K = 0.6
 # By frequency: the emissivity that deep dry snow loses, and the SWE at which it has lost 1 - 1/e of
-# it.
+# it; and the vertical emissivity of calm water.
 SCATTERING = {"19": (0.3, 1100), "22": (0.3, 750), "37": (0.3, 140), "85": (0.3, 30)}
+WATER_EMISSIVITY = {"19": 0.62, "22": 0.66, "37": 0.72, "85": 0.84}
+# Lakes follow the air with this delay, so their ice outlasts the snow.
+LAKE_MEMORY_DAYS = 20
 DAY_NIGHT_C = {"morning": -4, "evening": 4}
 ORBITS_A_DAY = 14.1
-SMMR_SWATH_KM, SWATH_KM = 1100, 1800
+SMMR_SWATH_KM, SWATH_KM = 780, 1400
+# Standard deviations of each platform's and channel's error, in its reading of 250 K and its gain.
+OFFSET_K, GAIN = 1.2, 0.012
+
+
+def is_on(platform: str, day: date) -> bool:
+    """SMMR was on every other day."""
+    resting = PLATFORMS[platform].sensor is SMMR and day.toordinal() % 2
+    return not resting and not switched_off(platform, day)
 
 
 def platform_flying(day: date, schedule: Mapping[str, date]) -> str | None:
-    """SMMR was on every other day."""
     platform = scheduled_platform(day, schedule)
-    if platform is None or switched_off(platform, day):
-        return None
-    return None if PLATFORMS[platform].sensor is SMMR and day.toordinal() % 2 else platform
+    return platform if platform and is_on(platform, day) else None
 
 
 def observe(
@@ -43,60 +54,102 @@ def observe(
     platform_on: Mapping[date, str],
     channels: Sequence[str],
     settings: Simulation,
+    water_fraction: Array | None = None,
 ) -> Iterator[tuple[slice, str, date, Array]]:
     """Chunk of cells, channel, day and hundredths of a kelvin (0 if unseen), within one year."""
-    days = list(platform_on)
-    if not days:
-        return
-    index = np.array([day_of_year(day) - 1 for day in days])
-    is_smmr = np.array([PLATFORMS[platform].sensor is SMMR for platform in platform_on.values()])[
-        :, None
-    ]
-    for part in chunks(len(cells)):
-        latitude, longitude = cells.latitude[part], cells.longitude[part]
-        weather = Weather(latitude, longitude, settings)
-        pack = Snowpack(*(daily[index] for daily in grow_snowpack(*weather.of(days[0].year))))
-        seen = _in_swath(latitude, longitude, index, is_smmr, node)
-        for channel in channels:
-            tb_k = brightness_k(pack, weather.terrain, channel, node)
-            tb_k += np.float32(settings.smmr_offset_k * channel.startswith("37")) * is_smmr
-            for row, day in enumerate(days):
-                if channel in usable_channels(platform_on[day], day):
-                    stream = [
-                        settings.seed,
-                        day.toordinal(),
-                        CHANNELS.index(channel),
-                        node == "morning",
-                        part.start,
-                    ]
-                    noise_k = NOISE_K * np.random.default_rng(stream).standard_normal(
-                        tb_k.shape[1], np.float32
-                    )
-                    # Tenths of a kelvin, as the oldest archives have them.
-                    yield (
-                        part,
-                        channel,
-                        day,
-                        np.rint(10 * (tb_k[row] + noise_k)).astype(np.uint16)
-                        * seen[row]
-                        * np.uint16(10),
-                    )
+    for part in chunks(len(cells)) if platform_on else ():
+        water = None if water_fraction is None else water_fraction[part]
+        place = cells.latitude[part], cells.longitude[part], water
+        for image in _images(*place, node, platform_on, channels, settings, part.start):
+            yield part, image.channel, image.day, image.centikelvin
 
 
-def brightness_k(pack: Snowpack, terrain: Terrain, channel: str, node: str) -> Array:
+def observe_overlap(
+    cells: Cells, inland: Array, node: str, platforms: tuple[str, str], settings: Simulation
+) -> Iterator[Image]:
+    """What two platforms saw of some cells, on a sample of the days that both were on."""
+    days = sampled_days(
+        [day for day in overlap(*platforms) if all(is_on(p, day) for p in platforms)]
+    )
+    place = cells.latitude[inland], cells.longitude[inland], None
+    for platform in platforms:
+        for _, of_one_year in groupby(days, lambda day: day.year):
+            yield from _images(
+                *place, node, dict.fromkeys(of_one_year, platform), CHANNELS, settings
+            )
+
+
+def _images(
+    latitude: Array,
+    longitude: Array,
+    water_fraction: Array | None,
+    node: str,
+    platform_on: Mapping[date, str],
+    channels: Sequence[str],
+    settings: Simulation,
+    stream: int = 0,
+) -> Iterator[Image]:
+    index = np.array([day_of_year(day) - 1 for day in platform_on])
+    weather = Weather(latitude, longitude, settings)
+    year = grow_snowpack(*weather.of(next(iter(platform_on)).year))
+    pack = Snowpack(*(daily[index] for daily in year))
+    open_water = (
+        0 if water_fraction is None else water_fraction * _thawed(year.temperature_c)[index]
+    )
+    seen = [_in_swath(latitude, longitude, *flight, node) for flight in platform_on.items()]
+    for channel in channels:
+        true_k = brightness_k(pack, weather.terrain, channel, node, open_water)
+        for row, (day, platform) in enumerate(platform_on.items()):
+            if channel in usable_channels(platform, day):
+                draw = crc32(f"{day} {platform} {channel} {node} {stream}".encode())
+                noise = np.random.default_rng([settings.seed, draw]).standard_normal(
+                    len(latitude), "f4"
+                )
+                tb_k = as_measured_k(true_k[row], platform, channel, settings) + NOISE_K * noise
+                tenths = np.rint(10 * tb_k).astype(np.uint16)  # as the oldest archives have them
+                yield Image(platform, channel, day, tenths * seen[row] * np.uint16(10))
+
+
+def as_measured_k(true_k: Array, platform: str, channel: str, settings: Simulation) -> Array:
+    """With the platform's own offset and gain, which are the same whatever the seed."""
+    offset_k = gain = 0.0
+    if settings.history:
+        random = np.random.default_rng(crc32(f"{platform} {channel}".encode()))
+        offset_k, gain = random.normal(0, [OFFSET_K, GAIN]).tolist()
+    if PLATFORMS[platform].sensor is SMMR and channel.startswith("37"):
+        offset_k += settings.smmr_offset_k
+    return true_k + offset_k + gain * (true_k - 250)
+
+
+def brightness_k(
+    pack: Snowpack, terrain: Terrain, channel: str, node: str, open_water: Array | float = 0
+) -> Array:
+    """`open_water` is the share of the footprint that is lake or sea without ice."""
     air_c = pack.temperature_c + DAY_NIGHT_C[node]
-    # Wet snow absorbs and does not scatter. A frosty night dries its top, and shade keeps some dry.
-    wet = (pack.water_mm > 0) * (air_c / 8 + 0.25).clip(0, 0.7)
+    # Wet snow absorbs and does not scatter at all. A frosty night dries its top.
+    wet = (pack.water_mm > 0) * (air_c / 4 + 0.25).clip(0, 1)
     deepest_loss, scale_mm = SCATTERING[channel[:2]]
     loss = deepest_loss * (1 - np.exp(-pack.swe_mm * terrain.grain / scale_mm)) * (1 - wet)
+    water_emissivity = WATER_EMISSIVITY[channel[:2]]
     if channel.endswith("H"):
         loss += 0.045 + 0.08 * terrain.desert
+        water_emissivity -= 0.28
     emissivity = 0.965 - loss * (1 - 0.55 * terrain.forest)
+    emissivity += open_water * (water_emissivity - emissivity)
     surface_c = np.where(pack.swe_mm > 0, np.minimum(0.6 * air_c, 0), air_c)
     return emissivity * (273.15 + surface_c)
 
 
-def _in_swath(latitude: Array, longitude: Array, day: Array, is_smmr: Array, node: str) -> Array:
+def _thawed(temperature_c: Array) -> Array:
+    """(day, place): how much of the water is free of ice, from 0 to 1."""
+    lake_c = temperature_c.copy()
+    for day in range(1, len(lake_c)):
+        lake_c[day] = lake_c[day - 1] + (temperature_c[day] - lake_c[day - 1]) / LAKE_MEMORY_DAYS
+    return (lake_c / 3).clip(0, 1)
+
+
+def _in_swath(latitude: Array, longitude: Array, day: date, platform: str, node: str) -> Array:
     between_orbits_km = 40_000 * np.cos(np.radians(latitude)) / ORBITS_A_DAY
-    phase = (longitude / 360 * ORBITS_A_DAY + 0.31 * day[:, None] + 0.5 * (node == "morning")) % 1
-    return phase * between_orbits_km < np.where(is_smmr, SMMR_SWATH_KM, SWATH_KM)
+    orbit = 0.31 * day.toordinal() % 1 + 0.5 * (node == "morning")
+    swath_km = SMMR_SWATH_KM if PLATFORMS[platform].sensor is SMMR else SWATH_KM
+    return (longitude / 360 * ORBITS_A_DAY + orbit) % 1 * between_orbits_km < swath_km

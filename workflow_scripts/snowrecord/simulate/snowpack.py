@@ -5,7 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.radiometer.seasons import melt_season, season_start
+from snowrecord.radiometer.seasons import (
+    LONGEST_SEASON_DAYS,
+    SEASON_DAYS,
+    melt_season,
+    season_start,
+)
 from snowrecord.simulate.weather import SPIN_UP_DAYS
 
 MELT_MM_PER_DEGREE, REFREEZE_MM_PER_DEGREE = 2.5, 1.5
@@ -23,10 +28,14 @@ class Snowpack(NamedTuple):
     water_mm: Array
 
     def clearance_day(self, year: int, latitude: Array) -> Array:
+        """The first bare day after the spring's last snow, which may last into the summer."""
         start = season_start(year, latitude)
-        covered = melt_season(self.swe_mm, start) > 0
-        bare_days_at_end = covered[::-1].argmax(axis=0)
-        return np.where(bare_days_at_end > 0, start + len(covered) - bare_days_at_end + 1, np.nan)
+        covered = melt_season(self.swe_mm, start, LONGEST_SEASON_DAYS) > 0
+        day = np.arange(len(covered))[:, None]
+        last_snow = np.where(covered[:SEASON_DAYS], day[:SEASON_DAYS], -1).max(axis=0)
+        bare_since = ~covered & (day > last_snow)
+        cleared = (last_snow >= 0) & bare_since.any(axis=0)
+        return np.where(cleared, start + bare_since.argmax(axis=0) + 1, np.nan)
 
 
 def grow_snowpack(temperature_c: Array, precipitation_mm: Array) -> Snowpack:
