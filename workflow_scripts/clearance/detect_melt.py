@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from snowrecord.arrays import Array
+from snowrecord.clearance.quality import with_lakes_flagged
 from snowrecord.clearance.series import date_series
 from snowrecord.products.clearance import write_dates
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import Reader, read_cells
+from snowrecord.products.reader import Reader, read, read_cells
 from snowrecord.settings.clearance import Methods
 from snowrecord.workflow.job import run_job
 
@@ -22,16 +23,18 @@ def detect_melt(
     settings: dict[str, Any],
     provenance: Provenance,
 ) -> None:
-    land = read_cells(cells)
+    land, water_fraction = read_cells(cells), read(cells, "water_fraction")
     chosen = Methods.model_of(method)(**settings)
     with Reader(difference) as file:
 
         def dates_of(part: slice) -> dict[str, Array]:
             difference_k = file.get("difference", part)
             observed = file.stored("observed", part) == 1
-            return date_series(method, difference_k, observed, chosen)
+            dates = date_series(method, difference_k, observed, chosen)
+            return with_lakes_flagged(dates, water_fraction[part], chosen.max_water_fraction)
 
-        about = {"method": method, "node": node, "sensor": file.attribute("sensor")}
+        about = {"method": method, "node": node}
+        about |= {name: file.attribute(name) for name in ("sensor", "platforms")}
         parts = map(dates_of, land.chunks())
         write_dates(clearance, "Snow clearance", parts, land, year, provenance, **about)
 

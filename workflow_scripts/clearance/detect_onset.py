@@ -8,15 +8,15 @@ from snowrecord.products.clearance import write_dates
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells
-from snowrecord.radiometer.seasons import season_start
+from snowrecord.radiometer.seasons import LONGEST_SEASON_DAYS, season_start
 from snowrecord.settings.clearance import Onset
 from snowrecord.workflow.job import run_job
 
 
 def detect_onset(
     clearance: Path,
-    morning: Path,
-    evening: Path,
+    morning: list[Path],
+    evening: list[Path],
     onset: Path,
     year: int,
     settings: Onset,
@@ -29,8 +29,8 @@ def detect_onset(
     with Cube(morning) as morning_cube, Cube(evening) as evening_cube:
 
         def onset_of(part: slice) -> dict[str, Array]:
-            morning_k = morning_cube.season("37V", part, start[part]).T
-            evening_k = evening_cube.season("37V", part, start[part]).T
+            morning_k = morning_cube.season("37V", part, start[part], LONGEST_SEASON_DAYS).T
+            evening_k = evening_cube.season("37V", part, start[part], LONGEST_SEASON_DAYS).T
             return onset_from_both_nodes(
                 morning_k, evening_k, clearance_day[part], series_day[part], settings
             )

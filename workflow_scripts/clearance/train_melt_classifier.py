@@ -24,8 +24,9 @@ def train_melt_classifier(
 ) -> None:
     chosen = Methods.model_of(method)(**settings)
     samples = defaultdict(list)
-    for brightness, table in zip(cubes, tables, strict=True):
+    for table in tables:
         year = int(table.stem)
+        brightness = [path for path in cubes if path.stem == table.stem or path.suffix == ".csv"]
         stations = read_stations(table, year)
         with Cube(brightness) as cube:
             tb_k = cube.at_cells(stations.cell)

@@ -10,7 +10,6 @@ from snowrecord.clearance.gaps import fill_gaps
 from snowrecord.clearance.quality import Quality
 from snowrecord.clearance.series import date_series
 from snowrecord.errors import SnowrecordError
-from snowrecord.radiometer.seasons import SEASON_DAYS
 from snowrecord.settings.clearance import SERIES_METHODS, Gaps, Methods
 from snowrecord.settings.messages import validated
 
@@ -53,7 +52,10 @@ def detect_clearance(
     gaps = validated(Gaps, {"longest_days": longest_gap_days}, "detect_clearance")
     axis, day_numbers = _day_numbers(difference)
     position = day_numbers - day_numbers.min()
-    length = position.max() + 1 if position.max() < HALF_YEAR_DAYS else SEASON_DAYS
+    length = position.max() + 1
+    if length <= HALF_YEAR_DAYS and "season_days" not in settings:  # one season, taken whole
+        chosen = chosen.model_copy(update={"season_days": length})
+    length = min(length, chosen.season_days)
     in_season = position < length
     values = difference.transpose(..., axis).to_numpy().reshape(-1, len(position))
 

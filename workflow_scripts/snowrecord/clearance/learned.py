@@ -7,7 +7,7 @@ import numpy as np
 from snowrecord.arrays import Array
 from snowrecord.clearance.daily import last_change
 from snowrecord.errors import SnowrecordError
-from snowrecord.radiometer.seasons import SEASON_DAYS, season_start
+from snowrecord.radiometer.seasons import season_start
 from snowrecord.settings.clearance import Learning
 from snowrecord.stations.table import Stations
 
@@ -39,7 +39,7 @@ def labelled_days(
     vectors_k = input_vectors(tb_k)
     depth_mm = stations.likely_depth_mm
     into_season = np.arange(len(depth_mm))[:, None] - season_start(year, stations.latitude)
-    in_season = (into_season >= 0) & (into_season < SEASON_DAYS)
+    in_season = (into_season >= 0) & (into_season < settings.season_days)
     known = np.isfinite(depth_mm) & np.isfinite(vectors_k).all(axis=0)
     usable = in_season & known & ~stations.held_out & stations.representative
     return vectors_k[:, usable], depth_mm[usable] < settings.bare_below_mm

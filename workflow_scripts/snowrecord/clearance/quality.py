@@ -17,6 +17,9 @@ class Quality(IntEnum):
     NO_SEASONAL_SNOW = 2
     SNOW_NEVER_CLEARS = 3
     CLEARED_IN_A_GAP = 4
+    TOO_NEAR_THE_END = 5
+    MUCH_LAKE = 6
+    """It has a date, which may be that of the lake's ice."""
 
 
 def first_that_holds(*causes: tuple[Any, Quality]) -> Array:
@@ -24,3 +27,11 @@ def first_that_holds(*causes: tuple[Any, Quality]) -> Array:
     conditions = [condition for condition, _ in causes]
     flags = [int(flag) for _, flag in causes]
     return np.select(conditions, flags, int(Quality.GOOD))
+
+
+def with_lakes_flagged(
+    dates: dict[str, Array], water_fraction: Array, max_water_fraction: float
+) -> dict[str, Array]:
+    """Open water raises 37V - 19V as bare ground does, and its ice goes weeks after the snow."""
+    doubtful = (dates["quality"] == Quality.GOOD) & (water_fraction > max_water_fraction)
+    return dates | {"quality": np.where(doubtful, int(Quality.MUCH_LAKE), dates["quality"])}

@@ -14,6 +14,7 @@ from numba import njit
 
 from snowrecord.arrays import Array
 from snowrecord.clearance.quality import MUST_SEE_LAST_DAYS, Quality
+from snowrecord.radiometer.seasons import SEASON_DAYS
 from snowrecord.settings.clearance import Robust
 
 WINTER_QUANTILE = 0.1
@@ -60,11 +61,14 @@ def _date(
 ) -> tuple[Quality, float, float, float]:
     """One cell's quality, date, uncertainty and level of bare ground, from its observed days."""
     too_few = len(days) < max(settings.min_observations, SUMMER_OBSERVATIONS + 1)
-    if too_few or days[-1] < season_days - MUST_SEE_LAST_DAYS:
+    if too_few or days[-1] < min(season_days, SEASON_DAYS) - MUST_SEE_LAST_DAYS:
         return _undated(Quality.TOO_FEW_OBSERVATIONS)
 
-    # 1. The levels of winter and summer.
-    winter_k, summer_k, noise_k = _levels(days, values_k)
+    # 1. The levels of winter and summer. What follows the summer is the next winter's.
+    last_day = days[-1]
+    until_autumn = _count_until_autumn(days, values_k)
+    days, values_k = days[:until_autumn], values_k[:until_autumn]
+    winter_k, summer_k, noise_k = _levels(days, values_k, settings.shortest_winter_days)
     amplitude_k = summer_k - winter_k
     if summer_k < settings.min_bare_k:
         return _undated(Quality.SNOW_NEVER_CLEARS)
@@ -75,8 +79,10 @@ def _date(
 
     # 2. Drop lone spikes, and fill the gaps.
     sound = ~_is_spike(values_k, SPIKE_SIGNAL * amplitude_k)
+    if not sound.any():
+        return _undated(Quality.TOO_FEW_OBSERVATIONS)
     days = days[sound]
-    daily_k = np.interp(np.arange(season_days), days, values_k[sound])
+    daily_k = np.interp(np.arange(days[-1] + 1), days, values_k[sound])
 
     # 3. How much each day looks like snow, from 0 to 1. Noise pushes the limits away from summer.
     bare_k = summer_k - max(settings.bare_signal * amplitude_k, 1.5 * noise_k)
@@ -84,15 +90,17 @@ def _date(
     snowiness = np.clip((bare_k - daily_k) / ramp_k, 0, 1)
 
     # 4. Count the days with snow.
-    snow_days, doubt_days = _count_snow_days(snowiness, settings.memory_days, settings.forgetting)
-    if np.isnan(snow_days):
+    evidence_days = _evidence_of_snow(snowiness, settings.forgetting)
+    if evidence_days.max() < settings.shortest_winter_days:
         return _undated(Quality.NO_SEASONAL_SNOW)
+    enough_days = min(settings.memory_days, evidence_days.max())
+    snow_days, doubt_days = _count_snow_days(snowiness, evidence_days / enough_days)
 
     # 5. The date follows them.
     day = np.rint(snow_days + 1 + settings.lag_days)
     gap_days = _gap_around(days, snow_days)
-    if day > season_days:
-        return _undated(Quality.SNOW_NEVER_CLEARS)
+    if day > last_day + 1 - settings.summer_days:
+        return _undated(Quality.TOO_NEAR_THE_END)
     if gap_days > settings.longest_gap_days:
         return _undated(Quality.CLEARED_IN_A_GAP)
 
@@ -108,16 +116,47 @@ def _undated(cause: Quality) -> tuple[Quality, float, float, float]:
 
 
 @njit
-def _levels(days: Array, values_k: Array) -> tuple[float, float, float]:
+def _count_until_autumn(days: Array, values_k: Array) -> int:
+    """How many observations there are up to the end of the barest weeks from day 180 on."""
+    count, barest_k = len(days), -np.inf
+    for end in range(max((days < SEASON_DAYS).sum(), SUMMER_OBSERVATIONS + 1), len(days) + 1, 3):
+        start = end - SUMMER_OBSERVATIONS
+        while start > 0 and days[start - 1] > days[end - 1] - SUMMER_DAYS:
+            start -= 1
+        if values_k[start:end].mean() > barest_k:
+            count, barest_k = end, values_k[start:end].mean()
+    return count
+
+
+@njit
+def _deepest_spell_k(days: Array, values_k: Array, length_days: float) -> float:
+    """The lowest level that three or more observations in a row keep to for so many days."""
+    deepest_k = np.inf
+    for first in range(len(days) - 2):
+        last = first + 2
+        while last < len(days) - 1 and days[last] - days[first] + 1 < length_days:
+            last += 1
+        deepest_k = min(deepest_k, values_k[first : last + 1].max())
+    return deepest_k
+
+
+@njit
+def _levels(
+    days: Array, values_k: Array, shortest_winter_days: float
+) -> tuple[float, float, float]:
     """Winter's level, summer's, and the standard deviation of summer's noise, in kelvin."""
-    rank = int(WINTER_QUANTILE * len(values_k))
-    winter_k = np.partition(values_k, rank)[rank]
+    spring_k = values_k[: max((days < SEASON_DAYS).sum(), 1)]
+    rank = int(WINTER_QUANTILE * len(spring_k))
+    winter_k = np.partition(spring_k, rank)[rank]
     recent = max((days > days[-1] - SUMMER_DAYS).sum(), SUMMER_OBSERVATIONS)
     recent = min(recent, len(days) - 1)
     summer_k = np.median(values_k[-recent:])
     latest_k = np.median(values_k[-3:])
     if latest_k - summer_k > 0.3 * (latest_k - winter_k):  # the snow went only in those last weeks
         summer_k = latest_k
+    spell_k = _deepest_spell_k(days, values_k, shortest_winter_days)
+    if summer_k - winter_k < (summer_k - spell_k) / 2:  # a winter too short to set the quantile
+        winter_k = spell_k
     steps_k = np.abs(values_k[-recent:] - values_k[-recent - 1 : -1])
     noise_k = 1.05 * np.median(steps_k)  # a normal variable's median step is 0.95 sigma
     return winter_k, summer_k, noise_k
@@ -137,25 +176,33 @@ def _is_spike(values_k: Array, height_k: float) -> Array:
 
 
 @njit
-def _count_snow_days(
-    snowiness: Array, memory_days: float, forgetting: float
-) -> tuple[float, float]:
+def _evidence_of_snow(snowiness: Array, forgetting: float) -> Array:
+    """For each day, the evidence in days that the snow had not yet gone.
+
+    Walking back from summer, snow days add to it and bare days take from it.
+    """
+    evidence_days, so_far = np.empty(len(snowiness)), 0.0
+    for day in range(len(snowiness) - 1, -1, -1):
+        so_far = max(so_far + snowiness[day] - forgetting * (1 - snowiness[day]), 0.0)
+        evidence_days[day] = so_far
+    return evidence_days
+
+
+@njit
+def _count_snow_days(snowiness: Array, certainty: Array) -> tuple[float, float]:
     """The expected number of days until the snow has gone, and how many of them are in doubt.
 
-    Walking back from summer, snow days add to the evidence that the snow had not yet gone, and
-    bare days take from it. A day that looks bare may be wet snow, as far as that evidence goes.
-    Both are missing if the evidence never comes to `memory_days`.
+    A day that looks bare may be wet snow, as far as the `certainty` of later snow goes. Once that
+    reaches 1, all earlier days count.
     """
-    evidence_days = snow_days = doubt_days = 0.0
-    for day in range(len(snowiness) - 1, -1, -1):
-        snow = snowiness[day]
-        evidence_days = max(evidence_days + snow - forgetting * (1 - snow), 0.0)
-        if evidence_days >= memory_days:
-            return snow_days + day + 1, doubt_days
-        chance = snow + (1 - snow) * evidence_days / memory_days
+    snow_days = doubt_days = 0.0
+    day = len(snowiness) - 1
+    while certainty[day] < 1:
+        chance = snowiness[day] + (1 - snowiness[day]) * certainty[day]
         snow_days += chance
         doubt_days += chance * (1 - chance)
-    return np.nan, np.nan
+        day -= 1
+    return snow_days + day + 1, doubt_days
 
 
 @njit

@@ -1,6 +1,8 @@
 """The methods that need only 37 minus 19 GHz. The workflow and `detect_clearance` share this."""
 
-from snowrecord.arrays import Array
+import numpy as np
+
+from snowrecord.arrays import Array, latest
 from snowrecord.clearance.onset import onset_in_series
 from snowrecord.settings.clearance import SeriesDating
 from snowrecord.settings.methods import method_module
@@ -14,6 +16,11 @@ def date_series(
     `difference_k` is 37V - 19V as (cell, day), with its gaps filled. `observed` marks the days that
     were measured.
     """
+    if difference_k.shape[1] > settings.season_days:
+        observed = observed[:, : settings.season_days]
+        # No later day may have filled a gap at the season's end.
+        to_the_last_seen = np.arange(settings.season_days) <= latest(observed)[:, -1:]
+        difference_k = np.where(to_the_last_seen, difference_k[:, : settings.season_days], np.nan)
     dates = method_module("clearance", method).date_seasons(difference_k, observed, settings)
     bare_k = dates.pop("bare_k")
     dates["onset_day"] = onset_in_series(

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from snowrecord.radiometer.seasons import LONGEST_SEASON_DAYS, SEASON_DAYS
 from snowrecord.settings.dry_snow import DrySnow
 from snowrecord.settings.methods import MethodList
 from snowrecord.settings.section import (
@@ -26,6 +27,10 @@ class Gaps(Section):
 class Dating(Section):
     min_observations: Count = 20
     """A cell seen on fewer days of the season gets no date."""
+    season_days: int = Field(default=SEASON_DAYS, ge=60, le=LONGEST_SEASON_DAYS)
+    """Days of the season that are looked at. 243 is the end of August."""
+    max_water_fraction: Share = 0.15
+    """A date in a cell with more lake or sea around it is flagged, as it may be that of the ice."""
 
 
 class SeriesDating(Dating):
@@ -51,18 +56,24 @@ class TimeSeries(SeriesDating):
 
 
 class Robust(SeriesDating):
+    season_days: int = Field(default=LONGEST_SEASON_DAYS, ge=60, le=LONGEST_SEASON_DAYS)
     bare_signal: Share = 0.1
     """A day with less than this share of the winter's signal is bare."""
     snow_signal: Share = 0.3
     """A day with more is snow."""
     memory_days: Positive = 8
-    """This many snow days prove that the snow had not yet gone."""
+    """So many snow days show that the snow had not yet gone."""
     forgetting: NotNegative = 0.2
-    """Snow days that one bare day cancels, until that proof is complete."""
+    """Snow days that one bare day cancels, until there are that many."""
     lag_days: NotNegative = 3
     """Days from the end of the signal to clearance: about the published rule's own lag."""
     longest_gap_days: Count = 20
     """A cell whose date falls in a longer gap gets none."""
+
+    shortest_winter_days: Positive = 4
+    """A cell with fewer days of snow in a row gets no date."""
+    summer_days: NotNegative = 12
+    """So many days of the series must follow a date, or the melt may have been unfinished."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
