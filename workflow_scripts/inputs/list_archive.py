@@ -1,17 +1,18 @@
 """List the files of a local archive that make up one cube."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from snowrecord.archives.listing import write_listing
+from snowrecord.archives.listing import write_local_listing
 from snowrecord.archives.radiometer.choice import (
     Wanted,
     choose,
     explain_absence,
-    listing_entry,
     scan,
 )
 from snowrecord.products.provenance import Provenance
+from snowrecord.radiometer.seasons import CUBES
 from snowrecord.settings.places import Extent
 from snowrecord.workflow.job import run_job
 
@@ -27,25 +28,12 @@ def list_archive(
     provenance: Provenance,
 ) -> None:
     wanted, found = Wanted(cube, year, node, extent, schedule), scan(archive, year)
-    chosen = choose(found.granules.get((year, node), []), wanted)
-    if not chosen:
+    granules = found.granules.get((year, node), [])
+    chosen = choose(granules, wanted)
+    # One cube may be empty, as `spring` is if the archive holds an autumn alone.
+    if not chosen and not any(choose(granules, replace(wanted, cube=kind)) for kind in CUBES):
         raise explain_absence(archive, wanted)
-    files = [
-        listing_entry(channel, granule) | _stamp(Path(granule.location))
-        for channel, granule in chosen
-    ]
-    marked = tuple(f"{folder.rstrip('/')}/" for folder in found.simulated_folders)
-    provenance.simulated = any(file["path"].startswith(marked) for file in files)
-    write_listing(listing, files, provenance)
-
-
-def _stamp(path: Path) -> dict[str, int]:
-    """Snakemake takes a listing with the same text for unchanged, even if a file was replaced."""
-    return (
-        {"size": path.stat().st_size, "modified_ns": path.stat().st_mtime_ns}
-        if path.exists()
-        else {}
-    )
+    write_local_listing(listing, chosen, found, provenance)
 
 
 if __name__ == "__main__":

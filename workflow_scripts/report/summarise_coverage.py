@@ -1,5 +1,6 @@
 """Tabulate what was observed, which stations were dropped, and which files were skipped."""
 
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -8,7 +9,7 @@ from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.stations import read_accounts
 from snowrecord.products.tables import Row, write_table
-from snowrecord.radiometer.seasons import cube_days
+from snowrecord.radiometer.seasons import USES, cube_channels
 from snowrecord.settings.places import Extent
 from snowrecord.validation.coverage import known_outages, observed_days
 from snowrecord.workflow.job import run_job
@@ -20,13 +21,15 @@ def summarise_coverage(
     observed: Path,
     stations: Path,
     skipped: Path,
+    uses: list[tuple[str, str]],
     extent: Extent,
     provenance: Provenance,
 ) -> None:
     observations, station_counts, skipped_files = [], [], []
-    for path in cubes:
-        with Cube(path) as cube:
-            observations.append(_observed(cube, path.parts[-3], path.parts[-2], extent))
+    path_of = {path.parts[-3:]: path for path in cubes}
+    for (use, node), name in product(uses, sorted({path.name for path in cubes})):
+        with Cube([path_of[kind, node, name] for kind in USES[use]]) as cube:
+            observations.append(_observed(cube, use, node, extent))
             skipped_files += cube.skipped
     for path in tables:
         accounts = read_accounts(path)
@@ -43,7 +46,7 @@ def summarise_coverage(
 
 def _observed(cube: Cube, kind: str, node: str, extent: Extent) -> Row:
     year = cube.days[0].year
-    days = cube_days(kind, year, *extent.latitudes)
+    days = list(cube_channels(USES[kind][-1], year, *extent.latitudes))
     platforms = [platform for platform in dict.fromkeys(cube.platforms) if platform]
     return {
         "cube": kind,

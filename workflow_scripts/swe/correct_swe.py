@@ -20,7 +20,9 @@ def correct_swe(
         create(swe, title, VARIABLES, provenance, source.cells) as file,
     ):
         file.time_axis(source.days)
-        file.attributes(method=source.attribute("method"), node=source.attribute("node"))
+        file.attributes(
+            **{name: source.attribute(name) for name in ("method", "node", "platforms")}
+        )
         names = [name for name in VARIABLES if name in source]
         for band, days in days_by_band(source.cells, len(source.days)):
             bias_mm = read(bias, "swe_bias", band)

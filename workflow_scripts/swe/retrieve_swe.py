@@ -21,7 +21,7 @@ from snowrecord.workflow.job import run_job
 def retrieve_swe(
     cells: Path,
     terrain: Path,
-    brightness: Path,
+    brightness: list[Path],
     cover: Path,
     stations: Path | None,
     clearance: Path | None,
@@ -53,7 +53,7 @@ def retrieve_swe(
         del given  # the retriever has kept what it needs of the stations
 
         file.time_axis(cube.days)
-        file.attributes(method=method, node=node)
+        file.attributes(method=method, node=node, platforms=cube.monthly_platforms)
         file.declare("swe", "swe_std", "snow_depth", "flag", *retriever.method.variables)
         for band, days in days_by_band(land, len(cube.days)):
             retrieve = BandRetriever(retriever, dates, band.part).on

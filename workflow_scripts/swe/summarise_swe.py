@@ -37,6 +37,7 @@ def summarise_swe(
             mass_rows.append({"date": when} | snow_mass(swe_mm[unmasked], land.grid.cell_area_km2))
             for name, (cells, shares) in weights.items():
                 basin_rows.append({"date": when, "basin": name} | basin_mean(swe_mm[cells], shares))
+        platforms = file.attribute("platforms")
         marches = {
             f"march_{name}": march_mean(partial(file.get, name), months_of(year), land.latitude)
             for name in ("swe", "swe_corrected")
@@ -47,6 +48,7 @@ def summarise_swe(
     write_table(basin_means, basin_rows, provenance, ("date", "basin", "swe_mm", "known_share"))
     title = f"March snow water equivalent {year}"
     with create(march, title, VARIABLES, provenance, land) as output:
+        output.attributes(platforms=platforms)
         output.put(marches)
 
 

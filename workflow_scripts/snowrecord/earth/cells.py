@@ -75,6 +75,11 @@ class Cells:
     def rows_and_columns(self) -> tuple[Array, Array]:
         return self.places_of(slice(None))
 
+    @cached_property
+    def index_in_grid(self) -> Array:
+        """Where each land cell lies in the whole grid, flattened."""
+        return np.ravel_multi_index(self.rows_and_columns, (self.grid.rows, self.grid.columns))
+
     def places_of(self, cells: slice | Array) -> tuple[Array, Array]:
         """The rows and columns of some land cells in the whole grid."""
         row, column = np.divmod(self.index[cells], self.shape[1])

@@ -1,21 +1,24 @@
 """A year of brightness temperatures on the land cells, for one orbital node."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any
+from statistics import mode
+from typing import Any, Self
 
 import numpy as np
 
 from snowrecord.arrays import Array, chunks
 from snowrecord.earth.cells import CELLS_PER_BAND
+from snowrecord.products.calibration import read_calibration
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
-from snowrecord.products.writer import Compression, Variable, Writer, create
+from snowrecord.products.writer import Variable, Writer, create
 from snowrecord.radiometer.seasons import CUBES, SEASON_DAYS, days_of, melt_season
-from snowrecord.radiometer.sensors import PLATFORMS, Sensor
+from snowrecord.radiometer.sensors import CHANNELS, PLATFORMS, Sensor
 
 
 class CubeWriter:
@@ -46,9 +49,7 @@ def create_cube(
         )
         variables[f"observed_{channel}"] = Variable("cells observed", ("time",), "i4")
     days = days_of(year)
-    # Packing saves a third of the disk: worth the time for whole years, not for seasons.
-    compression: Compression = "zstd" if CUBES[kind].whole_year else None
-    with create(path, "Brightness temperature", variables, provenance, None, compression) as file:
+    with create(path, "Brightness temperature", variables, provenance, None, "zstd") as file:
         file.time_axis(days)
         file.dimensions(cell=cell_count)
         file.declare(*variables)
@@ -59,11 +60,43 @@ def create_cube(
         file.attributes(channels=" ".join(channels), skipped=json.dumps(cube.skipped))
 
 
-class Cube(Reader):
+class CubeFile(Reader):
     @cached_property
     def observed(self) -> dict[str, Array]:
         """By channel, the number of cells seen on each day."""
         return {c: self.stored(f"observed_{c}") for c in self.attribute("channels").split()}
+
+    @cached_property
+    def platforms(self) -> list[str]:
+        """Of each day; empty for a day without files."""
+        return list(self.stored("platform"))
+
+
+class Cube:
+    """One year and node, from the files that hold its channels and days between them.
+
+    Tables of calibration among the paths are applied to whatever is read.
+    """
+
+    def __init__(self, paths: Sequence[Path]) -> None:
+        self.files = [CubeFile(path) for path in paths if path.suffix == ".nc"]
+        self.calibration = read_calibration([path for path in paths if path.suffix == ".csv"])
+        self.days = self.files[0].days
+        self.cell_count = len(self.files[0].file.dimensions["cell"])
+        self.readings = lru_cache(maxsize=1)(self._readings)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for file in self.files:
+            file.file.close()
+
+    @cached_property
+    def observed(self) -> dict[str, Array]:
+        """By channel, the number of cells seen on each day."""
+        counts = {c: [f.observed[c] for f in self.files if c in f.observed] for c in CHANNELS}
+        return {channel: np.sum(each, axis=0) for channel, each in counts.items() if each}
 
     @cached_property
     def has_channel(self) -> dict[str, Array]:
@@ -72,22 +105,32 @@ class Cube(Reader):
     @cached_property
     def platforms(self) -> list[str]:
         """Of each day; empty for a day without files."""
-        return list(self.stored("platform"))
+        each_day = zip(*(file.platforms for file in self.files), strict=True)
+        return [next(filter(None, platforms), "") for platforms in each_day]
 
     @property
-    def cell_count(self) -> int:
-        return len(self.file.dimensions["cell"])
+    def monthly_platforms(self) -> str:
+        """The platform that each month mostly had, or "none", as twelve words."""
+        months: dict[int, list[str]] = defaultdict(list)
+        for day, platform in zip(self.days, self.platforms, strict=True):
+            months[day.month] += [platform] if platform else []
+        return " ".join(mode(platforms or ["none"]) for platforms in months.values())
 
     @property
     def skipped(self) -> list[dict[str, Any]]:
-        return json.loads(self.attribute("skipped"))
+        return [entry for file in self.files for entry in json.loads(file.attribute("skipped"))]
 
     def sensor_on(self, day: int) -> Sensor | None:
         return PLATFORMS[self.platforms[day]].sensor if self.platforms[day] else None
 
-    def readings(self, day: int) -> dict[str, "DayOfChannel"]:
+    def _readings(self, day: int) -> dict[str, "DayOfChannel"]:
         """Those channels that the day has, yet unread."""
-        return {c: DayOfChannel(self, c, day) for c, has in self.has_channel.items() if has[day]}
+        return {
+            channel: DayOfChannel(self, file, channel, day)
+            for channel in CHANNELS
+            for file in self.files
+            if channel in file.observed and file.observed[channel][day]
+        }
 
     def on(self, day: int, cells: slice | Array = slice(None)) -> dict[str, Array]:
         return {channel: readings[cells] for channel, readings in self.readings(day).items()}
@@ -102,10 +145,14 @@ class Cube(Reader):
                 tb_k[channel][row] = values
         return tb_k
 
-    def season(self, channel: str, cells: slice, start: Array) -> Array:
-        """Each cell's melt season, as (day of season, cell)."""
-        days = slice(0, start.max() + SEASON_DAYS)
-        return melt_season(self.get(f"tb_{channel}", (days, cells)), start)
+    def season(self, channel: str, cells: slice, start: Array, length: int) -> Array:
+        """Each cell's melt season, as (day of season, cell). The first file must hold it."""
+        file = self.files[0]
+        tb_k = file.get(f"tb_{channel}", (slice(0, start.max() + length), cells))
+        if self.calibration:
+            for day, platform in enumerate(file.platforms[: len(tb_k)]):
+                tb_k[day] = self.calibrated(tb_k[day], platform, channel)
+        return melt_season(tb_k, start, length)
 
     def season_sensor(self, start: Array) -> str:
         """The sensor that most days of the season had."""
@@ -113,25 +160,34 @@ class Cube(Reader):
         names = [sensor.name for sensor in map(self.sensor_on, days) if sensor]
         return max(sorted(set(names)), key=names.count, default="none")
 
+    def calibrated(self, tb_k: Array, platform: str, channel: str) -> Array:
+        line = self.calibration.get((platform, channel))
+        return line(tb_k) if line else tb_k
+
 
 class DayOfChannel:
     """Reads the cells that it is asked for, a band's worth at a time, and keeps the last."""
 
-    def __init__(self, cube: Cube, channel: str, day: int) -> None:
-        self.cube, self.name, self.day = cube, f"tb_{channel}", day
+    def __init__(self, cube: Cube, file: CubeFile, channel: str, day: int) -> None:
+        self.cube, self.file, self.channel, self.day = cube, file, channel, day
+        self.name = f"tb_{channel}"
         self.held, self.stored = slice(0, 0), np.zeros(0, np.uint16)
 
     def __getitem__(self, cells: slice | Array) -> Array:
+        count = self.cube.cell_count
         if isinstance(cells, slice):
-            stored = self._read(slice(*cells.indices(self.cube.cell_count)[:2]))
+            stored = self._read(slice(*cells.indices(count)[:2]))
+        elif count <= CELLS_PER_BAND:
+            stored = self._read(slice(0, count))[cells]
         else:
             stored = np.zeros(len(cells), np.uint16)
-            for part in chunks(self.cube.cell_count, CELLS_PER_BAND):
+            for part in chunks(count, CELLS_PER_BAND):
                 if (within := (cells >= part.start) & (cells < part.stop)).any():
                     stored[within] = self._read(part)[cells[within] - part.start]
-        return self.cube.unpacked(self.name, stored)
+        tb_k = self.file.unpacked(self.name, stored)
+        return self.cube.calibrated(tb_k, self.file.platforms[self.day], self.channel)
 
     def _read(self, cells: slice) -> Array:
         if cells != self.held:
-            self.held, self.stored = cells, self.cube.stored(self.name, (self.day, cells))
+            self.held, self.stored = cells, self.file.stored(self.name, (self.day, cells))
         return self.stored

@@ -13,17 +13,29 @@ SEASON_DAYS = 180
 LONGEST_SEASON_DAYS = 243
 
 
+SPRING_CHANNELS = ("19V", "37V")
+
+
 class CubeKind(NamedTuple):
-    channels: tuple[str, ...]
-    whole_year: bool
+    """The channels that it holds in the melt season, and on the other days."""
+
+    in_season: tuple[str, ...]
+    out_of_season: tuple[str, ...] = ()
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        return self.out_of_season or self.in_season
 
 
-# Each use has its own cube, so it fetches no more than it needs and no other use makes it stale.
+# `spring` and `rest` together hold every channel of every day once. So no file is gridded twice,
+# clearance fetches no more than it needs, and adding a product makes no other stale.
 CUBES = {
-    "spring": CubeKind(("19V", "37V"), whole_year=False),
-    "thaw": CubeKind(("19V", "19H", "22V", "37V", "37H"), whole_year=False),
-    "cover": CubeKind(CHANNELS, whole_year=True),
+    "spring": CubeKind(SPRING_CHANNELS),
+    "rest": CubeKind(tuple(c for c in CHANNELS if c not in SPRING_CHANNELS), CHANNELS),
+    "thaw": CubeKind(("19V", "19H", "22V", "37V", "37H")),
 }
+# The cubes that each use reads.
+USES = {"spring": ["spring"], "thaw": ["thaw"], "cover": ["spring", "rest"]}
 
 
 def day_of_year(day: date) -> int:
@@ -47,21 +59,24 @@ def season_start(year: int, latitude: Array | float) -> Array:
 def melt_season(daily: Array, start: Array, length: int = SEASON_DAYS) -> Array:
     """Each column's own season, out of a (day of year, column) array.
 
-    A southern season that outlasts the year is padded with its last day.
+    Where a southern season outlasts the year, numbers are missing and flags stay as they were.
     """
     if not start.any():
         return daily[:length]
-    southern = daily[np.arange(start.max(), start.max() + length).clip(max=len(daily) - 1)]
+    days = np.arange(start.max(), start.max() + length)
+    southern = daily[days.clip(max=len(daily) - 1)]
+    if daily.dtype.kind == "f":
+        southern[days >= len(daily)] = np.nan
     return np.where(start > 0, southern, daily[:length])
 
 
-def cube_days(cube: str, year: int, south: float, north: float) -> list[date]:
-    """The days that a cube needs, for a region between two latitudes."""
-    days = days_of(year)
-    if CUBES[cube].whole_year:
-        return days
+def cube_channels(cube: str, year: int, south: float, north: float) -> dict[date, tuple[str, ...]]:
+    """The days that a cube needs for a region between two latitudes, with each day's channels."""
+    days, kind = days_of(year), CUBES[cube]
     starts = np.unique(season_start(year, np.array([south, north - 1e-9])))
-    return [day for start in starts for day in days[start : start + SEASON_DAYS]]
+    season = {day for start in starts for day in days[start : start + LONGEST_SEASON_DAYS]}
+    wanted = {day: kind.in_season if day in season else kind.out_of_season for day in days}
+    return {day: channels for day, channels in wanted.items() if channels}
 
 
 def complete_from(year: int) -> date:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from snowrecord.earth.grids import EARTH_RADIUS_KM, GRIDS
-from snowrecord.radiometer.seasons import CUBES, SEASON_DAYS
+from snowrecord.radiometer.seasons import cube_channels
 from snowrecord.settings.places import Extent
 from snowrecord.settings.run import Settings
 
@@ -55,20 +55,17 @@ def job_needs(cells: float, megabytes: float, minutes: float) -> dict[str, Calla
 
 def download_gigabytes(settings: Settings, cubes: Sequence[tuple[str, str]]) -> float:
     """For (cube, node) pairs. A file that several cubes need counts once."""
-    days: dict[tuple[str, str], int] = {}
-    for cube, node in cubes if settings.radiometer.source == "earthdata" else ():
-        length = (
-            365
-            if CUBES[cube].whole_year or settings.extent.grid.endswith("global")
-            else SEASON_DAYS
-        )
-        for channel in CUBES[cube].channels:
-            days[node, channel] = max(days.get((node, channel), 0), length)
+    files = {
+        (node, day, channel)
+        for cube, node in (cubes if settings.radiometer.source == "earthdata" else ())
+        for day, channels in cube_channels(cube, 2001, *settings.extent.latitudes).items()
+        for channel in channels
+    }
     grid = settings.extent.grid
     file_mb = FLAT_MB if grid.startswith("ease1") else SIR_MB if grid.endswith("km") else GRD_MB
     years = settings.all_years
     # SMMR was on every other day.
-    megabytes = file_mb * sum(days.values()) * sum(0.5 if year <= 1987 else 1 for year in years)
+    megabytes = file_mb * len(files) * sum(0.5 if year <= 1987 else 1 for year in years)
     megabytes += len(years) * sum(
         STATIONS_MB[s.format] for s in settings.station_sources if s.downloaded
     )

@@ -11,7 +11,7 @@ from typing import Any
 from snowrecord.archives.folders import walk
 from snowrecord.archives.radiometer.names import SIMULATED_MARKER, Granule, parse_name
 from snowrecord.errors import SnowrecordError
-from snowrecord.radiometer.seasons import CUBES, cube_days
+from snowrecord.radiometer.seasons import CUBES, cube_channels
 from snowrecord.radiometer.sensors import PLATFORMS, node_of, scheduled_platform, usable_channels
 from snowrecord.settings.places import Extent
 
@@ -25,16 +25,20 @@ class Wanted:
     schedule: Mapping[str, date]
 
     def __str__(self) -> str:
-        span = "" if CUBES[self.cube].whole_year else "the melt season of "
+        span = "" if CUBES[self.cube].out_of_season else "the melt season of "
         return f"the {self.node} passes of {span}{self.year}"
 
     @cached_property
+    def channels(self) -> dict[date, tuple[str, ...]]:
+        return cube_channels(self.cube, self.year, *self.extent.latitudes)
+
+    @cached_property
     def days(self) -> list[date]:
-        return cube_days(self.cube, self.year, *self.extent.latitudes)
+        return list(self.channels)
 
     def labels(self, platform: str, day: date) -> dict[str, str]:
         """Our channel for each label that is wanted of a platform that day."""
-        return _labels(self.cube, platform, day)
+        return _labels(self.channels.get(day, ()), platform, day)
 
     def fits_grid(self, grid: str) -> bool:
         """The sharpened grids nest in one another, and 19 and 37 GHz come on different ones."""
@@ -45,11 +49,9 @@ class Wanted:
 
 
 @cache
-def _labels(cube: str, platform: str, day: date) -> dict[str, str]:
+def _labels(wanted: tuple[str, ...], platform: str, day: date) -> dict[str, str]:
     sensor = PLATFORMS[platform].sensor
-    channels = [
-        channel for channel in usable_channels(platform, day) if channel in CUBES[cube].channels
-    ]
+    channels = [channel for channel in usable_channels(platform, day) if channel in wanted]
     return {str(sensor.label_of(channel)): channel for channel in channels}
 
 
