@@ -5,7 +5,9 @@ years: [1979, 2010]
 nodes: [morning, evening]
 products: [clearance, cover, swe]
 grid: ease2-north
-radiometer: { source: earthdata }
+radiometer:
+  source: earthdata
+  calibration: overlaps # bring all platforms to F13
 stations:
   - format: ghcnd # first, since it has zeros and quality flags
   - format: gsod
@@ -13,5 +15,5 @@ downloads:
   cache: ~/.cache/snowrecord # choose a large disk
 trends:
   correction: stations
-# swe:
-#   rasters: { elevation: /data/dem.tif } # without it, mountains are not masked
+cover:
+  channels: common # or each new channel would find new snow

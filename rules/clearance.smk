@@ -14,7 +14,7 @@ rule fill_gaps:
     """Fill the gaps in each cell's season of 37V minus 19V."""
     input:
         cells=CELLS,
-        brightness=fill(CUBE, cube="spring"),
+        brightness=brightness("spring"),
     output:
         difference=f"{WORK}/filled/{{node}}/{{year}}.nc",
     resources:
@@ -45,7 +45,7 @@ rule detect_melt:
 rule train_melt_classifier:
     """Train one network on the even training years and one on the odd."""
     input:
-        cubes=fill(CUBE, cube="thaw", year=TRAINING_YEARS),
+        cubes=brightness("thaw", years=TRAINING_YEARS),
         tables=station_tables(TRAINING_YEARS),
     output:
         models=f"{RESULTS}/models/{{method}}/{{node}}.nc",
@@ -63,7 +63,7 @@ rule detect_melt_daily:
     """Date the snow clearance of every land cell by a method that uses only past days."""
     input:
         cells=CELLS,
-        brightness=fill(CUBE, cube="thaw"),
+        brightness=brightness("thaw"),
         models=lambda wildcards: (
             rules.train_melt_classifier.output
             if wildcards.method in clearance_settings.LEARNING_METHODS
@@ -85,8 +85,8 @@ rule detect_onset:
     """Date the onset of melt from both nodes."""
     input:
         clearance=fill(CLEARANCE, **LEADING_CLEARANCE),
-        morning=fill(CUBE, cube="spring", node="morning"),
-        evening=fill(CUBE, cube="spring", node="evening"),
+        morning=brightness("spring", "morning"),
+        evening=brightness("spring", "evening"),
     output:
         onset=f"{RESULTS}/onset/{{year}}.nc",
     resources:

@@ -18,7 +18,7 @@ rule train_cover:
     input:
         cells=CELLS,
         landscape=LANDSCAPE,
-        brightness=fill(CUBE, cube="cover"),
+        brightness=brightness("cover"),
         stations=station_tables(),
     output:
         models=f"{RESULTS}/{COVER_MODELS}",
@@ -29,6 +29,7 @@ rule train_cover:
     params:
         settings=method_settings(settings.cover),
         northern_only=NORTHERN_ONLY,
+        channels=setting(settings.cover_channels),
     script:
         "../workflow_scripts/cover/train_cover.py"
 
@@ -44,7 +45,7 @@ rule segment_cover:
     input:
         cells=CELLS,
         landscape=LANDSCAPE,
-        brightness=fill(CUBE, cube="cover"),
+        brightness=brightness("cover"),
         stations=station_tables(),
         models=f"{settings.cover.models_from or RESULTS}/{COVER_MODELS}",
     output:
@@ -66,7 +67,7 @@ rule apply_cover_rule:
     """Map each day's snow cover by a fixed rule."""
     input:
         cells=CELLS,
-        brightness=fill(CUBE, cube="cover"),
+        brightness=brightness("cover"),
     output:
         cover=COVER,
     wildcard_constraints:
@@ -99,9 +100,7 @@ rule study_stability:
     """Measure how much one day's PBL map depends on the size and the luck of its samples."""
     input:
         cells=CELLS,
-        brightness=expand(
-            CUBE, cube="cover", node=COVER_NODES[:1] or "morning", year=STABILITY_YEAR
-        ),
+        brightness=brightness("cover", [*COVER_NODES, "morning"][0], [STABILITY_YEAR]),
         stations=station_tables(STABILITY_YEAR),
     output:
         sample_sizes=f"{RESULTS}/stability/sample_sizes.csv",

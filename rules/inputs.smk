@@ -3,6 +3,8 @@
 from snowrecord.earth.grids import GRIDS
 
 LISTING = f"{WORK}/listings/{{cube}}/{{node}}/{{year}}.json"
+OVERLAP = f"{WORK}/listings/overlaps/{{node}}/{{platform}}.json"
+SIMULATED_SKY = settings.radiometer.simulation.model_dump(exclude={"stations"})
 RASTERS = settings.swe.rasters
 LANDSCAPE_SETTINGS = {
     "elevation",
@@ -97,7 +99,7 @@ if settings.simulated:
             **needs(600, 5),
         params:
             schedule=setting(settings.radiometer.schedule),
-            simulation=setting(settings.radiometer.simulation.model_dump(exclude={"stations"})),
+            simulation=setting(SIMULATED_SKY),
         script:
             "../workflow_scripts/inputs/simulate_radiometer.py"
 
@@ -131,3 +133,38 @@ else:
             skip_damaged=settings.radiometer.skip_damaged,
         script:
             "../workflow_scripts/inputs/grid_radiometer.py"
+
+
+if settings.radiometer.source == "local":
+
+    rule list_overlap:
+        """List the files of a local archive that show a platform and its partner together."""
+        output:
+            listing=OVERLAP,
+        localrule: True
+        resources:
+            **needs(0, 1),
+        params:
+            partner=partner_of,
+            archive=setting(settings.radiometer.path),
+            extent=setting(EXTENT),
+            data=overlap_data,
+        script:
+            "../workflow_scripts/inputs/list_overlap.py"
+
+
+rule fit_calibration:
+    """Fit a platform's channels to its partner's, on the days that both flew."""
+    input:
+        cells=CELLS,
+        listing=[] if settings.simulated else OVERLAP,
+    output:
+        table=CALIBRATION,
+    resources:
+        **needs(200, 5),
+    params:
+        partner=partner_of,
+        skip_damaged=settings.radiometer.skip_damaged,
+        simulation=setting(SIMULATED_SKY if settings.simulated else None),
+    script:
+        "../workflow_scripts/inputs/fit_calibration.py"

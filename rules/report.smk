@@ -5,10 +5,12 @@ CLEARANCE_CUBES = {
     for method in settings.clearance.methods
 }
 CLEARANCE_CUBES |= {"spring"} if len(CLEARANCE_NODES) == 2 else set()
-CUBES_IN_USE = [
+USES_AND_NODES = [
     *((cube, node) for cube in sorted(CLEARANCE_CUBES) for node in CLEARANCE_NODES),
     *(("cover", node) for node in dict.fromkeys(COVER_NODES + SWE_NODES)),
 ]
+CUBES_IN_USE = list(dict.fromkeys((cube, n) for use, n in USES_AND_NODES for cube in USES[use]))
+CALIBRATIONS = calibrations(sorted({node for _, node in USES_AND_NODES}, reverse=True), YEARS)
 COURSES = station_tables(YEARS, "courses") if SWE_NODES else []
 REFERENCES = [reference.product for reference in settings.cover.references if COVER_NODES]
 
@@ -34,14 +36,28 @@ rule summarise_coverage:
     resources:
         **needs(0, 20),
     params:
+        uses=setting(USES_AND_NODES),
         extent=setting(EXTENT),
     script:
         "../workflow_scripts/report/summarise_coverage.py"
 
 
+rule gather_calibration:
+    """Join the platforms' coefficients and residuals."""
+    input:
+        parts=CALIBRATIONS,
+    output:
+        table=f"{RESULTS}/calibration/coefficients.csv",
+    resources:
+        **needs(0, 1),
+    script:
+        "../workflow_scripts/common/gather_tables.py"
+
+
 # Each part of the report, and whether this run has it.
 PARTS = [
     (True, [CELLS, *rules.summarise_coverage.output, *CLEARANCE_FILES, *COVER_FILES, *SWE_FILES]),
+    (CALIBRATIONS, rules.gather_calibration.output),
     (len(CLEARANCE_NODES) == 2, expand(rules.detect_onset.output, year=YEARS)),
     (CLEARANCE_NODES, expand(rules.regress_clearance.output, **CLEARANCE_RUNS)),
     (CLEARANCE_NODES and SOURCES["stations"], rules.validate_clearance.output),

@@ -33,7 +33,7 @@ rule retrieve_swe:
     input:
         unpack(swe_inputs),
         cells=CELLS,
-        brightness=fill(CUBE, cube="cover"),
+        brightness=brightness("cover"),
     output:
         swe=SWE,
     wildcard_constraints:

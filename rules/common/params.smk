@@ -5,6 +5,7 @@ from functools import cache
 from pydantic_core import to_jsonable_python
 from snakemake.logging import logger
 
+from snowrecord.radiometer.calibration import overlap_years, partners
 from snowrecord.workflow import fingerprints
 
 
@@ -40,6 +41,17 @@ def archive_fingerprint(year, node):
 
 def archive_data(wildcards):
     return archive_fingerprint(int(wildcards.year), wildcards.node)
+
+
+def partner_of(wildcards):
+    return partners(settings.radiometer.schedule)[wildcards.platform]
+
+
+def overlap_data(wildcards):
+    """Of the years of the overlap alone, so that adding any other to the archive reruns nothing."""
+    years = overlap_years(wildcards.platform, partner_of(wildcards))
+    path = settings.radiometer.path
+    return " ".join(fingerprints.of_archive(path, year, wildcards.node) for year in years)
 
 
 def station_data(wildcards):

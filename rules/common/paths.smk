@@ -1,5 +1,7 @@
 # The files that several stages share, and the functions that choose a job's inputs.
 
+from snowrecord.radiometer.calibration import links_for
+from snowrecord.radiometer.seasons import USES
 from snowrecord.settings import swe as swe_settings
 
 RESULTS = f"results/{settings.name}"
@@ -7,6 +9,7 @@ WORK = f"{RESULTS}/work"
 
 CELLS = f"{WORK}/cells/grid.nc"
 CUBE = f"{WORK}/cubes/{{cube}}/{{node}}/{{year}}.nc"
+CALIBRATION = f"{RESULTS}/calibration/{{node}}/{{platform}}.csv"
 STATION_TABLE = f"{RESULTS}/{{network}}/{{year}}.nc"
 LANDSCAPE = f"{WORK}/landscape/grid.nc"
 
@@ -14,15 +17,35 @@ LANDSCAPE = f"{WORK}/landscape/grid.nc"
 wildcard_constraints:
     year=r"\d{4}",
     node="morning|evening",
-    cube="spring|thaw|cover",
+    cube="spring|thaw|rest",
     network="stations|courses",
     method="[a-z-]+",
+    platform="[A-Z0-9]+",
     resolution="grid|fine",
 
 
 def fill(pattern, **wildcards):
     """The pattern with some of its wildcards filled in; lists give one file for each item."""
     return expand(pattern, allow_missing=True, **wildcards)
+
+
+def calibrations(node, years):
+    """The fits that these years need; none without calibration."""
+    radiometer = settings.radiometer
+    links = {link for year in years for link in links_for(int(year), radiometer.schedule)}
+    wanted = sorted(links) if radiometer.calibration == "overlaps" else []
+    return expand(CALIBRATION, node=node, platform=wanted)
+
+
+def brightness(use, node=None, years=None):
+    """The cubes of a use with their calibration, of the job's own node and year unless given."""
+
+    def files(wildcards):
+        own_node, own_years = node or wildcards.node, years or [wildcards.year]
+        cubes = expand(CUBE, cube=USES[use], node=own_node, year=own_years)
+        return cubes + calibrations(own_node, own_years)
+
+    return files
 
 
 def station_tables(year="{year}", network="stations"):

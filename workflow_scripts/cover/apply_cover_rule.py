@@ -16,7 +16,7 @@ from snowrecord.workflow.job import run_job
 
 def apply_cover_rule(
     cells: Path,
-    brightness: Path,
+    brightness: list[Path],
     cover: Path,
     method: str,
     node: str,
@@ -31,7 +31,7 @@ def apply_cover_rule(
         create(cover, f"Snow cover {year}", VARIABLES, provenance, land) as file,
     ):
         file.time_axis(cube.days)
-        file.attributes(method=method, node=node)
+        file.attributes(method=method, node=node, platforms=cube.monthly_platforms)
         file.declare(*PROMISED)
         for band, days in days_by_band(land, len(cube.days)):
             for day in days:

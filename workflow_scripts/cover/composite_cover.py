@@ -43,6 +43,7 @@ def composite_cover(
         yearly = stack.enter_context(
             create(snow_days, f"Snow days {year}", VARIABLES, provenance, land)
         )
+        yearly.attributes(platforms=daily.attribute("platforms"))
         for band, days in days_by_band(land, len(dates)):
             compositor = Compositor(year, len(band.cells))
             for day in days:

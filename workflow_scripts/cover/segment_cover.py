@@ -32,7 +32,7 @@ FLAGS = {
 def segment_cover(
     cells: Path,
     landscape: Path,
-    brightness: Path,
+    brightness: list[Path],
     stations: Path | None,
     models: Path,
     cover: Path,
@@ -71,6 +71,7 @@ def segment_cover(
         file.time_axis(cube.days)
         file.axis("threshold_level", LEVELS, long_name="threshold of probability", units="1")
         file.attributes(method=method, node=node, channels_by_month=channels or "none")
+        file.attributes(platforms=cube.monthly_platforms)
         file.declare(*PROMISED, *FLAGS, "model_month", "f_pb_curve")
         file.put({"model_origin": inputs.transferred(land.latitude)})
         for band, days in days_by_band(land, len(cube.days)):

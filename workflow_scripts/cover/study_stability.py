@@ -34,7 +34,7 @@ VARIABLES = {
 
 def study_stability(
     cells: Path,
-    brightness: Path,
+    brightness: list[Path],
     stations: Path,
     sample_sizes: Path,
     segmentations: Path,

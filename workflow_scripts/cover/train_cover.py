@@ -18,12 +18,13 @@ from snowrecord.workflow.job import run_job
 def train_cover(
     cells: Path,
     landscape: Path,
-    brightness: Path,
+    brightness: list[Path],
     stations: Path,
     models: Path,
     method: str,
     year: int,
     northern_only: bool,
+    channels: list[str],
     settings: dict[str, Any],
     provenance: Provenance,
 ) -> None:
@@ -32,7 +33,7 @@ def train_cover(
     table = read_stations(stations, year, held_out=False)
     chosen = Methods.model_of(method)(**settings)
     with Cube(brightness) as cube:
-        inputs = Inputs(year, land, water_fraction, ground, cube, table, northern_only)
+        inputs = Inputs(year, land, water_fraction, ground, cube, table, northern_only, channels)
         trained = method_module("cover", method).train_year(inputs, chosen)
     arrays = {str(month): model.to_arrays() for month, model in trained.items()}
     write_models(models, f"Snow cover models ({method})", arrays, provenance)

@@ -3,7 +3,7 @@
 Channels go by their SSM/I names everywhere above the readers: SMMR's 18V is called 19V.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -107,3 +107,10 @@ def usable_channels(platform: str, day: date) -> list[str]:
     spoilt = [channel for outage in outages_on(platform, day) for channel in outage.spoilt_channels]
     sensor = PLATFORMS[platform].sensor
     return [channel for channel in CHANNELS if sensor.label_of(channel) and channel not in spoilt]
+
+
+def common_channels(years: Iterable[int], schedule: Mapping[str, date]) -> list[str]:
+    """Those that the scheduled platforms have throughout these years."""
+    days = [date(year, month, 15) for year in years for month in range(1, 13)]
+    usable = [usable_channels(p, day) for day in days if (p := scheduled_platform(day, schedule))]
+    return [channel for channel in CHANNELS if all(channel in each for each in usable)]

@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from snowrecord.radiometer.sensors import CHANNELS
 from snowrecord.settings.dry_snow import DrySnow, HSaf
 from snowrecord.settings.methods import MethodList
 from snowrecord.settings.section import (
@@ -102,6 +103,7 @@ METHODS = Methods.names()
 LEARNING_METHODS = Methods.names(Ensemble)
 FIXED_RULES = [method for method in METHODS if method not in LEARNING_METHODS]
 Method = Literal[*METHODS]  # type: ignore[valid-type]
+Channel = Literal[*CHANNELS]  # type: ignore[valid-type]
 
 
 class Cover(Methods):
@@ -109,6 +111,9 @@ class Cover(Methods):
     """The first one leads the report and is compared with the references."""
     nodes: Nodes | None = Field(default=None, min_length=1)
     """By default the morning, or the evening if the run has no other node."""
+    channels: Literal["all", "common"] | Several[Channel] = "all"
+    """What the learning methods may use: `all` that each month has, those `common` to all of the
+    run's sensors, or a list. With `all`, a sensor with more channels finds more snow."""
     models_from: UserPath | None = None
     """The results folder of a northern run, whose models are applied to a southern grid."""
     prevalence: float | None = Field(default=None, gt=0, lt=1)

@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from snowrecord.earth.grids import GRIDS
+from snowrecord.radiometer.sensors import CHANNELS, common_channels
 from snowrecord.settings import clearance, cover, swe
 from snowrecord.settings.clearance import Clearance
 from snowrecord.settings.cover import Cover
@@ -145,6 +146,11 @@ class Settings(Section):
                 "climate_model and recovery need clearance dates; add clearance to products",
             ),
             (
+                "anchored" in self.cover.methods
+                and {"19V", "19H", "37V", "37H"} - set(self.cover_channels),
+                "the cover method anchored needs 19V, 19H, 37V and 37H; add them to cover.channels",
+            ),
+            (
                 self.swe.bias_correction and not self.swe.courses,
                 "swe.bias_correction needs snow courses; add swe.courses",
             ),
@@ -180,6 +186,13 @@ class Settings(Section):
         if self.simulated and "stations" not in self.model_fields_set:
             return [StationSource(format="simulated")]
         return self.stations
+
+    @property
+    def cover_channels(self) -> list[str]:
+        """Those that the learning methods of cover may use."""
+        if self.cover.channels == "common":
+            return common_channels(self.all_years, self.radiometer.schedule)
+        return [c for c in CHANNELS if self.cover.channels == "all" or c in self.cover.channels]
 
     @property
     def cover_for_swe(self) -> str:
