@@ -4,6 +4,7 @@ from snowrecord.cover.composites import PERIODS
 from snowrecord.settings import cover as cover_settings
 
 COVER = f"{RESULTS}/cover/{{method}}/{{node}}/{{year}}.nc"
+COMPOSITE = f"{RESULTS}/composites/{{period}}/{{method}}/{{node}}/{{year}}.nc"
 COVER_NODES = settings.nodes_of("cover")
 COVER_RUNS = {"method": settings.cover.methods, "node": COVER_NODES}
 COVER_FILES = expand(COVER, **COVER_RUNS, year=YEARS)
@@ -86,9 +87,7 @@ rule composite_cover:
         cover=COVER,
     output:
         snow_days=f"{RESULTS}/snow_days/{{method}}/{{node}}/{{year}}.nc",
-        composites=fill(
-            f"{RESULTS}/composites/{{period}}/{{method}}/{{node}}/{{year}}.nc", period=PERIODS
-        ),
+        composites=fill(COMPOSITE, period=PERIODS),
         extent=f"{WORK}/extent/{{method}}/{{node}}/{{year}}.csv",
     resources:
         **needs(100, 3),

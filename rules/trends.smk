@@ -1,6 +1,8 @@
 # Stage 8: regress the records on the year.
 
-REGRESSION = settings.trends.model_dump(include={"min_years", "leave_out", "false_discovery_rate"})
+from snowrecord.settings.trends import Regression
+
+REGRESSION = settings.trends.model_dump(include=set(Regression.model_fields))
 
 
 rule regress_clearance:
@@ -25,6 +27,7 @@ rule regress_cover:
     """Regress snow days in each cell, and each month's snow extent, on the year."""
     input:
         snow_days=fill(rules.composite_cover.output.snow_days, year=YEARS),
+        composites=fill(COMPOSITE, period="monthly", year=YEARS),
         extents=fill(rules.composite_cover.output.extent, year=YEARS),
     output:
         trend=f"{RESULTS}/trends/snow_days_{{method}}_{{node}}.nc",

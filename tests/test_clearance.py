@@ -7,12 +7,13 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
+import late_springs
 import real_data
 from running import cells_of
 from snowrecord import SnowrecordError, detect_clearance
 from snowrecord.clearance.gaps import fill_gaps
 from snowrecord.clearance.onset import onset_by_day_and_night, onset_from_both_nodes
-from snowrecord.clearance.quality import Quality
+from snowrecord.clearance.quality import Quality, with_lakes_flagged
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.clearance import Onset, Robust
 from snowrecord.settings.radiometer import Simulation
@@ -70,7 +71,7 @@ def test_published_rules_match_a_plain_pandas_version(rule, window):
     )
 
 
-@given(st.sampled_from(METHODS), st.integers(50, 165), st.floats(-3, 3), st.floats(0.5, 2))
+@given(st.sampled_from(METHODS), st.integers(50, 162), st.floats(-3, 3), st.floats(0.5, 2))
 def test_a_step_is_dated_whatever_its_offset_and_size(method, day, offset_k, gain):
     dates = detect_clearance(season(offset_k + gain * step(day)), method)
     assert day + 3 <= dates.clearance_day <= day + 4
@@ -190,7 +191,7 @@ def plain_robust(series, settings):
 
 def test_robust_matches_a_plain_numpy_version():
     random = np.random.default_rng(0)
-    series = np.array([step(day) for day in random.integers(30, 176, 600)])
+    series = np.array([step(day) for day in random.integers(70, 160, 600)])
     # Rounded, so that there are ties, and with heavy tails, so that there are spikes.
     series = (series + random.standard_t(2, series.shape) * random.random((600, 1))).round(1)
     series[random.random(series.shape) < 0.8 * random.random((600, 1))] = np.nan
@@ -231,3 +232,38 @@ def test_onset_is_the_earlier_of_the_two_kinds():
     evening[:, [99, 101]] = 265
     onset = onset_from_both_nodes(morning, evening, np.full(2, 130), np.array([90, 110]), Onset())
     assert onset["onset_day"].tolist() == [90, 100]
+
+
+def whole_year(first_bare_day, autumn_day=999, first_snow_day=1):
+    days = np.arange(1, 366)
+    snow = ((days >= first_snow_day) & (days < first_bare_day)) | (days >= autumn_day)
+    return season(np.where(snow, -25.0, 0) + np.random.default_rng(0).normal(0, 0.7, 365))
+
+
+@pytest.mark.parametrize("autumn_day", [222, 238, 999])
+def test_robust_dates_a_july_melt_whatever_the_autumn_does(autumn_day):
+    assert detect_clearance(whole_year(195, autumn_day), "robust").clearance_day == 198
+
+
+def test_the_season_is_a_setting_and_a_melt_near_its_end_is_flagged():
+    assert detect_clearance(whole_year(195)).quality == Quality.SNOW_NEVER_CLEARS
+    assert abs(detect_clearance(whole_year(195), season_days=230).clearance_day - 199) <= 1
+    cut = detect_clearance(whole_year(172), "robust", season_days=180)
+    assert cut.quality == Quality.TOO_NEAR_THE_END and cut.clearance_day.isnull()
+
+
+@pytest.mark.parametrize(("length", "dated"), [(2, False), (5, True), (12, True)])
+def test_a_short_winter_is_dated(length, dated):
+    dates = detect_clearance(whole_year(40, first_snow_day=40 - length), "robust")
+    np.testing.assert_equal(float(dates.clearance_day), 43 if dated else np.nan)
+
+
+def test_only_a_date_beside_much_lake_is_flagged_as_such():
+    dates = {"quality": np.array([Quality.GOOD, Quality.GOOD, Quality.NO_SEASONAL_SNOW])}
+    flagged = with_lakes_flagged(dates, np.array([0.05, 0.2, 0.2]), 0.15)["quality"]
+    assert flagged.tolist() == [Quality.GOOD, Quality.MUCH_LAKE, Quality.NO_SEASONAL_SNOW]
+
+
+def test_real_springs_delayed_into_the_summer(data):
+    dated, bias_days, wrong_when_cut, moved = late_springs.scores().values()
+    assert dated >= 0.95 and abs(bias_days) < 1.5 and wrong_when_cut < 0.1 and moved < 0.005

@@ -1,3 +1,5 @@
+import warnings
+
 import dask
 import netCDF4
 import numpy as np
@@ -113,3 +115,22 @@ def test_years_are_read_without_dasks_threads(tmp_path):
         open_years(paths, "clearance_day") as days,
     ):
         assert days.mean(["y", "x"]).to_series().to_dict() == {2001: 100, 2003: 101}
+
+
+def test_open_record_names_the_years_that_were_made_otherwise(tmp_path):
+    cells = cells_of()
+    for year, lag_days in ((2001, 3), (2002, 3), (2003, 5)):
+        provenance = Provenance(
+            "detect_melt", "abc", {"year": year, "settings": {"lag_days": lag_days}}
+        )
+        dates = [{"clearance_day": np.ones(len(cells))}]
+        write_dates(
+            tmp_path / f"clearance/robust/morning/{year}.nc", "", dates, cells, year, provenance
+        )
+        if year == 2002:
+            with warnings.catch_warnings(action="error", category=UserWarning):
+                open_record(tmp_path, "clearance")
+    with pytest.warns(
+        UserWarning, match="lag_days of detect_melt is 3 in 2001, 2002 but 5 in 2003"
+    ):
+        open_record(tmp_path, "clearance")

@@ -266,8 +266,8 @@ def test_the_courses_bias_is_taken_from_its_own_month_and_from_snow_alone():
 
 
 def test_a_metre_of_water_on_a_thousand_square_kilometres_is_a_gigatonne():
-    assert snow_mass(np.full(10, 1000.0), 100)["mass_gt"] == pytest.approx(1)
-    assert np.isnan(snow_mass(np.array([1000, np.nan]), 100)["mass_gt"])
+    assert snow_mass(np.full(10, 1000.0), np.zeros(10), 100)["mass_gt"] == pytest.approx(1)
+    assert np.isnan(snow_mass(np.array([1000, np.nan]), np.full(2, 500), 100)["mass_gt"])
 
 
 def test_super_resolution_beats_bilinear_interpolation():

@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+from running import cells_of
 from snowrecord.settings.trends import Regression, Trends
-from snowrecord.statistics.extent_trends import extent_trends
+from snowrecord.statistics.extent_trends import extent_trends, with_usual_snow
 from snowrecord.statistics.sensor_steps import takala_2009
 from snowrecord.statistics.site_trends import corrected_means, site_trends
 from snowrecord.statistics.station_trends import sensor_correction, station_trends
@@ -34,7 +35,9 @@ def test_the_correction_uses_neither_held_out_stations_nor_years_left_out():
     training = pairs_of("a", 100.0 - 6 * IS_SMMR + 40 * (YEARS == 1980))
     held_out = pairs_of("b", 100.0 + 30 * IS_SMMR, held_out=True)
     settings = Trends(correction="stations", leave_out=[1980])
-    correction = sensor_correction(pd.concat([training, held_out]), SENSORS, settings)
+    correction = sensor_correction(
+        pd.concat([*(training.assign(cell=n) for n in range(5)), held_out]), SENSORS, settings
+    )
     assert correction.offsets == pytest.approx(6 * IS_SMMR)
 
 
@@ -52,17 +55,25 @@ def test_the_satellite_is_corrected_in_maps_at_sites_and_above_stations():
 
 
 def test_a_month_that_was_little_observed_is_no_month_of_little_snow():
+    cells = cells_of()
+    snow = np.tile(1.0 * (cells.latitude > 66), (len(YEARS), 1))
+    snow[0, cells.latitude > 67] = snow[1, cells.latitude < 66] = snow[2, snow[2].argmax()] = np.nan
+    monthly = xr.DataArray(cells.to_map(snow), {"year": YEARS}, MAPS).expand_dims(month=[2])
     extent = pd.DataFrame({"date": [f"{year}-02-01" for year in YEARS], "period": "monthly"})
-    extent = extent.assign(snow_km2=80.0, unobserved_km2=0.0, land_km2=100.0)
-    extent.loc[0, ["snow_km2", "unobserved_km2"]] = 30, 50
-    trend = extent_trends(extent, Regression()).iloc[0]
-    assert (trend.month, trend.year_count, trend.slope) == (2, len(YEARS) - 1, 0)
+    extent["snow_km2"] = np.nansum(snow, axis=1) * cells.grid.cell_area_km2
+    extent = with_usual_snow(extent, monthly, cells)
+    trend = extent_trends(extent, SENSORS.to_frame(2), Regression()).iloc[0]
+    assert extent.complete[:3].tolist() == [False, True, True]
+    assert (trend.month, trend.year_count) == (2, len(YEARS) - 1) and abs(trend.slope) < 1e-6
 
 
-def test_march_mass_leaves_out_masked_cells_and_years_that_lack_too_many():
-    swe_mm = xr.DataArray([[[100, 100, 900]], [[100, np.nan, 900]]], dims=MAPS)
-    mass = yearly_mass(swe_mm, xr.DataArray([[True, True, False]], dims=MAPS[1:]), 625)
-    np.testing.assert_allclose(mass.to_dataframe(), [[0.125, 0], [np.nan, 625]])
+def test_march_mass_leaves_out_masked_cells_and_years_that_lack_too_much():
+    cells = cells_of(grid="ease2-north")
+    swe_mm = np.full((2, len(cells)), 100.0)
+    swe_mm[1, 0] = np.nan
+    yearly = xr.DataArray(cells.to_map(swe_mm), {"year": [1, 2]}, MAPS)
+    mass = pd.DataFrame(yearly_mass(yearly, cells, np.arange(len(cells)) < 2))
+    np.testing.assert_allclose(mass, [[1, 0.125, 0, 0], [2, np.nan, 625, 0.0625]])
 
 
 def test_march_is_september_in_the_south_and_needs_ten_days():

@@ -16,7 +16,7 @@ def test_statistics_match_scipy_and_pymannkendall_with_gaps_and_ties():
     random = np.random.default_rng(0)
     values = (130 - 0.2 * np.arange(32)[:, None] + random.normal(0, 4, (32, 60))).round()
     values[random.random(values.shape) < np.linspace(0, 0.6, 60)] = np.nan
-    ours = trend_statistics(YEARS, values, Regression())
+    ours = trend_statistics(YEARS, values, Regression(min_year_share=0))
     for cell, series in enumerate(values.T):
         known = np.isfinite(series)
         x, y = YEARS[known] / 10, series[known]
@@ -64,8 +64,9 @@ def test_published_correction_changes_any_slope_as_the_paper_says():
 
 
 def test_a_changing_network_is_no_sensor_step():
-    error = np.tile([20.0, -20.0], (32, 1))
-    error[1:9, 0] = np.nan
+    error = np.tile([20.0, -20.0], (32, 5))
+    error[1:9, ::2] = np.nan
+    assert "lack of 5 confirmed" in from_stations(YEARS <= 1987, error[:, :4]).note
     assert from_stations(YEARS <= 1987, error).offsets == pytest.approx(np.zeros(32), abs=1e-3)
 
 

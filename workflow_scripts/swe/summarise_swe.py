@@ -13,6 +13,7 @@ from snowrecord.products.swe import VARIABLES
 from snowrecord.products.tables import write_table
 from snowrecord.products.writer import create
 from snowrecord.radiometer.seasons import months_of
+from snowrecord.statistics.completeness import usual_amount
 from snowrecord.swe.mass import basin_mean, march_mean, snow_mass
 from snowrecord.workflow.job import run_job
 
@@ -29,12 +30,17 @@ def summarise_swe(
 ) -> None:
     land = read_cells(swe)
     unmasked = read(terrain, "masked") == 0
+    latitude = land.latitude[unmasked]
     weights = _basin_weights(basins, land, provenance) if basins else {}
     mass_rows, basin_rows = [], []
     with Reader(swe) as file:
         for day, when in enumerate(file.days):
             swe_mm = file.get("swe", day)
-            mass_rows.append({"date": when} | snow_mass(swe_mm[unmasked], land.grid.cell_area_km2))
+            counted_mm = swe_mm[unmasked]
+            usual_mm = usual_amount(counted_mm, latitude)  # a year alone has no climatology
+            mass_rows.append(
+                {"date": when} | snow_mass(counted_mm, usual_mm, land.grid.cell_area_km2)
+            )
             for name, (cells, shares) in weights.items():
                 basin_rows.append({"date": when, "basin": name} | basin_mean(swe_mm[cells], shares))
         platforms = file.attribute("platforms")

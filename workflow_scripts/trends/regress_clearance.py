@@ -3,12 +3,13 @@
 import logging
 from pathlib import Path
 
+from snowrecord.clearance.missing_years import missing_years
 from snowrecord.products.pairs import clearance_pairs, sensors_of, station_dates
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
 from snowrecord.products.tables import write_table
 from snowrecord.products.trends import Quantity, write_trend_map
-from snowrecord.products.years import open_years
+from snowrecord.products.years import open_years, spring_eras
 from snowrecord.settings.trends import Trends
 from snowrecord.statistics.site_trends import corrected_means, site_means, site_trends
 from snowrecord.statistics.station_trends import sensor_correction, station_trends
@@ -36,19 +37,27 @@ def regress_clearance(
     pairs = clearance_pairs(station_dates(tables), products)
     correction = sensor_correction(pairs, sensors, settings)
 
-    with open_years(products, "clearance_day") as clearance_day:
-        trends = trend_map(clearance_day, settings, correction)
+    eras = spring_eras(products, land)
+
+    with (
+        open_years(products, "clearance_day") as clearance_day,
+        open_years(products, "quality") as quality,
+    ):
+        trends = trend_map(clearance_day, settings, correction, eras)
+        trends["missing_years"] = missing_years(
+            quality.drop_sel(year=settings.leave_out, errors="ignore")
+        )
         attributes = about | {"correction": correction.note}
         note = write_trend_map(trend, trends, land, QUANTITY, settings, provenance, **attributes)
         means, cell_counts = site_means(clearance_day, land, settings)
     if note:
         logging.getLogger("snowrecord").warning(note)
 
-    table = site_trends(means, cell_counts, settings, correction)
+    table = site_trends(means, cell_counts, settings, correction, eras)
     write_table(sites, table.assign(**about), provenance, (*about, "site"))
     table = corrected_means(means, cell_counts, settings, correction)
     write_table(site_years, table.assign(**about), provenance, (*about, "site", "year"))
-    table = station_trends(pairs, sensors.index, settings, correction)
+    table = station_trends(pairs, sensors.index, settings, correction, eras)
     first_columns = (*about, "station", "slope", "satellite_slope")
     write_table(stations, table.assign(**about), provenance, first_columns)
 

@@ -2,14 +2,13 @@
 
 from pathlib import Path
 
-import xarray as xr
+import pandas as pd
 
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read, read_cells
 from snowrecord.products.tables import read_tables, write_table
 from snowrecord.products.trends import Quantity, write_trend_map
-from snowrecord.products.writer import MAP
-from snowrecord.products.years import open_years
+from snowrecord.products.years import open_years, spring_eras
 from snowrecord.settings.trends import Regression
 from snowrecord.statistics.tracker import snow_tracker
 from snowrecord.statistics.trends import trend_map, trend_table, with_notes
@@ -31,21 +30,23 @@ def regress_swe(
     provenance: Provenance,
 ) -> None:
     land = read_cells(terrain)
-    unmasked = xr.DataArray(land.to_map(read(terrain, "masked") == 0, fill=False), dims=MAP)
+    unmasked = read(terrain, "masked") == 0
+    eras = spring_eras(marches, land)
     with open_years(marches, "march_swe") as march_swe:
-        trends = trend_map(march_swe, settings)
+        trends = trend_map(march_swe, settings, eras=eras)
         write_trend_map(trend, trends, land, QUANTITY, settings, provenance)
-        mass = yearly_mass(march_swe, unmasked, land.grid.cell_area_km2).to_dataframe()
-
+        mass = pd.DataFrame(yearly_mass(march_swe, land, unmasked))
     with Reader(marches[0]) as first:
         corrected = "march_swe_corrected" in first
     if corrected:
         with open_years(marches, "march_swe_corrected") as march_swe:
-            totals = yearly_mass(march_swe, unmasked, land.grid.cell_area_km2)
-        mass["corrected_mass_gt"] = totals["mass_gt"].to_series()
-    write_table(march_mass, mass.reset_index(), provenance)
-    table = trend_table(mass[["mass_gt"]], settings)
-    write_table(mass_trend, with_notes(table, settings), provenance)
+            mass["corrected_mass_gt"] = pd.DataFrame(yearly_mass(march_swe, land, unmasked)).mass_gt
+
+    write_table(march_mass, mass, provenance)
+    whole_gt = mass.set_index("year").eval("mass_gt + unknown_gt").to_frame()
+    write_table(
+        mass_trend, with_notes(trend_table(whole_gt, settings, eras=eras), settings), provenance
+    )
     write_table(tracker, snow_tracker(read_tables(masses), land.latitude), provenance)
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from snowrecord.products.pairs import clearance_pairs, sensors_of, station_dates
 from snowrecord.products.provenance import Provenance
+from snowrecord.products.reader import Reader
 from snowrecord.products.tables import write_table
 from snowrecord.validation.clearance import (
     dated_variables,
@@ -37,10 +38,12 @@ def validate_clearance(
         sensors = sensors_of(paths)
 
         scored = scored_pairs(clearance_pairs(dates, paths), sensors)
-        all_pairs.append(scored.assign(**about)[PAIR_COLUMNS])
+        all_pairs.append(scored.dropna(subset="error_days").assign(**about)[PAIR_COLUMNS])
         of_sensors.append(errors_by_sensor(scored, sensors).assign(**about))
         of_years.append(errors_by_year(scored, sensors).assign(**about))
-        for name, interpolated in dated_variables(about["method"]).items():
+        with Reader(paths[0]) as first:
+            variables = dated_variables(about["method"], "uninterpolated_day" in first)
+        for name, interpolated in variables.items():
             scored = scored_pairs(clearance_pairs(dates, paths, name), sensors)
             of_parities.append(errors_by_parity(scored).assign(**about, interpolated=interpolated))
 

@@ -1,5 +1,6 @@
 """`snowrecord.open_record`: all the years of a product as one lazy dataset."""
 
+import warnings
 from os import PathLike
 from pathlib import Path
 
@@ -7,11 +8,13 @@ import xarray as xr
 
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.provenance import SIMULATED_NOTICE, read_provenance
+from snowrecord.products.recipes import differences
 from snowrecord.settings import clearance, cover
 
 YEARLY = "[0-9][0-9][0-9][0-9].nc"
 ONCE = ("crs", "surface", "model_origin")
 PREFERRED = (*clearance.METHODS, *cover.METHODS)
+SHOWN = 5
 
 
 def open_record(
@@ -21,7 +24,8 @@ def open_record(
 
     `folder` is a run's results folder. `product` is a folder in it, such as "clearance",
     "cover", "swe" or "composites/monthly". Without `node` the morning is taken if there is
-    one; without `method`, the default method if it was run.
+    one; without `method`, the default method if it was run. It warns if the years were made with
+    different settings or code.
     """
     chosen = _choose(Path(folder).expanduser(), product, method, node)
     if product in ("stations", "courses"):
@@ -30,6 +34,12 @@ def open_record(
         )
     paths = sorted(chosen.glob(YEARLY))
     simulated = any(read_provenance(path)["simulated"] for path in paths)
+    if unlike := list(differences(paths)):
+        warnings.warn(
+            f"The years in {chosen} were not all made alike: {'; '.join(unlike[:SHOWN])}. A trend "
+            "through them may be false. Run all the years again, or delete those left over.",
+            stacklevel=2,
+        )
     years = [xr.open_dataset(path, chunks={}, decode_timedelta=False) for path in paths]
     daily = "time" in years[0].dims
     if not all(year.x.equals(years[0].x) and year.y.equals(years[0].y) for year in years):

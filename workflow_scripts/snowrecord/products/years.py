@@ -12,6 +12,7 @@ import xarray as xr
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Band, Cells
 from snowrecord.products.reader import Reader
+from snowrecord.statistics.platforms import Eras
 
 CHUNK_CACHE_BYTES = 2**20  # of each open file; the default would keep most of a fine map
 
@@ -33,9 +34,28 @@ def open_years(paths: Sequence[Path], name: str) -> Iterator[xr.DataArray]:
                 pass
             file = xr.open_dataset(path, engine="netcdf4", chunks={}, decode_timedelta=False)
             stack.enter_context(file)
-            maps.append(file[name].reset_coords(drop=True))
+            values = file[name].reset_coords(drop=True)
+            if "time" in values.dims:  # of monthly composites
+                values = values.assign_coords(time=values["time"].dt.month.values).rename(
+                    time="month"
+                )
+            maps.append(values)
         years = pd.Index([int(path.stem) for path in paths], name="year")
         yield xr.concat(maps, years, join="exact")
+
+
+def platforms_of(paths: Sequence[Path]) -> pd.DataFrame:
+    """The platform behind yearly files, as (year, month)."""
+    platforms = {}
+    for path in paths:
+        with Reader(path) as file:
+            platforms[int(path.stem)] = file.attribute("platforms").split()
+    return pd.DataFrame.from_dict(platforms, orient="index", columns=range(1, 13))
+
+
+def spring_eras(paths: Sequence[Path], land: Cells) -> Eras:
+    """By the platform of March, or of September in a southern region."""
+    return Eras.of(platforms_of(paths)[9 if land.latitude.max() < 0 else 3].tolist())
 
 
 def by_band(maps: xr.Dataset, land: Cells) -> Iterator[tuple[Band, dict[str, Array]]]:

@@ -72,7 +72,7 @@ class Robust(SeriesDating):
 
     shortest_winter_days: Positive = 4
     """A cell with fewer days of snow in a row gets no date."""
-    summer_days: NotNegative = 12
+    summer_days: NotNegative = 14
     """So many days of the series must follow a date, or the melt may have been unfinished."""
 
     @model_validator(mode="after")

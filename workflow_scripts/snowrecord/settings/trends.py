@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field, field_validator
 
 from snowrecord.settings.places import Region, Site
-from snowrecord.settings.section import NotNegative, Section, Several, UserPath
+from snowrecord.settings.section import NotNegative, Section, Several, Share, UserPath
 from snowrecord.settings.stations import TableFormat
 
 # Takala et al. 2009, which gives no position for Tunguska: this is that of the 1908 event.
@@ -21,6 +21,8 @@ PUBLISHED_SITES = {
 class Regression(Section):
     min_years: int = Field(default=5, ge=3)
     """Fewer years give no trend."""
+    min_year_share: Share = 0.7
+    """Nor does a smaller share of the run's years. This does not apply to stations."""
     leave_out: Several[int] = Field(default_factory=list)
     """Years that no trend uses."""
     false_discovery_rate: float = Field(default=0.1, gt=0, lt=1)

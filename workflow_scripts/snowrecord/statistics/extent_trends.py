@@ -5,22 +5,52 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
+import xarray as xr
 
+from snowrecord.earth.cells import Cells
 from snowrecord.settings.trends import Regression
-from snowrecord.statistics.trends import trend_table, with_notes
+from snowrecord.statistics.completeness import total, usual_amount
+from snowrecord.statistics.platforms import Eras
+from snowrecord.statistics.trends import significance, trend_table, with_notes
 
-# A month with more of its land unobserved would pass for one with little snow.
-MAX_UNOBSERVED_SHARE = 0.1
+
+def with_usual_snow(extent: pd.DataFrame, monthly: xr.DataArray, land: Cells) -> pd.DataFrame:
+    """The table with two more columns on its monthly rows, from (year, month, y, x) composites.
+
+    `unobserved_snow_km2` is the snow that the unobserved land usually has in that month.
+    `complete` is whether that is little enough.
+    """
+    rows = {}
+    for month in monthly["month"].values.tolist():
+        maps = monthly.sel(month=month)
+        usual = usual_amount(land.from_map(maps.mean("year").to_numpy()), land.latitude)
+        for year in maps["year"].values.tolist():
+            snow, unknown = total(land.from_map(maps.sel(year=year).to_numpy()), usual)
+            rows[year, month] = unknown * land.grid.cell_area_km2, bool(np.isfinite(snow))
+    columns = ["unobserved_snow_km2", "complete"]
+    usual_snow = pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows), columns)
+    return extent.join(_months(extent).join(usual_snow, on=["year", "month"])[columns])
 
 
-def extent_trends(extent: pd.DataFrame, settings: Regression) -> pd.DataFrame:
-    """A row for each `month` of the year, with its trend in km² per decade."""
+def extent_trends(
+    extent: pd.DataFrame, platforms: pd.DataFrame, settings: Regression
+) -> pd.DataFrame:
+    """A row for each `month` of the year, with its trend in km² per decade.
+
+    `extent` is `with_usual_snow`, which stands in for the unobserved. `platforms` is (year, month).
+    """
     months = _months(extent)
-    well_observed = months["unobserved_km2"] <= MAX_UNOBSERVED_SHARE * months["land_km2"]
-    months["snow_km2"] = months["snow_km2"].where(well_observed)
-    snow_km2 = months.pivot(index="year", columns="month", values="snow_km2")
-    return with_notes(trend_table(snow_km2, settings), settings).reset_index()
+    whole_km2 = months["snow_km2"] + months["unobserved_snow_km2"]
+    months["whole_km2"] = whole_km2.where(months["complete"].astype(bool))
+    snow_km2 = months.pivot(index="year", columns="month", values="whole_km2")
+    trends = pd.concat(
+        trend_table(snow_km2[[month]], settings, eras=Eras.of(platforms[month].tolist()))
+        for month in snow_km2
+    )
+    trends = trends.assign(**significance(trends["mann_kendall_p_value"].to_numpy(), settings))
+    return with_notes(trends, settings).reset_index()
 
 
 def with_rutgers(

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
-from snowrecord.arrays import Array
+from snowrecord.arrays import Array, mean_of_known, ratio
 
 
 @dataclass(frozen=True)
@@ -25,17 +25,43 @@ class Slope:
 
     def interval(self, confidence: float) -> tuple[Array, Array]:
         """The lower and upper limits at a confidence such as 0.95."""
-        t = special.stdtrit(self.degrees_of_freedom, 0.5 + confidence / 2)
+        distinct, which = np.unique(self.degrees_of_freedom, return_inverse=True)  # it is slow
+        t = special.stdtrit(distinct, 0.5 + confidence / 2)[which]
         return self.value - t * self.standard_error, self.value + t * self.standard_error
 
 
 def least_squares(x: Array, y: Array) -> Slope:
     """Regress each series of `y` (point, series) on `x` (point). It needs three known values."""
-    degrees_of_freedom = np.isfinite(y).sum(axis=0) - 2.0
-    fitted = degrees_of_freedom > 0
-    slope, standard_error = np.full((2, y.shape[1]), np.nan)
-    if fitted.any():
-        fit = stats.linregress(x[:, None], y[:, fitted], axis=0, nan_policy="omit")
-        slope[fitted] = fit.slope
-        standard_error[fitted] = np.nan_to_num(fit.stderr)  # scipy gives a constant series none
-    return Slope(slope, standard_error, np.where(fitted, degrees_of_freedom, np.nan))
+    return with_steps(x, y, np.zeros(len(x), int))[0]
+
+
+def with_steps(x: Array, y: Array, era: Array) -> tuple[Slope, list[Slope]]:
+    """Fit one slope and a level for each era: y = slope * x + level of the era.
+
+    `era` numbers each point's, from 0 and ascending. Also gives the step into each era after the
+    first, from the last one before it that has values. scipy's `linregress` has no steps.
+    """
+    known = np.isfinite(y)
+    x = np.where(known, x[:, None], np.nan)
+    members = [era == number for number in range(era.max(initial=0) + 1)]
+    count = np.array([known[member].sum(axis=0) for member in members])
+    mean_x = np.array([mean_of_known(x[member], axis=0) for member in members])
+    mean_y = np.array([mean_of_known(y[member].astype(float), axis=0) for member in members])
+    dx, dy = x - mean_x[era], y - mean_y[era]
+
+    spread = np.nansum(dx**2, axis=0)
+    freedom = known.sum(axis=0) - (count > 0).sum(axis=0) - 1.0
+    freedom[freedom < 1] = np.nan
+    slope = np.where(np.isnan(freedom), np.nan, ratio(np.nansum(dx * dy, axis=0), spread))
+    variance = np.nansum((dy - slope * dx) ** 2, axis=0) / freedom
+
+    steps, series, before = [], np.arange(y.shape[1]), np.zeros(y.shape[1], int)
+    for after in range(1, len(members)):
+        apart = mean_x[after] - mean_x[before, series]
+        step = mean_y[after] - mean_y[before, series] - slope * apart
+        leverage = (
+            ratio(1, count[after]) + ratio(1, count[before, series]) + ratio(apart**2, spread)
+        )
+        steps.append(Slope(step, np.sqrt(variance * leverage), freedom))
+        before = np.where(count[after] > 0, after, before)
+    return Slope(slope, np.sqrt(ratio(variance, spread)), freedom), steps

@@ -9,7 +9,7 @@ from snowrecord.arrays import Array, mean_of_known
 # Takala et al. 2009: days added to SMMR's years and to those from 1992; F08's are left out.
 PUBLISHED_SMMR_DAYS, PUBLISHED_LATER_DAYS = 2.6, -1.0
 PUBLISHED_LEFT_OUT = (1988, 1991)
-MIN_YEARS_EACH_SIDE = 2
+MIN_YEARS_EACH_SIDE, MIN_STATIONS_A_YEAR = 2, 5
 SWEEPS = 20
 
 
@@ -56,10 +56,14 @@ def from_stations(is_smmr: Array, error_days: Array) -> Correction:
     known = np.isfinite(error_days)
     in_both_eras = known[is_smmr].any(axis=0) & known[~is_smmr].any(axis=0)
     yearly_error = _year_effects(error_days[:, in_both_eras])
+    yearly_error[known[:, in_both_eras].sum(axis=1) < MIN_STATIONS_A_YEAR] = np.nan
     smmr = yearly_error[is_smmr & np.isfinite(yearly_error)]
     later = yearly_error[~is_smmr & np.isfinite(yearly_error)]
     if min(len(smmr), len(later)) < MIN_YEARS_EACH_SIDE:
-        note = f"none, for lack of station dates in {MIN_YEARS_EACH_SIDE} years of each sensor"
+        note = (
+            f"none, for lack of {MIN_STATIONS_A_YEAR} confirmed station dates in "
+            f"{MIN_YEARS_EACH_SIDE} years of each sensor"
+        )
         return Correction(np.zeros(len(is_smmr)), note)
 
     step_days = smmr.mean() - later.mean()

@@ -11,6 +11,7 @@ from snowrecord.earth.grids import within_circle
 from snowrecord.settings.places import Region, Site
 from snowrecord.settings.trends import Regression, Trends
 from snowrecord.statistics.areas import MAP, area_mean
+from snowrecord.statistics.platforms import Eras
 from snowrecord.statistics.sensor_steps import Correction
 from snowrecord.statistics.trends import trend_table, with_notes, yearly_offsets
 
@@ -33,10 +34,14 @@ def site_means(
 
 
 def site_trends(
-    means: pd.DataFrame, cell_counts: pd.Series, settings: Regression, correction: Correction
+    means: pd.DataFrame,
+    cell_counts: pd.Series,
+    settings: Regression,
+    correction: Correction,
+    eras: Eras | None = None,
 ) -> pd.DataFrame:
     """A row for each site of `site_means`, with its trend in days per decade."""
-    trends = with_notes(trend_table(means, settings, correction), settings)
+    trends = with_notes(trend_table(means, settings, correction, eras), settings)
     trends.insert(0, "cells", cell_counts)
     trends["note"] = trends["note"].where(trends["cells"] > 0, "No land of this run lies here.")
     return trends.reset_index()

@@ -7,6 +7,7 @@ import pandas as pd
 
 from snowrecord.radiometer.sensors import SMMR
 from snowrecord.settings.trends import Regression, Trends
+from snowrecord.statistics.platforms import Eras
 from snowrecord.statistics.sensor_steps import Correction, from_stations, no_correction, takala_2009
 from snowrecord.statistics.trends import trend_table
 
@@ -32,7 +33,11 @@ def sensor_correction(pairs: pd.DataFrame, sensors: pd.Series, settings: Trends)
 
 
 def station_trends(
-    pairs: pd.DataFrame, years: pd.Index, settings: Regression, correction: Correction
+    pairs: pd.DataFrame,
+    years: pd.Index,
+    settings: Regression,
+    correction: Correction,
+    eras: Eras | None = None,
 ) -> pd.DataFrame:
     """A row for each station: its own trend and the satellite's above it, in days per decade.
 
@@ -40,9 +45,12 @@ def station_trends(
     alone is corrected.
     """
     stations = pairs.groupby(SERIES)[["name", "latitude", "longitude", "held_out"]].last()
+    settings = settings.model_copy(update={"min_year_share": 0})
     own = trend_table(_by_year(pairs, "observed_day", years), settings)
-    satellite = trend_table(_by_year(pairs, "estimated_day", years), settings, correction)
-    satellite = satellite[["slope", "lower_95", "upper_95"]].add_prefix("satellite_")
+    satellite = trend_table(_by_year(pairs, "estimated_day", years), settings, correction, eras)
+    satellite = satellite[
+        ["slope", "lower_95", "upper_95", *(eras.statistics if eras else ())]
+    ].add_prefix("satellite_")
     return stations.join(own).join(satellite).reset_index().drop(columns="cell")
 
 

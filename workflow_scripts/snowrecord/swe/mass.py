@@ -1,38 +1,47 @@
 """Sums and means of snow water equivalent: over areas, and over March."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from snowrecord.arrays import Array, ratio
+from snowrecord.earth.cells import Cells
+from snowrecord.statistics.completeness import total, usual_amount
 
 if TYPE_CHECKING:  # the yearly job does without
     import xarray as xr
 
 GT_PER_MM_KM2 = 1e-6
-# A sum over an area needs so much of it to be known.
-MIN_KNOWN_SHARE = 0.9
 MIN_DAYS_IN_MARCH = 10
 MARCH, SEPTEMBER = 3, 9
 
 
-def snow_mass(swe_mm: Array, cell_area_km2: float) -> dict[str, float]:
-    """`mass_gt` and `unknown_km2` of the cells given. The mass is missing if too few are known."""
-    known = np.isfinite(swe_mm)
-    mass = _mass(swe_mm[known].sum(dtype=float), known.sum(), swe_mm.size, cell_area_km2)
-    return {name: float(value) for name, value in mass.items()}
+def snow_mass(swe_mm: Array, usual_mm: Array, cell_area_km2: float) -> dict[str, float]:
+    """`mass_gt` of the known cells among those given, and `unknown_km2` of the others.
+
+    `unknown_gt` is what those usually hold. The mass is missing if that is too much.
+    """
+    known_mm, unknown_mm = total(swe_mm, usual_mm)
+    return {
+        "mass_gt": known_mm * cell_area_km2 * GT_PER_MM_KM2,
+        "unknown_km2": np.isnan(swe_mm).sum() * cell_area_km2,
+        "unknown_gt": unknown_mm * cell_area_km2 * GT_PER_MM_KM2,
+    }
 
 
-def yearly_mass(
-    swe_mm: "xr.DataArray", unmasked: "xr.DataArray", cell_area_km2: float
-) -> "xr.Dataset":
-    """The `snow_mass` of each map of `swe_mm` (year, y, x), over the `unmasked` (y, x) cells."""
-    swe_mm = swe_mm.where(unmasked)
-    sums = swe_mm.sum(["y", "x"], dtype=float).to_dataset(name="total_mm")
-    sums = sums.assign(known=swe_mm.count(["y", "x"])).compute()
-    mass = _mass(sums["total_mm"].values, sums["known"].values, int(unmasked.sum()), cell_area_km2)
-    return sums.assign({name: ("year", values) for name, values in mass.items()})[list(mass)]
+def yearly_mass(swe_mm: "xr.DataArray", land: Cells, unmasked: Array) -> list[dict[str, float]]:
+    """The `year` and `snow_mass` of each (year, y, x) map, judged by the mean of all years."""
+
+    def counted(image: "xr.DataArray") -> Array:
+        return land.from_map(image.to_numpy())[unmasked]
+
+    usual_mm = usual_amount(counted(swe_mm.mean("year")), land.latitude[unmasked])
+    area_km2 = land.grid.cell_area_km2
+    return [
+        {"year": year} | snow_mass(counted(swe_mm.sel(year=year)), usual_mm, area_km2)
+        for year in swe_mm["year"].values.tolist()
+    ]
 
 
 def basin_mean(swe_mm: Array, weights: Array) -> dict[str, float]:
@@ -59,11 +68,3 @@ def march_mean(swe_mm_on: Callable[[int], Array], months: Array, latitude: Array
         total_mm[counted] += swe_mm[counted]
         day_count += counted
     return np.where(day_count >= MIN_DAYS_IN_MARCH, ratio(total_mm, day_count), np.nan)
-
-
-def _mass(total_mm: Any, known: Any, cell_count: int, cell_area_km2: float) -> dict[str, Array]:
-    enough = ratio(known, cell_count) >= MIN_KNOWN_SHARE
-    return {
-        "mass_gt": np.where(enough, total_mm * cell_area_km2 * GT_PER_MM_KM2, np.nan),
-        "unknown_km2": (cell_count - known) * cell_area_km2,
-    }

@@ -2,27 +2,26 @@
 
 `pairs` has `year`, `held_out`, `observed_day` and `estimated_day` for one method and node.
 `sensors` names the sensor of each year of the run. A group without pairs keeps its row.
+`dated_share` is the share of the stations' dates for which the satellite has one too.
 """
 
 import pandas as pd
 
+from snowrecord.settings.clearance import SERIES_METHODS
+
 STATISTICS = {"count": "count", "mean_days": "mean", "median_days": "median", "std_days": "std"}
 PARITY = {0: "even", 1: "odd"}
-# Whether a method fills gaps, for each of its variables.
-INTERPOLATED = {
-    "time-series": {"uninterpolated_day": False, "clearance_day": True},
-    "robust": {"clearance_day": True},
-}
 
 
-def dated_variables(method: str) -> dict[str, bool]:
+def dated_variables(method: str, has_uninterpolated: bool) -> dict[str, bool]:
     """A method's variables of clearance, and whether gaps were filled for each."""
-    return INTERPOLATED.get(method, {"clearance_day": False})  # the daily methods never fill
+    filled = {"clearance_day": method in SERIES_METHODS}
+    return {"uninterpolated_day": False} | filled if has_uninterpolated else filled
 
 
 def scored_pairs(pairs: pd.DataFrame, sensors: pd.Series) -> pd.DataFrame:
-    """The pairs of held-out stations that have both dates, with `sensor` and `error_days`."""
-    pairs = pairs[pairs["held_out"]].dropna(subset=["observed_day", "estimated_day"])
+    """The pairs of held-out stations, with `sensor` and `error_days`, missing without our date."""
+    pairs = pairs[pairs["held_out"]].dropna(subset="observed_day")
     return pairs.assign(
         sensor=pairs["year"].map(sensors),
         error_days=pairs["observed_day"] - pairs["estimated_day"],
@@ -49,5 +48,7 @@ def errors_by_parity(scored: pd.DataFrame) -> pd.DataFrame:
 
 
 def _errors(scored: pd.DataFrame, groups: pd.Index) -> pd.DataFrame:
-    errors = scored.groupby(groups.name)["error_days"].agg(**STATISTICS).reindex(groups)
+    by_group = scored.groupby(groups.name)["error_days"]
+    errors = by_group.agg(**STATISTICS)
+    errors = errors.assign(dated_share=errors["count"] / by_group.size()).reindex(groups)
     return errors.assign(count=errors["count"].fillna(0).astype(int)).reset_index()

@@ -1,0 +1,47 @@
+"""The one rule for missing data: what is missing must be a small part of the whole.
+
+A trend needs most of its years. A total needs most of the snow that its area usually holds, which
+is not most of its land: the tropics may be unknown, and Siberia may not.
+"""
+
+import math
+
+import numpy as np
+
+from snowrecord.arrays import Array, ratio
+from snowrecord.settings.trends import Regression
+
+MAX_UNKNOWN_SHARE = 0.1
+ZONE_DEG = 2
+
+
+def years_needed(year_count: int, settings: Regression) -> int:
+    """For the trend of a series that could have had a value in so many years."""
+    return max(settings.min_years, math.ceil(settings.min_year_share * year_count))
+
+
+def usual_amount(mean: Array, latitude: Array) -> Array:
+    """What each cell usually holds: its own `mean`, or where that is unknown, its latitude's.
+
+    A latitude without any known cell takes after the nearest ones. If nothing is known, so is this.
+    """
+    known = np.isfinite(mean)
+    if known.all() or not known.any():
+        return mean
+    zone = ((latitude + 90) / ZONE_DEG).astype(int)
+    cells = np.bincount(zone[known])
+    sampled = np.flatnonzero(cells)
+    zonal_mean = np.bincount(zone[known], mean[known])[sampled] / cells[sampled]
+    return np.where(known, mean, np.interp(zone, sampled, zonal_mean))
+
+
+def total(values: Array, usual: Array) -> tuple[float, float]:
+    """The sum of the known cells, and the `usual_amount` of the others.
+
+    The sum is missing if those others would hold too large a share of the whole.
+    """
+    known = np.isfinite(values)
+    known_sum, unknown_sum = values[known].sum(dtype=float), usual[~known].sum(dtype=float)
+    unknown_share = ratio(unknown_sum, max(usual.sum(dtype=float), known_sum + unknown_sum))
+    enough = known.any() and not unknown_share > MAX_UNKNOWN_SHARE
+    return known_sum if enough else np.nan, unknown_sum
