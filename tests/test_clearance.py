@@ -175,10 +175,10 @@ def plain_robust(series, settings):
     around = np.pad(values, 1, "reflect")
     low, high = np.sort([around[:-2], around[2:]], axis=0)
     sound = (values >= low - 0.8 * amplitude) & (values <= high + 0.8 * amplitude)
-    days, daily = days[sound], np.interp(np.arange(len(series)), days[sound], values[sound])
+    days, daily = days[sound], np.interp(np.arange(days[sound][-1] + 1), days[sound], values[sound])
     bare = summer - max(settings.bare_signal * amplitude, 1.5 * noise)
     snowiness = (bare - daily) / ((settings.snow_signal - settings.bare_signal) * amplitude)
-    proof, chance = 0, np.ones(len(series))
+    proof, chance = 0, np.ones(len(daily))
     for day, snow in reversed(list(enumerate(snowiness.clip(0, 1)))):
         proof = max(proof + snow - settings.forgetting * (1 - snow), 0)
         if proof >= settings.memory_days:
