@@ -13,6 +13,7 @@ from snowrecord.settings.clearance import Clearance
 from snowrecord.settings.cover import Cover
 from snowrecord.settings.places import Extent, Region
 from snowrecord.settings.radiometer import Downloads, Radiometer
+from snowrecord.settings.rivers import Rivers
 from snowrecord.settings.section import Nodes, Section, Several, YearSpan
 from snowrecord.settings.stations import StationSource, Validation
 from snowrecord.settings.swe import Swe
@@ -57,6 +58,8 @@ class Settings(Section):
     """Compare clearance dates with a model's."""
     recovery: Recovery | None = None
     """Map the spring recovery of photosynthesis."""
+    rivers: Rivers = Field(default_factory=list)
+    """Rivers whose discharge is modelled, each over the years of its own table."""
 
     @field_validator("name")
     @classmethod
