@@ -17,11 +17,13 @@ include: "rules/common/settings.smk"
 include: "rules/common/paths.smk"
 include: "rules/common/params.smk"
 include: "rules/common/resources.smk"
+include: "rules/common/rivers.smk"
 include: "rules/inputs.smk"
 include: "rules/stations.smk"
 include: "rules/clearance.smk"
 include: "rules/cover.smk"
 include: "rules/swe.smk"
+include: "rules/rivers.smk"
 include: "rules/validation.smk"
 include: "rules/trends.smk"
 include: "rules/report.smk"
@@ -60,6 +62,12 @@ rule swe:
     """The daily snow water equivalent alone."""
     input:
         SWE_FILES,
+
+
+rule rivers:
+    """The rivers' discharge and its scores alone."""
+    input:
+        river_files,
 
 
 rule stability:

@@ -77,6 +77,7 @@ PARTS = [
     (SWE_NODES, expand(rules.gather_swe.output, node=SWE_NODES, table="mass")),
     (settings.swe.basins, expand(rules.gather_swe.output, node=SWE_NODES, table="basins")),
     (SWE_NODES and (SOURCES["stations"] or COURSES), rules.validate_swe.output),
+    (RIVERS, RIVER_FILES),
 ]
 
 

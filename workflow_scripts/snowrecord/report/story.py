@@ -15,6 +15,7 @@ from snowrecord.report.coverage import coverage
 from snowrecord.report.explorer import explorer_data
 from snowrecord.report.lineage import lineage
 from snowrecord.report.parts import Run, data_address
+from snowrecord.report.rivers import rivers
 from snowrecord.report.studies import studies
 from snowrecord.report.swe import swe
 from snowrecord.report.trends import trends
@@ -25,6 +26,7 @@ CHAPTERS = {
     "Snow clearance": clearance,
     "Snow cover": cover,
     "Snow water equivalent": swe,
+    "Rivers": rivers,
     "Validation": validation,
     "Trends": trends,
     "Studies": studies,
