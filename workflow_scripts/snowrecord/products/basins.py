@@ -7,7 +7,7 @@ import numpy as np
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.tables import read_table
-from snowrecord.swe.mass import MIN_KNOWN_SHARE
+from snowrecord.statistics.completeness import MAX_UNKNOWN_SHARE
 
 
 def read_basin_swe_mm(path: Path, name: str, dates: Array) -> Array:
@@ -20,5 +20,5 @@ def read_basin_swe_mm(path: Path, name: str, dates: Array) -> Array:
             f"Name the river after one of {', '.join(means.basin.unique())[:300]}, or give its "
             "table a column swe_mm."
         )
-    swe_mm = own.swe_mm.where(own.known_share >= MIN_KNOWN_SHARE).set_axis(own.date)
+    swe_mm = own.swe_mm.where(own.known_share >= 1 - MAX_UNKNOWN_SHARE).set_axis(own.date)
     return np.array(swe_mm.reindex(dates.astype(str)), float)
