@@ -129,7 +129,9 @@ def train_anchored(
         weights=weight_of_one[samples.kind[rows]].astype(np.float32),
     )
     training = {kind.name.lower(): drawn[kind] for kind in (*SNOW_KINDS, *BARE_KINDS)}
-    model = MonthModel(channels, networks, training=training)
+    model = MonthModel(
+        channels, networks, training=training, bare_above_37v_k=dry_snow.BRIGHTEST_ICE_37V_K
+    )
 
     reported = samples.station >= 0
     snow = np.isin(samples.kind[reported], [Kind.PRESENCE, Kind.THIN_OR_DOUBTED_SNOW])

@@ -35,21 +35,24 @@ class MonthModel:
     threshold: float = 0.5
     """For days on which the stations cannot choose one."""
     training: dict[str, float] = field(default_factory=dict)
+    bare_above_37v_k: float = np.inf
+    """A brighter cell has no snow, and the networks are not asked."""
     platt: Platt | None = None
     """What turns the networks' score into a chance, where zeros were there to fit it."""
 
     def probability(self, tb_k: Mapping[str, Array], context: Array | None = None) -> Array:
         """Missing wherever a channel is. `context` holds any further (feature, row) inputs."""
         seen = np.isfinite(sum(tb_k[channel] for channel in self.channels))
-        rows = np.flatnonzero(seen)
+        hot = tb_k["37V"] > self.bare_above_37v_k if np.isfinite(self.bare_above_37v_k) else ~seen
+        rows = np.flatnonzero(seen & ~hot)
         features = radiometer_features(
             {c: tb_k[c].take(rows) for c in self.channels}, self.channels
         )
         if context is not None:
             features = np.concatenate([features, context.take(rows, axis=1)])
         features = features[: len(self.networks.centre)]  # format 1 knew no landscape
-        result = np.full(seen.shape, np.nan, np.float32)
-        result[seen] = self.calibrated(self.networks.predict(features))
+        result = np.where(seen, np.float32(0), np.float32(np.nan))
+        result[rows] = self.calibrated(self.networks.predict(features))
         return result
 
     def calibrated(self, p_observed: Array) -> Array:
@@ -64,6 +67,7 @@ class MonthModel:
     def to_arrays(self) -> dict[str, Array]:
         training = {f"training_{name}": value for name, value in self.training.items()}
         plain = {"channels": self.channels, "c": self.c, "threshold": self.threshold} | training
+        plain["bare_above_37v_k"] = self.bare_above_37v_k
         if self.platt:
             plain["platt"] = self.platt
         return self.networks._asdict() | {name: np.array(value) for name, value in plain.items()}
@@ -77,8 +81,9 @@ class MonthModel:
         }
         networks = Networks(*(arrays[name] for name in Networks._fields))
         c, threshold = float(arrays["c"]), float(arrays["threshold"])
+        hot_k = float(arrays.get("bare_above_37v_k", np.inf))
         platt = Platt(*arrays["platt"].tolist()) if "platt" in arrays else None
-        return cls(list(arrays["channels"]), networks, c, threshold, training, platt)
+        return cls(list(arrays["channels"]), networks, c, threshold, training, hot_k, platt)
 
 
 def nearest_month(

@@ -11,7 +11,7 @@ from snowrecord.cover.learning import Inputs
 from snowrecord.earth.nearby import Neighbours
 from snowrecord.settings.cover import Anchored
 
-NEAREST_STATIONS = 32
+NEAREST_STATIONS = 16
 # The weight of "nobody knows", against which nearby stations' votes count.
 ABSTENTION = 0.3
 REPORT_STANDS_FOR_DAYS = 2
@@ -34,7 +34,7 @@ class Surroundings:
         self.voters = (snow | bare).any(axis=0)
         if bare.sum() < MIN_BARE_VOTES:  # votes that can only say snow would whiten all around them
             self.voters[:] = False
-        self.votes = np.stack([snow, bare], axis=-1)[:, self.voters]
+        self.votes = np.stack([snow, bare], axis=1)[..., self.voters]
         range_km = settings.station_range_km
         self.neighbours = Neighbours(
             self.stations.points_km[self.voters], range_km, 6 * range_km, NEAREST_STATIONS
@@ -58,7 +58,7 @@ class Surroundings:
         )
 
     def _features(self, day: int, weights: csr_array, land: Array) -> Array:
-        snow, bare = (weights @ self.votes[day].astype(np.float32)).T
+        snow, bare = (weights @ votes.astype(np.float32) for votes in self.votes[day])
         total = snow + bare + ABSTENTION
         water, *landscape = land
         return np.array([water, snow / total, bare / total, *landscape], np.float32)

@@ -31,9 +31,28 @@ class Lattice:
 
     def interpolate(self, field: Callable[[Array], Array], which: Array) -> Array:
         """A (variable, cell) array at some of the cells. `field` gives it at (point, 3) places."""
-        corners = self.corners[:, which]
-        needed = np.zeros(len(self.nodes_km), bool)
-        needed[corners] = True
-        values = field(self.nodes_km[needed]).astype(np.float32)
-        position = np.cumsum(needed) - 1
-        return (values.take(position[corners], axis=1) * self.weights[:, which]).sum(axis=1)
+        return Field(self, field).at(which)
+
+
+class Field:
+    """Some variables on a lattice. Each node is worked out once, when a cell first needs it."""
+
+    def __init__(self, lattice: Lattice, at_points: Callable[[Array], Array]) -> None:
+        self.lattice, self.at_points = lattice, at_points
+        self.known = np.zeros(len(lattice.nodes_km), bool)
+        self.values: Array | None = None
+
+    def at(self, which: Array, variables: slice | list[int] = slice(None)) -> Array:
+        """(variable, cell)"""
+        corners = self.lattice.corners.take(which, axis=1)
+        new = np.zeros_like(self.known)
+        new[corners] = True
+        new &= ~self.known
+        if self.values is None or new.any():
+            values = self.at_points(self.lattice.nodes_km[new])
+            if self.values is None:
+                self.values = np.empty((len(values), len(new)), np.float32)
+            self.values[:, new] = values
+            self.known |= new
+        weights = self.lattice.weights.take(which, axis=1)
+        return np.einsum("vkc,kc->vc", self.values[variables].take(corners, axis=1), weights)

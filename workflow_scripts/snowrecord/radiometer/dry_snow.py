@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 from snowrecord.arrays import Array
-from snowrecord.settings.dry_snow import DrySnow, HSaf
+from snowrecord.settings.dry_snow import DrySnow
 
 CHANNELS = ("19H", "37H", "37V")
 HALL = DrySnow()
-H_SAF = HSaf()
+BRIGHTEST_ICE_37V_K = 275
 
 
 def chang_1987_depth_mm(tb_k: Mapping[str, Array], mm_per_k: float = HALL.mm_per_k) -> Array:
@@ -26,4 +26,4 @@ def is_dry_snow(tb_k: Mapping[str, Array], limits: DrySnow = HALL) -> Array:
 def is_warm_ground(tb_k: Mapping[str, Array], min_37v_k: float) -> Array:
     """Too bright for dry snow and without its scattering, or brighter than ice can be."""
     scattering_k = tb_k["19V"] - tb_k["37V"]
-    return ((tb_k["37V"] > min_37v_k) & (scattering_k < 2)) | (tb_k["37V"] > 275)
+    return ((tb_k["37V"] > min_37v_k) & (scattering_k < 2)) | (tb_k["37V"] > BRIGHTEST_ICE_37V_K)

@@ -77,10 +77,10 @@ class Method:
 
     def _tuning(self, day: Day) -> Tuning:
         """From the first observed day of the spell in which this day lies."""
-        spell = day.number // background.REFIT_EVERY_DAYS
+        spell = day.number // background.SPELL_DAYS
         if spell not in self.tunings:
             brightness = self.stations.brightness
-            so_far = range(spell * background.REFIT_EVERY_DAYS, day.number + 1)
+            so_far = range(spell * background.SPELL_DAYS, day.number + 1)
             first = next((number for number in so_far if brightness.readings(number)), None)
             if first is None:
                 return Tuning(GRAIN_VARIOGRAM, np.nan)

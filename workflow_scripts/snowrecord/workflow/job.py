@@ -1,5 +1,6 @@
 """Calls a script's function with what its rule gives."""
 
+import gc
 import inspect
 import logging
 import sys
@@ -21,6 +22,9 @@ def run_job(function: Callable[..., None], snakemake: Any) -> None:
 
     An argument called `provenance` gets the job's own, for its writers.
     """
+    # The imported modules live to the end. Not searching them for garbage, now and at exit, saves
+    # a tenth of the time of a short job.
+    gc.freeze()
     _log_to(snakemake.log[0], " ".join([snakemake.rule, *snakemake.wildcards]))
     params = dict(snakemake.params.items())
     files = dict(snakemake.input.items()) | dict(snakemake.output.items())
