@@ -20,7 +20,9 @@ CELLS = cells_of(grid="ease2-north")
 
 def publish_stations(provider, year):
     """Half the stations by GHCN-Daily and two thirds by GSOD, so that some are in both."""
-    rows = pd.read_csv(io.StringIO("".join(station_table(CELLS, year, Simulation(stations=60)))))
+    rows = pd.read_csv(
+        io.StringIO("".join(station_table(CELLS, year, Simulation(stations=60, history=False))))
+    )
     rows["number"] = rows.station.str[-5:].astype(int)
     ghcn = rows[rows.number % 2 == 0].dropna(subset="snow_depth_mm")
     lines = (
@@ -77,7 +79,8 @@ def users_files(folder):
     )
     (folder / "rutgers.txt").write_text("2000 1 150000\n2000 2 160000\n")
     lines = [
-        list(station_table(CELLS, year, Simulation(stations=60), courses=True)) for year in YEARS
+        list(station_table(CELLS, year, Simulation(stations=60, history=False), courses=True))
+        for year in YEARS
     ]
     (folder / "courses.csv").write_text("".join(lines[0] + lines[1][1:] + lines[2][1:]))
     towers = [

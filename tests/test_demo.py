@@ -47,6 +47,12 @@ def test_known_cover_is_recovered(demo, truth, method):
     assert scores.set_index("subset").kappa["above 30 mm"] > 0.85
 
 
+def test_swe_never_contradicts_the_cover(demo):
+    swe = open_record(demo.results, "swe").swe.sel(time="1988").load()
+    cover = open_record(demo.results, "cover").snow_cover.sel(time="1988").load()
+    assert swe.where(cover == 0).max() == 0 < swe.where(cover == 1).min()
+
+
 def test_known_swe_is_recovered(demo, truth):
     error = open_record(demo.results, "march_swe").march_swe - truth.march_swe
     assert abs(error.mean()) < 8 and error.std() < 15
@@ -68,7 +74,7 @@ def test_cover_spans_smmr_and_f08_without_85_ghz(demo):
 
 def test_everything_says_that_it_is_simulated(demo):
     for path in demo.results.rglob("*.nc"):
-        if path.parts[-2] not in ("cells", "landscape"):  # the land mask is real
+        if path.parts[-2] not in ("cells", "landscape", "terrain"):  # the land is real
             with xr.open_dataset(path) as file:
                 assert "SIMULATED" in file.attrs["title"], path
     for path in demo.results.rglob("*.csv"):

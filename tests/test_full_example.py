@@ -78,6 +78,8 @@ def run(tmp_path_factory):
             "swe": {
                 "courses": [{"format": "table", "path": "courses.csv"}],
                 "basins": "basins.geojson",
+                "bias_correction": True,
+                "methods": ["assimilation", "neural"],
                 "super_resolution": {"cell_km": 12.5},
                 "retrieval": {"model_error_k": 3},
                 "rasters": {
@@ -218,7 +220,18 @@ def test_swe_with_rasters_basins_courses_and_a_finer_grid(run):
     courses = run.table("validation/swe.csv").query(
         "against == 'courses' and quantity == 'swe' and subset == 'all'"
     )
-    assert len(courses) == 2 and (courses.correlation > 0.8).all()
+    assert len(courses) == 3 and (courses.correlation > 0.8).all()
+
+
+def test_the_bias_correction_is_scored_on_courses_that_took_no_part_in_it(run):
+    scores = run.table("validation/swe.csv").query("quantity == 'swe' and subset == 'all'")
+    counts = scores.drop_duplicates("against").set_index("against")["count"]
+    assert (
+        0 < counts["held-out courses, corrected"] == counts["held-out courses"] < counts["courses"]
+    )
+    day = open_record(run.results, "swe").sel(time="2000-03-16").load()
+    bias = xr.load_dataset(run.results / "swe/bias_morning.nc").swe_bias.sel(month=3)
+    assert abs(bias).max() > 1 > abs(day.swe - bias - day.swe_corrected).max()
 
 
 def test_audit_reaches_the_providers_files(run, capsys):

@@ -114,8 +114,8 @@ def test_an_installation_from_git_knows_the_demo(repository, tmp_path):
     command, _ = install(f"git+{repository.as_uri()}", tmp_path / "env")
     (empty := tmp_path / "empty").mkdir()
     assert "results/demo/report/index.html" in call(command, "run", "-n", cwd=empty)
-    call(command, "run", "results/demo/work/stations/1984.nc", "--cores", "2", cwd=empty)
-    assert (empty / "results/demo/work/stations/1984.nc").exists()
+    call(command, "run", "results/demo/stations/1984.nc", "--cores", "2", cwd=empty)
+    assert (empty / "results/demo/stations/1984.nc").exists()
 
 
 def test_as_a_snakemake_module(tmp_path):

@@ -15,7 +15,7 @@ def test_the_real_day(data, tmp_path, capsys):
     run = Workflow(
         tmp_path,
         years=[2014, 2014],
-        products=["cover"],
+        products=["cover", "swe"],
         radiometer={"source": "local", "path": str(data / "nsidc-0032")},
         stations=[{"format": "table", "path": str(data / "stations-2014-02-01.csv")}],
         cover={"methods": ["anchored", "pbl"]},
@@ -32,6 +32,9 @@ def test_the_real_day(data, tmp_path, capsys):
         "subset == 'above 30 mm' and year == 'all' and month == 'all'"
     )
     assert len(scores) == 2 and (scores.kappa > 0.3).all() and (scores.omission < 0.25).all()
+    swe = open_record(run.results, "swe").swe.sel(time="2014-02-01").load()
+    assert swe.where(day.snow_cover == 0).max() == 0 < swe.where(day.snow_cover == 1).min()
+    assert 2000 < run.table("swe/mass_morning.csv").mass_gt.max() < 3200
     assert main(["audit", str(run.results / "cover/pbl/morning/2014.nc")]) == 0
     lineage = capsys.readouterr().out
     assert "EASE-F17-NL2014032D-V2.91V.gz" in lineage and "Made from real data" in lineage

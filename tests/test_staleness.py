@@ -158,10 +158,10 @@ def test_one_file_in_the_archive(run, day):
 
 def test_new_rows_in_a_station_table_touch_their_own_year_alone(run):
     with (run.folder / "depths.csv").open("a") as table:
-        table.write("new,2002-12-31,66,27,100,,,True\n")
-    assert {job for job in run.stale() if job[-1].isdigit()} == {"place_stations/stations-2002"}
-    assert main(["audit", str(run.results / "work/stations/2001.nc")]) == 0
-    assert main(["audit", str(run.results / "work/stations/2002.nc")]) == 1
+        table.write("new,2002-12-31,66,27,,100,,,True\n")
+    assert {job for job in run.stale() if job[-1].isdigit()} == {"judge_stations/stations-2002"}
+    assert main(["audit", str(run.results / "stations/2001.nc")]) == 0
+    assert main(["audit", str(run.results / "stations/2002.nc")]) == 1
 
 
 def test_a_run_killed_half_way(run):

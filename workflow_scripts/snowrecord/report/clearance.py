@@ -7,7 +7,14 @@ import numpy as np
 from snowrecord.arrays import Array
 from snowrecord.clearance.quality import Quality
 from snowrecord.products.reader import Reader, read, read_mean
-from snowrecord.report.drawing import LASTING_SNOW, NO_SNOW, Classes, draw_map, usual_range
+from snowrecord.report.drawing import (
+    LASTING_SNOW,
+    NO_SNOW,
+    VERMILION,
+    Classes,
+    draw_map,
+    usual_range,
+)
 from snowrecord.report.parts import Part, Run, label_of
 
 DAY = "day of the year"
@@ -17,6 +24,7 @@ def undated(quality: Array) -> Classes:
     return {
         "no seasonal snow": (NO_SNOW, quality == Quality.NO_SEASONAL_SNOW),
         "snow never clears": (LASTING_SNOW, quality == Quality.SNOW_NEVER_CLEARS),
+        "melt unfinished": (VERMILION, quality == Quality.TOO_NEAR_THE_END),
     }
 
 

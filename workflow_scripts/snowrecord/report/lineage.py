@@ -60,7 +60,15 @@ def _rules(run: Run) -> tuple[dict[str, dict[str, Any]], dict[str, set[str]]]:
     return records, feeders
 
 
+def _without_cycles(feeders: dict[str, set[str]]) -> dict[str, set[str]]:
+    """One script can serve both before and after another. The rules come in the order of work."""
+    order = list(feeders)
+    return {rule: feeders[rule] & set(order[:position]) for position, rule in enumerate(order)}
+
+
 def _graph(feeders: dict[str, set[str]]) -> Figure:
+    feeders = _without_cycles(feeders)
+
     @cache
     def ancestors(rule: str) -> frozenset[str]:
         return frozenset(feeders[rule]).union(*map(ancestors, feeders[rule]))

@@ -17,6 +17,7 @@ from snowrecord.report.drawing import (
     ORANGE,
     PURPLE,
     SKY,
+    UNKNOWN,
     VERMILION,
     add_legend,
     chart,
@@ -25,7 +26,18 @@ from snowrecord.report.drawing import (
 from snowrecord.report.parts import Part, Run
 from snowrecord.swe.flags import SweFlag
 
-DECIDER_COLOURS = (BLUE, ORANGE, VERMILION, SKY, PURPLE, NO_SNOW, GREEN, LASTING_SNOW)
+FLAG_COLOURS = (
+    BLUE,
+    ORANGE,
+    VERMILION,
+    SKY,
+    PURPLE,
+    NO_SNOW,
+    GREEN,
+    LASTING_SNOW,
+    UNKNOWN,
+    "#000000",
+)
 SHOWN_BASINS = 6
 
 
@@ -111,12 +123,12 @@ def _maps(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
             yield run.figure(
                 figure, f"Its standard deviation on {when}", "For a point in the cell."
             )
-            deciders = {
+            flags = {
                 d.name.lower().replace("_", " "): (colour, flag == d)
-                for d, colour in zip(SweFlag, DECIDER_COLOURS, strict=False)
+                for d, colour in zip(SweFlag, FLAG_COLOURS, strict=False)
                 if (flag == d).any()
             }
             yield run.figure(
-                draw_map(cells, classes=deciders, unknown="nothing to go by"),
+                draw_map(cells, classes=flags, unknown="nothing to go by"),
                 f"What decided each cell on {when}",
             )
