@@ -9,6 +9,7 @@ import xarray as xr
 
 from running import ROOT, Workflow, differences, values_of
 from snowrecord import open_record
+from snowrecord.clearance.quality import Quality
 from snowrecord.cli import main
 
 
@@ -26,25 +27,28 @@ def truth(demo):
 
 @pytest.mark.parametrize("method", ["robust", "time-series"])
 def test_known_dates_and_trend_are_recovered(demo, truth, method):
-    error = (
-        open_record(demo.results, "clearance", method=method).clearance_day - truth.clearance_day
-    ).load()
+    dates = open_record(demo.results, "clearance", method=method).load()
+    error = dates.clearance_day - truth.clearance_day
     assert error.count() > 0.97 * truth.clearance_day.count()
-    assert abs(error.mean()) < 2 and error.std() < 4
+    good, beside_lakes = (
+        error.where(dates.quality == q) for q in (Quality.GOOD, Quality.MUCH_LAKE)
+    )
+    assert abs(good.mean()) < 2 and good.std() < 4 and beside_lakes.mean() > good.mean() + 2
 
     slope = xr.load_dataset(demo.results / f"trends/clearance_{method}_morning.nc").slope
     true_slope = 10 * truth.clearance_day.polyfit("year", 1).polyfit_coefficients.sel(degree=1)
     assert abs((slope - true_slope).mean()) < 2 and xr.corr(slope, true_slope) > 0.8
 
 
-@pytest.mark.parametrize("method", ["anchored", "pbl"])
-def test_known_cover_is_recovered(demo, truth, method):
+# The published method takes stations that report no depth, and wet snow, for background.
+@pytest.mark.parametrize(("method", "days", "kappa"), [("anchored", 12, 0.85), ("pbl", 30, 0.8)])
+def test_known_cover_is_recovered(demo, truth, method, days, kappa):
     error = open_record(demo.results, "snow_days", method=method).snow_days - truth.snow_days
-    assert abs(error).mean() < 12
+    assert abs(error).mean() < days
     scores = demo.table("validation/cover.csv").query(
         "method == @method and year == 'all' and month == 'all'"
     )
-    assert scores.set_index("subset").kappa["above 30 mm"] > 0.85
+    assert scores.set_index("subset").kappa["above 30 mm"] > kappa
 
 
 def test_swe_never_contradicts_the_cover(demo):

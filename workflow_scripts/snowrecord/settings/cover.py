@@ -47,7 +47,7 @@ class Pbl(Ensemble):
     """Share of the samples kept out of the fit, to report its error."""
     prototype_share: float = Field(default=0.5, gt=0, le=1)
     """The top share of the presences from which *c* is taken."""
-    threshold_background_ratio: Positive | Literal["all"] = 3
+    threshold_background_ratio: Positive | Literal["all"] = 3.0
     """Background samples for each presence when thresholds are chosen. `all` takes every
     station-day, and then unlabelled stations shrink the map."""
     threshold_share: float = Field(default=0.25, gt=0, lt=1)
