@@ -95,3 +95,20 @@ rule detect_onset:
         settings=setting(settings.clearance.onset),
     script:
         "../workflow_scripts/clearance/detect_onset.py"
+
+
+rule flag_melt:
+    """Flag each day of a melt season as dry snow, wet snow or temporary melt."""
+    input:
+        cells=CELLS,
+        brightness=brightness("thaw"),
+    output:
+        flags=f"{RESULTS}/melt_flags/{{node}}/{{year}}.nc",
+    resources:
+        **needs(800, 3),
+    params:
+        channels=setting(settings.clearance.channel_difference),
+        series=setting(settings.clearance.time_series),
+        gaps=setting(settings.clearance.gaps),
+    script:
+        "../workflow_scripts/clearance/flag_melt.py"

@@ -5,6 +5,7 @@ CLEARANCE_CUBES = {
     for method in settings.clearance.methods
 }
 CLEARANCE_CUBES |= {"spring"} if len(CLEARANCE_NODES) == 2 else set()
+CLEARANCE_CUBES |= {"thaw"} if settings.clearance.daily_flags else set()
 USES_AND_NODES = [
     *((cube, node) for cube in sorted(CLEARANCE_CUBES) for node in CLEARANCE_NODES),
     *(("cover", node) for node in dict.fromkeys(COVER_NODES + SWE_NODES)),
@@ -59,6 +60,10 @@ PARTS = [
     (True, [CELLS, *rules.summarise_coverage.output, *CLEARANCE_FILES, *COVER_FILES, *SWE_FILES]),
     (CALIBRATIONS, rules.gather_calibration.output),
     (len(CLEARANCE_NODES) == 2, expand(rules.detect_onset.output, year=YEARS)),
+    (
+        settings.clearance.daily_flags,
+        expand(rules.flag_melt.output, node=CLEARANCE_NODES, year=YEARS),
+    ),
     (CLEARANCE_NODES, expand(rules.regress_clearance.output, **CLEARANCE_RUNS)),
     (CLEARANCE_NODES and SOURCES["stations"], rules.validate_clearance.output),
     (settings.climate_model, rules.compare_model.output),

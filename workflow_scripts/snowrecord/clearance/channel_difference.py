@@ -12,6 +12,13 @@ from snowrecord.settings.clearance import ChannelDifference
 
 def date_days(tb_k: Mapping[str, Array], settings: ChannelDifference) -> dict[str, Array]:
     """Dates as `last_change` gives them, from (cell, day) brightness temperatures by channel."""
+    return last_change(*daily_classes(tb_k, settings), settings.min_observations)
+
+
+def daily_classes(
+    tb_k: Mapping[str, Array], settings: ChannelDifference
+) -> tuple[Array, Array, Array]:
+    """Whether each (cell, day) is dry snow, is melting, and was seen in all four channels."""
     seen = np.isfinite(tb_k["19V"] + tb_k["19H"] + tb_k["37V"] + tb_k["37H"])
     scatters_little = tb_k["37V"] - tb_k["19V"] > settings.min_37v_minus_19v_k  # Eq. 1
     polarised = tb_k["37H"] - tb_k["19V"] < settings.max_37h_minus_19v_k  # Eq. 2
@@ -21,4 +28,4 @@ def date_days(tb_k: Mapping[str, Array], settings: ChannelDifference) -> dict[st
     days_since_dry = np.arange(dry.shape[1]) - last_dry
     lately_dry = (last_dry >= 0) & (days_since_dry <= settings.dry_within_days)
     melted = seen & scatters_little & polarised & lately_dry & ~dry
-    return last_change(dry, melted, seen, settings.min_observations)
+    return dry, melted, seen

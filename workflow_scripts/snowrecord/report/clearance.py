@@ -1,10 +1,11 @@
 """The chapter on snow clearance."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
-from snowrecord.arrays import Array
+from snowrecord.arrays import Array, mean_of_known
 from snowrecord.clearance.quality import Quality
 from snowrecord.products.reader import Reader, read, read_mean
 from snowrecord.report.drawing import (
@@ -12,6 +13,8 @@ from snowrecord.report.drawing import (
     NO_SNOW,
     VERMILION,
     Classes,
+    add_legend,
+    chart,
     draw_map,
     usual_range,
 )
@@ -77,6 +80,8 @@ def clearance(run: Run) -> Iterator[Part]:
         else "From the drop in the snow signal."
     )
     yield run.figure(figure, f"Onset of melt in {year}", caption)
+    for path in run.matching(f"melt_flags/*/{year}.nc")[:1]:
+        yield _melt_flags(run, path)
     if len(leading) > 1:
         mean_day = read_mean(leading, "clearance_day", run.cells)
         never_dated = np.where(np.isnan(mean_day), quality, np.nan)
@@ -85,3 +90,14 @@ def clearance(run: Run) -> Iterator[Part]:
             figure,
             f"Mean snow clearance, {leading[0].stem}–{leading[-1].stem} ({label_of(leading[0])})",
         )
+
+
+def _melt_flags(run: Run, path: Path) -> Part:
+    figure, axes = chart(DAY, "share of the cells with a flag that day (%)")
+    with Reader(path) as file:
+        days = np.arange(len(file.days))
+        for name in ("dry_snow", "wet_snow", "temporary_melt"):
+            share = np.array([mean_of_known(file.get(name, day)) for day in days])
+            axes.plot(days + 1, 100 * share, ".-", ms=3, lw=1, label=name.replace("_", " "))
+    add_legend(axes)
+    return run.figure(figure, f"Daily melt flags in {path.stem} ({path.parent.name})")

@@ -139,5 +139,7 @@ class Clearance(Methods):
     """The first one serves SWE, onset, the model comparison and spring recovery."""
     training_years: YearSpan | None = None
     """For `som` and `feedforward`. Unset: 1990–2000 if the run spans them, else its first two."""
+    daily_flags: bool = False
+    """Add daily maps of dry snow, wet snow and temporary melt. They need three more channels."""
     gaps: Gaps = Field(default_factory=Gaps)
     onset: Onset = Field(default_factory=Onset)

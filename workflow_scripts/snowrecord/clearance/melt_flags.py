@@ -1,0 +1,52 @@
+"""The daily flags from which Takala et al. 2009 take their dates, sections II-C and II-E."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from snowrecord.arrays import Array
+from snowrecord.clearance.channel_difference import daily_classes
+from snowrecord.clearance.gaps import fill_gaps
+from snowrecord.clearance.time_series import takala_2009
+from snowrecord.settings.clearance import ChannelDifference, Gaps, TimeSeries
+
+
+def melt_flags(
+    tb_k: Mapping[str, Array], channels: ChannelDifference, series: TimeSeries, gaps: Gaps
+) -> dict[str, Array]:
+    """`dry_snow`, `wet_snow` and `temporary_melt` of one season, as 1, 0 or missing.
+
+    The brightness temperatures and the flags are (cell, day). A temporary melt is a day that
+    meets Eq. 8 before the clearance, with dry snow before and after it. It is missing in a
+    cell without a date.
+    """
+    dry, wet, seen = daily_classes(tb_k, channels)
+
+    difference_k = tb_k["37V"] - tb_k["19V"]  # Eq. 5
+    observed = np.isfinite(difference_k)
+    dates = takala_2009(fill_gaps(difference_k, gaps.longest_days), observed, series)
+    clearance_day = dates["clearance_day"][:, None]
+    above_limit = difference_k >= dates["bare_k"][:, None]  # Eq. 8
+    # Eq. 8 also holds before a late winter has begun, and on the first days of the final melt.
+    winter_snow = dry & (np.arange(1, dry.shape[1] + 1) < clearance_day)
+    snow_before = np.logical_or.accumulate(winter_snow, axis=1)
+    snow_after = np.logical_or.accumulate(winter_snow[:, ::-1], axis=1)[:, ::-1]
+    temporary = above_limit & snow_before & snow_after
+
+    missing = np.float16(np.nan)  # a season of three daily maps is large
+    return {
+        "dry_snow": np.where(seen, dry, missing),
+        "wet_snow": np.where(seen, wet, missing),
+        "temporary_melt": np.where(observed & np.isfinite(clearance_day), temporary, missing),
+    }
+
+
+def on_day(flag: Array, day: int, start: Array) -> Array:
+    """One day of a (cell, day of season) flag; missing outside each cell's season.
+
+    `day` and each cell's `start` of the season count from 0 on 1 January.
+    """
+    into_season = day - start
+    in_season = (into_season >= 0) & (into_season < flag.shape[1])
+    values = flag[np.arange(len(flag)), np.where(in_season, into_season, 0)]
+    return np.where(in_season, values.astype(np.float32), np.nan)
