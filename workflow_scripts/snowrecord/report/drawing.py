@@ -155,3 +155,19 @@ def draw_map(
         columnspacing=1,
     )
     return figure
+
+
+def draw_stations(
+    cells: Cells, latitude: Array, longitude: Array, values: Array, units: str
+) -> Figure:
+    """A dot for each station, red below zero and blue above."""
+    figure = draw_map(cells, unknown="land")
+    axes = figure.axes[0]
+    x_m, y_m = cells.grid.project(latitude, longitude)
+    column = cells.grid.column_at(x_m) - cells.first_column
+    row = cells.grid.row_at(y_m) - cells.first_row
+    scale = Normalize(*usual_range(values, centred=True))
+    axes.set_autoscale_on(False)
+    dots = axes.scatter(column, row, 22, values, cmap="RdBu", norm=scale, ec="black", lw=0.3)
+    figure.colorbar(dots, label=units, shrink=0.8, extend="both")
+    return figure

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from snowrecord.products.reader import Reader
 from snowrecord.products.tables import read_table
 from snowrecord.report import published
-from snowrecord.report.drawing import add_legend, chart, draw_map
+from snowrecord.report.drawing import add_legend, chart, draw_map, draw_stations
 from snowrecord.report.parts import Part, Run, note
 
 # The files' prefix, the quantity and its unit.
@@ -107,7 +107,15 @@ def _sites(run: Run, path: Path) -> Iterator[Part]:
 
 
 def _stations(run: Run, path: Path) -> Iterator[Part]:
-    stations = read_table(path).dropna(subset=["slope", "satellite_slope"])
+    stations = read_table(path).dropna(subset="slope")
+    if len(stations):
+        latitude, longitude, slope = stations[["latitude", "longitude", "slope"]].to_numpy().T
+        yield run.figure(
+            draw_stations(run.cells, latitude, longitude, slope, "days per decade"),
+            "Trend of snow clearance at stations",
+            "From their own reports, as Fig. 9 of Takala et al. 2009. Red is earlier.",
+        )
+    stations = stations.dropna(subset="satellite_slope")
     if stations.empty:
         return
     figure, axes = chart("at the station (days per decade)", "by the satellite (days per decade)")
