@@ -6,9 +6,11 @@ rule validate_clearance:
     input:
         products=CLEARANCE_FILES,
         tables=station_tables(YEARS),
+        landscape=LANDSCAPE,
     output:
         by_sensor=f"{RESULTS}/validation/clearance.csv",
         by_parity=f"{RESULTS}/validation/clearance_by_parity.csv",
+        by_land_cover=f"{RESULTS}/validation/clearance_by_land_cover.csv",
         by_year=f"{RESULTS}/validation/clearance_by_year.csv",
         pairs=f"{RESULTS}/validation/clearance_pairs.csv",
     resources:

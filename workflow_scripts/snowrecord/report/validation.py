@@ -50,6 +50,11 @@ def _clearance(run: Run, path: Path) -> Iterator[Part]:
         published.CLEARANCE,
         by_parity,
     )
+    yield run.table(
+        path.with_name("clearance_by_land_cover.csv"),
+        "Clearance error by continent and land cover",
+        "The land cover is the cell's. The station itself often stands in a clearing.",
+    )
 
     method, node = pairs.method[0], pairs.node[0]
     figure, axes = chart("observed − estimated (days)", "share of station-years (%)")

@@ -7,7 +7,9 @@
 
 import pandas as pd
 
+from snowrecord.earth.landscape import Landscape
 from snowrecord.settings.clearance import SERIES_METHODS
+from snowrecord.validation.places import continent, land_cover
 
 STATISTICS = {"count": "count", "mean_days": "mean", "median_days": "median", "std_days": "std"}
 PARITY = {0: "even", 1: "odd"}
@@ -47,8 +49,23 @@ def errors_by_parity(scored: pd.DataFrame) -> pd.DataFrame:
     return _errors(scored.assign(years=parity), pd.Index(PARITY.values(), name="years"))
 
 
+def errors_by_land_cover(scored: pd.DataFrame, landscape: Landscape) -> pd.DataFrame:
+    """The `STATISTICS` of `scored_pairs` for each `continent` and `land_cover` that has stations.
+
+    Each is also given as "all". `landscape` is that of all the land cells.
+    """
+    scored = scored.assign(
+        continent=continent(scored["latitude"].to_numpy(), scored["longitude"].to_numpy()),
+        land_cover=land_cover(landscape.at(scored["cell"].to_numpy(int))),
+    )
+    scored = pd.concat([scored.assign(continent="all"), scored])
+    scored = pd.concat([scored.assign(land_cover="all"), scored])
+    groups = scored.groupby(["continent", "land_cover"]).size().index
+    return _errors(scored, groups)
+
+
 def _errors(scored: pd.DataFrame, groups: pd.Index) -> pd.DataFrame:
-    by_group = scored.groupby(groups.name)["error_days"]
+    by_group = scored.groupby(list(groups.names))["error_days"]
     errors = by_group.agg(**STATISTICS)
     errors = errors.assign(dated_share=errors["count"] / by_group.size()).reindex(groups)
     return errors.assign(count=errors["count"].fillna(0).astype(int)).reset_index()

@@ -5,9 +5,12 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from snowrecord.arrays import Array
+from snowrecord.earth.landscape import Landscape
 from snowrecord.stations.table import Stations
 
 FOREST_TREE_COVER = 0.3
+BARREN_SHARE = 0.5
+MOUNTAIN_RELIEF_M = 200
 DISTANCE_EDGES_KM = [0, 50, 100, 200, 500, np.inf]
 DISTANCES = ["under 50 km", "50-100 km", "100-200 km", "200-500 km", "over 500 km"]
 
@@ -30,6 +33,16 @@ def kinds_of_place(stations: Stations, training: Stations, tree_cover: Array) ->
             ).astype(str),
         }
     )
+
+
+def land_cover(landscape: Landscape) -> Array:
+    """The first of mountain, forest and barren that fits each cell, or else open land."""
+    kinds = {
+        "mountain": landscape.relief_m > MOUNTAIN_RELIEF_M,
+        "forest": landscape.tree_cover >= FOREST_TREE_COVER,
+        "barren": landscape.barren >= BARREN_SHARE,
+    }
+    return np.select(list(kinds.values()), list(kinds), "open land")
 
 
 def continent(latitude: Array, longitude: Array) -> Array:
