@@ -49,6 +49,7 @@ rule train_melt_classifier:
         tables=station_tables(TRAINING_YEARS),
     output:
         models=f"{RESULTS}/models/{{method}}/{{node}}.nc",
+        errors=f"{RESULTS}/models/{{method}}/{{node}}_training_errors.csv",
     wildcard_constraints:
         method=one_of(clearance_settings.LEARNING_METHODS),
     resources:
@@ -65,7 +66,7 @@ rule detect_melt_daily:
         cells=CELLS,
         brightness=brightness("thaw"),
         models=lambda wildcards: (
-            rules.train_melt_classifier.output
+            rules.train_melt_classifier.output.models
             if wildcards.method in clearance_settings.LEARNING_METHODS
             else []
         ),

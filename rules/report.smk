@@ -12,6 +12,7 @@ USES_AND_NODES = [
 ]
 CUBES_IN_USE = list(dict.fromkeys((cube, n) for use, n in USES_AND_NODES for cube in USES[use]))
 CALIBRATIONS = calibrations(sorted({node for _, node in USES_AND_NODES}, reverse=True), YEARS)
+LEARNERS = [m for m in settings.clearance.methods if m in clearance_settings.LEARNING_METHODS]
 COURSES = station_tables(YEARS, "courses") if SWE_NODES else []
 REFERENCES = [reference.product for reference in settings.cover.references if COVER_NODES]
 
@@ -63,6 +64,10 @@ PARTS = [
     (
         settings.clearance.daily_flags,
         expand(rules.flag_melt.output, node=CLEARANCE_NODES, year=YEARS),
+    ),
+    (
+        LEARNERS,
+        expand(rules.train_melt_classifier.output.errors, method=LEARNERS, node=CLEARANCE_NODES),
     ),
     (CLEARANCE_NODES, expand(rules.regress_clearance.output, **CLEARANCE_RUNS)),
     (CLEARANCE_NODES and SOURCES["stations"], rules.validate_clearance.output),

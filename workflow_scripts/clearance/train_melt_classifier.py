@@ -4,11 +4,12 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from snowrecord.clearance.learned import draw_samples, labelled_days, parity_of
+from snowrecord.clearance.learned import draw_samples, labelled_days, parity_of, training_errors
 from snowrecord.products.cubes import Cube
 from snowrecord.products.models import write_models
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.stations import read_stations
+from snowrecord.products.tables import write_table
 from snowrecord.settings.clearance import Methods
 from snowrecord.settings.methods import method_module
 from snowrecord.workflow.job import run_job
@@ -18,6 +19,7 @@ def train_melt_classifier(
     cubes: list[Path],
     tables: list[Path],
     models: Path,
+    errors: Path,
     method: str,
     settings: dict[str, Any],
     provenance: Provenance,
@@ -32,11 +34,14 @@ def train_melt_classifier(
             tb_k = cube.at_cells(stations.cell)
         samples[parity_of(year)].append(labelled_days(tb_k, stations, year, chosen))
 
-    train = method_module("clearance", method).train
-    trained = {
-        parity: train(*draw_samples(years, parity, method, chosen), chosen)
-        for parity, years in samples.items()
-    }
+    classifier = method_module("clearance", method)
+    trained, histogram = {}, []
+    for parity, years in samples.items():
+        vectors_k, bare = draw_samples(years, parity, method, chosen)
+        trained[parity] = classifier.train(vectors_k, bare, chosen)
+        output = classifier.output(vectors_k, **trained[parity])
+        histogram += [{"years": parity} | row for row in training_errors(output, bare)]
+    write_table(errors, histogram, provenance)
     write_models(models, f"Melt classifiers ({method})", trained, provenance)
 
 

@@ -22,6 +22,11 @@ def train(vectors_k: Array, bare: Array, settings: Feedforward) -> dict[str, Arr
     return runs.member(int(squared_error.argmin()))._asdict()
 
 
+def output(vectors_k: Array, **weights: Array) -> Array:
+    """From 0 for snow to 1 for bare ground, for each of (channel, sample) vectors."""
+    return Networks(**weights).predict(vectors_k)
+
+
 def date_days(
     tb_k: Mapping[str, Array], settings: Feedforward, **weights: Array
 ) -> dict[str, Array]:

@@ -13,6 +13,7 @@ from snowrecord.stations.table import Stations
 
 INPUT_CHANNELS = ("19V", "22V", "37V", "19H", "37H")
 MIN_DAYS_OF_EACH = 20
+ERROR_BINS_PER_UNIT = 10
 
 
 def input_vectors(tb_k: Mapping[str, Array]) -> Array:
@@ -60,6 +61,13 @@ def draw_samples(
             f"{MIN_DAYS_OF_EACH} of each. Add stations, or choose other years."
         )
     return vectors_k, bare
+
+
+def training_errors(output: Array, bare: Array) -> list[dict[str, float]]:
+    """Fig. 5: the `count` of samples at each `error`, the output minus the desired 0 or 1."""
+    bins = np.arange(-ERROR_BINS_PER_UNIT, ERROR_BINS_PER_UNIT + 1)
+    nearest = np.rint((output - bare) * ERROR_BINS_PER_UNIT)
+    return [{"error": n / ERROR_BINS_PER_UNIT, "count": (nearest == n).sum()} for n in bins]
 
 
 def date_by_classifier(

@@ -40,6 +40,11 @@ def train(vectors_k: Array, bare: Array, settings: Som) -> dict[str, Array]:
     return best._asdict()
 
 
+def output(vectors_k: Array, **weights: Array) -> Array:
+    """0 for snow or 1 for bare ground, for each of (channel, sample) vectors."""
+    return SelfOrganisingMap(**weights).is_bare(vectors_k).astype(float)
+
+
 def date_days(tb_k: Mapping[str, Array], settings: Som, **weights: Array) -> dict[str, Array]:
     """Dates from (cell, day) brightness temperatures, with the map that `train` gave."""
     return date_by_classifier(tb_k, SelfOrganisingMap(**weights).is_bare, settings.min_observations)

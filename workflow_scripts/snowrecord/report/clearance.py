@@ -8,6 +8,7 @@ import numpy as np
 from snowrecord.arrays import Array, mean_of_known
 from snowrecord.clearance.quality import Quality
 from snowrecord.products.reader import Reader, read, read_mean
+from snowrecord.products.tables import read_table
 from snowrecord.report.drawing import (
     LASTING_SNOW,
     NO_SNOW,
@@ -82,6 +83,8 @@ def clearance(run: Run) -> Iterator[Part]:
     yield run.figure(figure, f"Onset of melt in {year}", caption)
     for path in run.matching(f"melt_flags/*/{year}.nc")[:1]:
         yield _melt_flags(run, path)
+    for path in run.matching(f"models/*/{leading[0].parent.name}_training_errors.csv"):
+        yield _training_errors(run, path)
     if len(leading) > 1:
         mean_day = read_mean(leading, "clearance_day", run.cells)
         never_dated = np.where(np.isnan(mean_day), quality, np.nan)
@@ -101,3 +104,12 @@ def _melt_flags(run: Run, path: Path) -> Part:
             axes.plot(days + 1, 100 * share, ".-", ms=3, lw=1, label=name.replace("_", " "))
     add_legend(axes)
     return run.figure(figure, f"Daily melt flags in {path.stem} ({path.parent.name})")
+
+
+def _training_errors(run: Run, path: Path) -> Part:
+    figure, axes = chart("output − desired output (0 snow, 1 bare)", "station-days")
+    for shift, (years, rows) in zip((-0.02, 0.02), read_table(path).groupby("years"), strict=True):
+        axes.bar(rows.error + shift, rows["count"], 0.04, label=f"{years} years")
+    add_legend(axes)
+    caption = "On the training samples, as Fig. 5 of Takala et al. 2009. This is no validation."
+    return run.figure(figure, f"Training errors ({path.parent.name})", caption)
