@@ -29,6 +29,7 @@ def monthly_counts(pairs: pd.DataFrame) -> pd.DataFrame:
         "all depths": depth_mm >= 0,
         "above 30 mm": deep_or_bare(depth_mm),
         "melting": (depth_mm > 0) & (pairs["temperature_c"] > 0),
+        "melting above 30 mm": (depth_mm > DEEP_MM) & (pairs["temperature_c"] > 0),
     }
     observed, mapped = depth_mm > 0, pairs["mapped"] == 1
     outcomes = pd.DataFrame(
