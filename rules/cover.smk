@@ -104,6 +104,7 @@ rule study_stability:
     output:
         sample_sizes=f"{RESULTS}/stability/sample_sizes.csv",
         segmentations=f"{RESULTS}/stability/segmentations.csv",
+        threshold_windows=f"{RESULTS}/stability/threshold_windows.csv",
         spread=f"{RESULTS}/stability/spread.nc",
     resources:
         **needs(800, 5),

@@ -13,6 +13,7 @@ from snowrecord.cover.stability import (
     segmentation_study,
     snow_counts,
     study_day,
+    threshold_window_study,
 )
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.cubes import Cube
@@ -38,6 +39,7 @@ def study_stability(
     stations: Path,
     sample_sizes: Path,
     segmentations: Path,
+    threshold_windows: Path,
     spread: Path,
     day: date | None,
     settings: Pbl,
@@ -70,6 +72,8 @@ def study_stability(
                 }
                 file.put(maps, band=band)
     write_table(sample_sizes, sample_size_study(samples, settings), provenance)
+    windows = threshold_window_study(samples, runs, settings, threshold)
+    write_table(threshold_windows, windows, provenance)
     write_table(segmentations, segmentation_study(runs, np.sum(counts, axis=0)), provenance)
 
 

@@ -66,24 +66,61 @@ def study_day(
 
 def sample_size_study(day: StudyDay, settings: Pbl) -> list[dict[str, Any]]:
     """Table 3: the errors of ensembles that learn from ever more days around one."""
-    nearest_first = sorted(np.flatnonzero(day.in_month), key=day.days_away.__getitem__)
     rows = []
     for name, (length, share) in SAMPLINGS.items():
-        days = np.isin(np.arange(len(day.in_month)), nearest_first[:length])
+        days = _nearest_days(day, length)
         presences = max(round(share * settings.presences), 4)
         smaller = settings.model_copy(update={"presences": presences})
         random = np.random.default_rng(settings.seed)
         model = train_pbl(day.tb_k, day.stations, days, smaller, random)
-        rows.append({"sampled_from": name} | (model.training if model else {}))
+        rows.append({"sampled_from": name, "days": days.sum()} | (model.training if model else {}))
     return rows
+
+
+def threshold_window_study(
+    day: StudyDay, runs: list[MonthModel], settings: Pbl, threshold: Threshold
+) -> list[dict[str, Any]]:
+    """Section 6.2: the thresholds of the same ensembles, chosen from ever more days around one.
+
+    A window with too few presences has none.
+    """
+    rows = []
+    for name, (length, _) in SAMPLINGS.items():
+        days = _nearest_days(day, length)
+        tb_k, presence = _threshold_samples(day, days, settings)
+        unset = [replace(run, threshold=np.nan) for run in runs]
+        tuned = [
+            with_threshold(run, tb_k, presence, settings, threshold.min_presences) for run in unset
+        ]
+        thresholds = [run.threshold for run in tuned]
+        rows.append(
+            {
+                "sampled_from": name,
+                "days": days.sum(),
+                "mean_threshold": np.mean(thresholds),
+                "threshold_std": np.std(thresholds),
+            }
+        )
+    return rows
+
+
+def _nearest_days(day: StudyDay, length: int) -> Array:
+    """Marks so many days of the month, those nearest to the day of the study."""
+    nearest_first = sorted(np.flatnonzero(day.in_month), key=day.days_away.__getitem__)
+    return np.isin(np.arange(len(day.in_month)), nearest_first[:length])
+
+
+def _threshold_samples(day: StudyDay, days: Array, settings: Pbl) -> tuple[dict[str, Array], Array]:
+    """Brightness and presence on the marked days, at the stations that choose thresholds."""
+    scored = days[:, None] & chooses_thresholds(day.stations, settings) & day.stations.listed
+    scored_k = {channel: values[scored] for channel, values in day.tb_k.items()}
+    return scored_k, day.stations.snow_depth_mm[scored] > settings.presence_above_mm
 
 
 def repeated_runs(day: StudyDay, settings: Pbl, threshold: Threshold) -> list[MonthModel]:
     """Ten ensembles, each with its own threshold for the day; none if presences are too few."""
     near = day.days_away <= threshold.reach_days
-    scored = near[:, None] & chooses_thresholds(day.stations, settings) & day.stations.listed
-    scored_k = {channel: values[scored] for channel, values in day.tb_k.items()}
-    presence = day.stations.snow_depth_mm[scored] > settings.presence_above_mm
+    scored_k, presence = _threshold_samples(day, near, settings)
     runs = []
     for run in range(RUNS):
         random = np.random.default_rng([settings.seed, run])

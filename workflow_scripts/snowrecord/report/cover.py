@@ -170,6 +170,11 @@ def _stability(run: Run) -> Iterator[Part]:
             "As Table 3 of Xu et al. 2016, whose test MSE falls from 0.291 to 0.161.",
         )
         yield run.table(
+            path.with_name("threshold_windows.csv"),
+            "Threshold by length of window",
+            "Of ten ensembles. Xu et al. 2016 found a week enough (section 6.2).",
+        )
+        yield run.table(
             path.with_name("segmentations.csv"),
             "Ten segmentations",
             "As their Table 4, where runs stay within 4 % of the mean.",
