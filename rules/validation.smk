@@ -83,6 +83,8 @@ rule compare_cover:
         spread=f"{WORK}/references/{{reference}}/spread/{{year}}.csv",
     resources:
         **needs(500, 20),
+    params:
+        comparison_day=setting(settings.cover.comparison_day),
     script:
         "../workflow_scripts/validation/compare_cover.py"
 

@@ -41,7 +41,7 @@ def cover(run: Run) -> Iterator[Part]:
             title = f"{path.parts[-4].capitalize()} composite from {file.days[position]}"
             most_days = np.nanmax(file.get("observed_days", position), initial=0)
             yield run.figure(
-                _cover_map(run, file.get("snow_cover", position)),
+                cover_map(run, file.get("snow_cover", position)),
                 title,
                 "Snow where at least half the observed days had it. "
                 f"Days observed: at most {most_days:.0f} in a cell.",
@@ -70,7 +70,7 @@ def _telling_day(daily: pd.DataFrame) -> date | None:
     return last.date[badness.idxmin()].date()
 
 
-def _cover_map(run: Run, snow_cover: Array) -> Figure:
+def cover_map(run: Run, snow_cover: Array) -> Figure:
     return draw_map(
         run.cells, classes={"snow": (BLUE, snow_cover == 1), "no snow": (NO_SNOW, snow_cover == 0)}
     )
@@ -86,7 +86,7 @@ def _one_day(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
             else ""
         )
         yield run.figure(
-            _cover_map(run, file.get("snow_cover", day)),
+            cover_map(run, file.get("snow_cover", day)),
             f"Snow cover on {when} ({label_of(path)})",
             caption,
         )

@@ -8,9 +8,10 @@ from matplotlib.colors import LogNorm
 from matplotlib.ticker import LogLocator
 
 from snowrecord.arrays import ratio
-from snowrecord.products.reader import read_years
+from snowrecord.products.reader import Reader, read_years
 from snowrecord.products.tables import read_table
 from snowrecord.report import published
+from snowrecord.report.cover import cover_map
 from snowrecord.report.drawing import add_legend, chart, draw_map
 from snowrecord.report.parts import Part, Run, note
 
@@ -163,6 +164,7 @@ def _reference(run: Run, path: Path) -> Iterator[Part]:
         f"White is agreement. They agree on {100 * (snow + bare).sum() / days.sum():.0f} % of "
         "cell-days.",
     )
+    yield from _side_by_side(run, name, maps)
     if product == "mod10c1":
         spread = read_table(path.with_name("mod10c1_spread.csv"))
         sums = (
@@ -179,6 +181,21 @@ def _reference(run: Run, path: Path) -> Iterator[Part]:
             "How patchy snow is inside a cell",
             "From MOD10C1, as Fig. 4 of Takala et al. 2009.",
         )
+
+
+def _side_by_side(run: Run, name: str, maps: list[Path]) -> Iterator[Part]:
+    path_of_day = {}
+    for path in maps:
+        with Reader(path) as file:
+            if "their_snow" in file:
+                path_of_day[file.attribute("shown_day")] = path
+    wanted = run.settings["cover"]["comparison_day"]
+    day = wanted if wanted in path_of_day else max(path_of_day)
+    if wanted and wanted != day:
+        yield note(f"{name} and our map have no cell in common on {wanted}, so {day} is shown.")
+    with Reader(path_of_day[day]) as file:
+        yield run.figure(cover_map(run, file.get("our_snow")), f"Our map beside {name} on {day}")
+        yield run.figure(cover_map(run, file.get("their_snow")), f"{name} on our cells on {day}")
 
 
 def _swe(run: Run, path: Path) -> Iterator[Part]:

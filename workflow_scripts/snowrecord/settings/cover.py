@@ -123,6 +123,8 @@ class Cover(Methods):
     stability_day: date | None = None
     """Their day. By default the best observed one of the last year."""
     references: Several[Reference] = Field(default_factory=list)
+    comparison_day: date | None = None
+    """The day on which our map is shown beside each reference. By default one of partial cover."""
     rutgers: UserPath | None = None
     """Rutgers' monthly extent (`moncov.nhland.txt`), to draw beside ours."""
     threshold: Threshold = Field(default_factory=Threshold)

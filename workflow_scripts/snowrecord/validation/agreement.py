@@ -26,6 +26,22 @@ def outcomes(ours: Array, theirs: Array) -> Array:
     return np.array([(ours == our) & (theirs == their) for our, their in OUTCOMES.values()])
 
 
+def telling_day(counts: Array, wanted: int | None = None) -> int | None:
+    """The day to show, from the (day, outcome) counts of cells; none if no day was compared.
+
+    It is the `wanted` one if that was compared. Otherwise it is the one on which their map has
+    the most of both snow and bare ground, since two maps that are all snow tell nothing.
+    """
+    compared = counts.sum(axis=1)
+    if not compared.any():
+        return None
+    if wanted is not None and compared[wanted]:
+        return wanted
+    both_snow, only_ours, only_theirs, both_bare = counts.T
+    rarer_class = np.minimum(both_snow + only_theirs, both_bare + only_ours)
+    return int(np.lexsort((compared, rarer_class))[-1])
+
+
 def agreement_scores(
     reference: str, totals: Array, depth_mm: Array, ours: Array, theirs: Array
 ) -> pd.DataFrame:

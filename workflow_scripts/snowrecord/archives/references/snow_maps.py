@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -85,6 +85,12 @@ def local_files(reference: Reference, year: int) -> dict[date, str]:
         )
     spill = pick_days(dated, year + 1, every_days=999) if reference.product == "ims" else {}
     return pick_days(dated, year, reference.every_days) | spill
+
+
+def read_listed(product: str, file: dict[str, Any], pole: int) -> tuple[Array, date]:
+    """The snow fraction in a file of a listing, and its day: the header's, or else the name's."""
+    image, day_in_header = PRODUCTS[product].read(Path(file["path"]), pole)
+    return image, day_in_header or date.fromisoformat(file["day"])
 
 
 class AreaSampler:
