@@ -28,6 +28,19 @@ rule describe_forest_and_mask:
         "../workflow_scripts/swe/describe_forest_and_mask.py"
 
 
+rule grid_ims:
+    """Put a year of IMS on our cells, as the snow mask of SWE."""
+    input:
+        cells=CELLS,
+        listing=f"{WORK}/references/ims/{{year}}.json",
+    output:
+        mask=IMS_MASK,
+    resources:
+        **needs(500, 20),
+    script:
+        "../workflow_scripts/swe/grid_ims.py"
+
+
 rule retrieve_swe:
     """Retrieve a year of daily snow water equivalent."""
     input:

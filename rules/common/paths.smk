@@ -12,6 +12,7 @@ CUBE = f"{WORK}/cubes/{{cube}}/{{node}}/{{year}}.nc"
 CALIBRATION = f"{RESULTS}/calibration/{{node}}/{{platform}}.csv"
 STATION_TABLE = f"{RESULTS}/{{network}}/{{year}}.nc"
 LANDSCAPE = f"{WORK}/landscape/grid.nc"
+IMS_MASK = f"{WORK}/ims_mask/{{year}}.nc"
 
 
 wildcard_constraints:
@@ -84,10 +85,11 @@ def swe_inputs(wildcards):
     nodes = settings.nodes_of("clearance")
     node = [wildcards.node] if wildcards.node in nodes else nodes[:1]
     learns = swe_method(wildcards) in swe_settings.LEARNING_METHODS
+    mask = IMS_MASK if settings.swe.snow_mask == "ims" else COVER
     return {
         "terrain": f"{WORK}/terrain/{'fine' if wildcards.variant == 'fine/' else 'grid'}.nc",
         "stations": station_tables(wildcards.year) if learns else [],
-        "cover": COVER.format(
+        "cover": mask.format(
             method=settings.cover_for_swe, node=cover_node(wildcards.node), year=wildcards.year
         ),
         "clearance": expand(

@@ -54,6 +54,7 @@ def retrieve_swe(
 
         file.time_axis(cube.days)
         file.attributes(method=method, node=node, platforms=cube.monthly_platforms)
+        file.attributes(snow_mask=daily.attribute("method"))
         file.declare("swe", "swe_std", "snow_depth", "flag", *retriever.method.variables)
         for band, days in days_by_band(land, len(cube.days)):
             retrieve = BandRetriever(retriever, dates, band.part).on

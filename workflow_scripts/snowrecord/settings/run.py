@@ -20,6 +20,7 @@ from snowrecord.settings.swe import Swe
 from snowrecord.settings.trends import ClimateModel, Recovery, Trends
 
 FIRST_YEAR = 1978
+FIRST_IMS_YEAR = 1997
 PUBLISHED_TRAINING_YEARS = (1990, 2000)
 LEARNING_FROM_STATIONS = {
     "clearance": clearance.LEARNING_METHODS,
@@ -115,6 +116,7 @@ class Settings(Section):
         ]
         rasters = self.swe.rasters
         first, last = self.training_years
+        ims_mask = "swe" in self.products and self.swe.snow_mask == "ims"
         return [
             (south >= north, f"region lies outside the grid {grid.name}; change either"),
             (grid.cell_m < 20_000 and not self.region, f"grid {grid.name} needs a region"),
@@ -156,6 +158,15 @@ class Settings(Section):
             (
                 self.swe.bias_correction and not self.swe.courses,
                 "swe.bias_correction needs snow courses; add swe.courses",
+            ),
+            (
+                ims_mask and all(each.product != "ims" for each in self.cover.references),
+                "swe.snow_mask: ims needs its files; add cover: {references: [{product: ims}]}",
+            ),
+            (
+                ims_mask and (self.years[0] < FIRST_IMS_YEAR or south < 0),
+                f"swe.snow_mask: IMS maps only the northern hemisphere, from {FIRST_IMS_YEAR}; "
+                "narrow years or region, or remove snow_mask",
             ),
             (
                 self.cover.models_from and north > 0,

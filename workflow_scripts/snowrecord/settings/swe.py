@@ -144,6 +144,8 @@ class Swe(Section):
     """By default the morning, or the evening if the run has no other node."""
     courses: Several[StationSource] = Field(default_factory=list)
     """Snow courses to validate against, each given like an entry of `stations`."""
+    snow_mask: Literal["cover", "ims"] = "cover"
+    """What says where there is snow: our own cover, or the IMS of `cover.references`."""
     bias_correction: bool = False
     """Add `swe_corrected`, after GlobSnow v3. It needs `courses`."""
     basins: UserPath | None = None
