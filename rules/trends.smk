@@ -58,6 +58,7 @@ rule regress_swe:
         **needs(300, 3),
     params:
         settings=setting(REGRESSION),
+        baseline=setting(settings.swe.tracker_baseline),
     script:
         "../workflow_scripts/trends/regress_swe.py"
 

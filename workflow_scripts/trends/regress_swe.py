@@ -27,6 +27,7 @@ def regress_swe(
     mass_trend: Path,
     tracker: Path,
     settings: Regression,
+    baseline: tuple[int, int] | None,
     provenance: Provenance,
 ) -> None:
     land = read_cells(terrain)
@@ -47,7 +48,7 @@ def regress_swe(
     write_table(
         mass_trend, with_notes(trend_table(whole_gt, settings, eras=eras), settings), provenance
     )
-    write_table(tracker, snow_tracker(read_tables(masses), land.latitude), provenance)
+    write_table(tracker, snow_tracker(read_tables(masses), land.latitude, baseline), provenance)
 
 
 if __name__ == "__main__":

@@ -65,6 +65,8 @@ def swe(run: Run) -> Iterator[Part]:
     if len(tracker):
         figure, axes = chart("", "snow mass (Gt)")
         if tracker.seasons.any():
+            baseline = run.settings["swe"]["tracker_baseline"]
+            period = "{}–{}".format(*baseline) if baseline else "earlier seasons"
             axes.fill_between(
                 tracker.date,
                 (tracker.mean_gt - tracker.std_gt).clip(0),
@@ -72,9 +74,7 @@ def swe(run: Run) -> Iterator[Part]:
                 color="#cccccc",
                 label="± 1 standard deviation",
             )
-            axes.plot(
-                tracker.date, tracker.mean_gt, color="#555555", label="mean of earlier seasons"
-            )
+            axes.plot(tracker.date, tracker.mean_gt, color="#555555", label=f"mean of {period}")
         axes.plot(tracker.date, tracker.mass_gt, ".-", ms=2, color=BLUE, label="latest season")
         add_legend(axes)
         figure.autofmt_xdate()

@@ -116,6 +116,7 @@ class Settings(Section):
         ]
         rasters = self.swe.rasters
         first, last = self.training_years
+        baseline = self.swe.tracker_baseline or self.years
         ims_mask = "swe" in self.products and self.swe.snow_mask == "ims"
         return [
             (south >= north, f"region lies outside the grid {grid.name}; change either"),
@@ -167,6 +168,10 @@ class Settings(Section):
                 ims_mask and (self.years[0] < FIRST_IMS_YEAR or south < 0),
                 f"swe.snow_mask: IMS maps only the northern hemisphere, from {FIRST_IMS_YEAR}; "
                 "narrow years or region, or remove snow_mask",
+            ),
+            (
+                baseline[0] < self.years[0] or baseline[1] > self.years[1],
+                "swe.tracker_baseline reaches beyond years; shorten it, or widen years",
             ),
             (
                 self.cover.models_from and north > 0,

@@ -14,6 +14,7 @@ from snowrecord.settings.section import (
     Several,
     Share,
     UserPath,
+    YearSpan,
 )
 from snowrecord.settings.stations import StationSource
 
@@ -150,6 +151,8 @@ class Swe(Section):
     """Add `swe_corrected`, after GlobSnow v3. It needs `courses`."""
     basins: UserPath | None = None
     """Polygons, for which daily mean SWE is tabulated: GeoJSON, a shapefile or a GeoPackage."""
+    tracker_baseline: YearSpan | None = None
+    """First and last calendar year of the tracker's mean. By default all earlier seasons."""
     super_resolution: SuperResolution | None = None
     """Give `{}` for the defaults. Needs a region."""
     retrieval: Retrieval = Field(default_factory=Retrieval)
