@@ -108,8 +108,10 @@ rule compare_model:
     """Date snow clearance in a climate model, and set ours beside it on the model's grid."""
     input:
         products=expand(CLEARANCE, **LEADING_CLEARANCE, year=YEARS),
+        tables=station_tables(YEARS),
     output:
         comparison=f"{RESULTS}/studies/climate_model.nc",
+        stations=f"{RESULTS}/studies/climate_model_stations.csv",
     resources:
         **needs(2000, 15),
     params:

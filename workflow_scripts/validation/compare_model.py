@@ -7,15 +7,24 @@ import xarray as xr
 from snowrecord.archives.references.climate_model import ModelSnow, model_files
 from snowrecord.clearance.observed import model_clearance_days
 from snowrecord.errors import SnowrecordError
+from snowrecord.products.pairs import station_dates
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
+from snowrecord.products.tables import write_table
 from snowrecord.products.writer import Variable, create
 from snowrecord.products.years import open_years
 from snowrecord.settings.trends import ClimateModel
-from snowrecord.studies.climate_model import OUTSIDE, calendar_day, compare_dates, model_cell_of
+from snowrecord.studies.climate_model import (
+    OUTSIDE,
+    at_stations,
+    calendar_day,
+    compare_dates,
+    model_cell_of,
+)
 from snowrecord.workflow.job import run_job
 
 MODEL_MAP = ("row", "column")
+STATION_COLUMNS = ["station", "name", "year", "observed_day", "model_day", "satellite_day"]
 VARIABLES = {
     "latitude": Variable("latitude", MODEL_MAP, units="degrees_north", standard_name="latitude"),
     "longitude": Variable("longitude", MODEL_MAP, units="degrees_east", standard_name="longitude"),
@@ -30,12 +39,18 @@ VARIABLES = {
 
 
 def compare_model(
-    products: list[Path], comparison: Path, settings: ClimateModel, provenance: Provenance
+    products: list[Path],
+    tables: list[Path],
+    comparison: Path,
+    stations: Path,
+    settings: ClimateModel,
+    provenance: Provenance,
 ) -> None:
     model = ModelSnow(settings)
     for path in model_files(settings):
         provenance.add_source(path)
-    model_cell = model_cell_of(read_cells(products[0]), model.latitude, model.longitude)
+    land = read_cells(products[0])
+    model_cell = model_cell_of(land, model.latitude, model.longitude)
     if (model_cell == OUTSIDE).all():
         raise SnowrecordError(
             f"climate_model: {settings.path} covers none of the region. Check its coordinates."
@@ -49,6 +64,8 @@ def compare_model(
     model_day = xr.DataArray(days, dims=("year", "cell"), coords={"year": years})
     with open_years(products, "clearance_day") as clearance_day:
         dates = compare_dates(model_day, clearance_day, model_cell).compute()
+    pairs = at_stations(station_dates(tables), dates, land.from_map(model_cell))
+    write_table(stations, pairs[STATION_COLUMNS], provenance, STATION_COLUMNS)
 
     rows, columns = (1, 1, *model.shape)[-2:]  # a model may be a list of cells, or only one
     with create(comparison, "Snow clearance in a climate model", VARIABLES, provenance) as file:

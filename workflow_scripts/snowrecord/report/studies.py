@@ -10,7 +10,7 @@ from snowrecord.arrays import mean_of_known
 from snowrecord.earth.grids import on_sphere_km
 from snowrecord.products.reader import Reader, read
 from snowrecord.products.tables import read_table
-from snowrecord.report.drawing import chart, draw_map
+from snowrecord.report.drawing import add_legend, chart, draw_map
 from snowrecord.report.parts import Part, Run
 
 QUANTITIES = {
@@ -38,8 +38,24 @@ def studies(run: Run) -> Iterator[Part]:
             "Snow clearance in the climate model, against ours",
             f"On the model's cells. The mean difference is {mean_of_known(difference):+.1f} days.",
         )
+        yield from _model_at_stations(run, path.with_name("climate_model_stations.csv"))
     for path in run.matching("studies/recovery_fit.csv"):
         yield from _recovery(run, path)
+
+
+def _model_at_stations(run: Run, path: Path) -> Iterator[Part]:
+    dates = read_table(path).dropna(subset=["model_day", "satellite_day"])
+    if dates.empty:
+        return
+    figure, axes = chart("clearance day at the station", "clearance day in the model's cell")
+    for name, marker in (("model", "o"), ("satellite", "x")):
+        day = dates[f"{name}_day"]
+        label = f"{name}: {(day - dates.observed_day).mean():+.1f} days from the stations"
+        axes.plot(dates.observed_day, day, marker, ms=4, alpha=0.6, label=label)
+    axes.axline((dates.observed_day.min(),) * 2, slope=1, color="black", lw=0.8)
+    add_legend(axes)
+    caption = f"The {len(dates)} years of held-out stations in which all three have a date."
+    yield run.figure(figure, "The climate model and the satellite against stations", caption)
 
 
 def _recovery(run: Run, path: Path) -> Iterator[Part]:

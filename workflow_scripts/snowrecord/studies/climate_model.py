@@ -67,3 +67,15 @@ def compare_dates(
     return xr.Dataset(
         {"model_day": model_day, "satellite_day": satellite_day, "difference": difference}
     )
+
+
+def at_stations(stations: pd.DataFrame, dates: xr.Dataset, model_cell: Array) -> pd.DataFrame:
+    """The held-out stations' years, with the `model_day` and `satellite_day` of the model's cell.
+
+    `stations` has `year`, `cell` and `held_out`. `dates` is what `compare_dates` gives, and
+    `model_cell` has the model's cell for each of our land cells.
+    """
+    held_out = stations[stations["held_out"]]
+    held_out = held_out.assign(model_cell=model_cell[held_out["cell"].to_numpy(int)])
+    by_cell = dates[["model_day", "satellite_day"]].rename(cell="model_cell").to_dataframe()
+    return held_out.merge(by_cell.reset_index(), on=["year", "model_cell"])
