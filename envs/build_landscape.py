@@ -29,6 +29,10 @@ WATER, GLACIER, BARREN = 0, 15, 16
 # The middle of each IGBP class's range of tree cover. The five forests have over 60 %. Most
 # boreal forest is classed as woody savanna (8; 30-60 %) or savanna (9; 10-30 %).
 TREE_COVER = {1: 0.8, 2: 0.8, 3: 0.8, 4: 0.8, 5: 0.8, 8: 0.45, 9: 0.2, 14: 0.1}
+# The share of evergreen conifers in each class of closed forest. Class 5 is mixed.
+CONIFER_SHARE = {1: 1, 2: 0, 3: 0, 4: 0, 5: 0.5}
+SAVANNAS = (8, 9)
+FOREST_REACH_DEG = 1
 SOURCES = (
     "Elevation: ETOPO5, NOAA National Geophysical Data Center (1988), Data Announcement 88-MGG-02. "
     "Land cover: MODIS MCD12C1 v006 of 2019, Friedl and Sulla-Menashe (2015), NASA LP DAAC, "
@@ -67,7 +71,19 @@ def land_cover(mcd12c1: Path) -> dict[str, Array]:
 
     land = total(classes != WATER)
     trees = sum(cover * total(classes == kind) for kind, cover in TREE_COVER.items())
+
+    # The savannas have no leaf type, and hold both Lapland's pines and Yakutia's larches. They are
+    # taken to be like the closed forest around them, and not evergreen where there is none.
+    conifers = sum(share * total(classes == kind) for kind, share in CONIFER_SHARE.items())
+    closed = total(np.isin(classes, list(CONIFER_SHARE)))
+    nearby_conifers, nearby_closed = (
+        ndimage.gaussian_filter(image, FOREST_REACH_DEG / STEP_DEG, output=float, mode="wrap")
+        for image in (conifers, closed)
+    )
+    nearby_share = np.nan_to_num(ratio(nearby_conifers, nearby_closed))
+    evergreen = conifers + nearby_share * total(np.isin(classes, SAVANNAS))
     return {
+        "evergreen_forest": ratio(evergreen, land).round(1),  # it is no better known
         "tree_cover": ratio(trees, land),
         "barren": ratio(total(classes == BARREN), land),
         "glacier": ratio(total(classes == GLACIER), land),
@@ -83,6 +99,7 @@ def main(etopo5: Path, mcd12c1: Path) -> None:
         "tree_cover": ("share of the land under tree crowns", "1", share),
         "barren": ("share of the land that is bare soil, sand or rock", "1", share),
         "glacier": ("share of the land under permanent snow and ice", "1", share),
+        "evergreen_forest": ("estimated share of the land under evergreen conifers", "1", share),
     }
     values = terrain(etopo5) | land_cover(mcd12c1)
     atlas = xr.Dataset(coords={"latitude": LATITUDE, "longitude": LONGITUDE})

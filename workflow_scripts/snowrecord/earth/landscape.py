@@ -52,9 +52,14 @@ class Layer:
 
 def shipped_landscape(cells: Cells) -> Landscape:
     """The mean of the shipped file over each land cell."""
-    layers = [Layer(name) for name in Landscape._fields]
+    return Landscape(*shipped_layers(cells, *Landscape._fields))
+
+
+def shipped_layers(cells: Cells, *names: str) -> Array:
+    """The mean of some of the shipped file's variables over each land cell, as (name, cell)."""
+    layers = [Layer(name) for name in names]
     values = np.empty((len(layers), len(cells)), np.float32)
     for part in chunks(len(cells)):
         latitude, longitude = np.nan_to_num(cells.mesh(part, POINTS_EACH_WAY))
         values[:, part] = [layer.mean_over(latitude, longitude) for layer in layers]
-    return Landscape(*values)
+    return values
