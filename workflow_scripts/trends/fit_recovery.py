@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from snowrecord.archives.references.daily_flux import read_daily_flux
 from snowrecord.archives.references.flux_towers import read_towers
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.pairs import clearance_pairs
@@ -14,6 +15,7 @@ from snowrecord.products.tables import write_table
 from snowrecord.products.writer import DAILY_MAP, Variable, create
 from snowrecord.products.years import by_band, open_years
 from snowrecord.settings.trends import Recovery
+from snowrecord.studies.flux import tower_years
 from snowrecord.studies.recovery import (
     MIN_TOWER_YEARS,
     dated_years,
@@ -46,7 +48,10 @@ def fit_recovery(
     provenance: Provenance,
 ) -> None:
     land = read_cells(products[0])
-    towers = pd.DataFrame(read_towers(table)._asdict())
+    if table.format == "daily":
+        towers = tower_years(read_daily_flux(table), table)
+    else:
+        towers = pd.DataFrame(read_towers(table)._asdict())
     provenance.add_source(table.path)
     cell, _ = land.cell_of(towers["latitude"].to_numpy(), towers["longitude"].to_numpy())
     towers["clearance_day"] = clearance_pairs(towers.assign(cell=cell), products)["estimated_day"]
@@ -54,8 +59,8 @@ def fit_recovery(
     lines = fit_lines(towers)
     if "recovery_day" not in lines.index:
         raise SnowrecordError(
-            f"recovery: only {len(dated_years(towers, 'recovery_day'))} rows of {table.path} fall "
-            f"in a cell and year with a clearance date; the fit needs {MIN_TOWER_YEARS}, with "
+            f"recovery: only {len(dated_years(towers, 'recovery_day'))} site-years of {table.path} "
+            f"have both a recovery day and a clearance date; the fit needs {MIN_TOWER_YEARS}, with "
             "different dates. Add towers, or widen region or years."
         )
     write_table(fit, lines.reset_index(), provenance)
