@@ -67,15 +67,19 @@ rule fit_recovery:
     """Fit the spring recovery at flux towers to the clearance day, and map it and its trend."""
     input:
         products=expand(CLEARANCE, **LEADING_CLEARANCE, year=YEARS),
+        tables=station_tables(YEARS),
         clearance_trend=expand(rules.regress_clearance.output.trend, **LEADING_CLEARANCE),
     output:
         maps=f"{RESULTS}/studies/recovery.nc",
         trend=f"{RESULTS}/trends/recovery.nc",
         fit=f"{RESULTS}/studies/recovery_fit.csv",
         pairs=f"{RESULTS}/studies/recovery_towers.csv",
+        regions=f"{RESULTS}/studies/recovery_regions.csv",
+        region_trends=f"{RESULTS}/studies/recovery_region_trends.csv",
     resources:
         **needs(500, 3),
     params:
+        settings=setting(settings.trends),
         table=setting(settings.recovery),
         data=data(settings.recovery and settings.recovery.path),
     script:

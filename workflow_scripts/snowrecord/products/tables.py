@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Row = Mapping[str, Any]
-TEXT_COLUMNS = ("station", "name", "site", "basin", "run", "file")
+TEXT_COLUMNS = ("station", "name", "site", "basin", "region", "run", "file")
 
 
 def write_table(

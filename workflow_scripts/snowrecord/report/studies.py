@@ -59,6 +59,7 @@ def _model_at_stations(run: Run, path: Path) -> Iterator[Part]:
 
 
 def _recovery(run: Run, path: Path) -> Iterator[Part]:
+    masked = " or not evergreen" if run.settings["recovery"]["min_evergreen_share"] else ""
     towers = read_table(path.with_name("recovery_towers.csv"))
     for fit in read_table(path).itertuples():
         name, units, rate_units = QUANTITIES[fit.quantity]
@@ -71,7 +72,9 @@ def _recovery(run: Run, path: Path) -> Iterator[Part]:
         mean = np.concatenate([mean_of_known(values, axis=0) for values in yearly])
         caption = "The fit holds only for vegetation like the towers'."
         yield run.figure(
-            draw_map(run.cells, mean, units, unknown="no clearance date"), f"Mean {name}", caption
+            draw_map(run.cells, mean, units, unknown=f"no clearance date{masked}"),
+            f"Mean {name}",
+            caption,
         )
         with Reader(run.folder / "trends/recovery.nc") as file:
             slope, significant = (
@@ -84,10 +87,20 @@ def _recovery(run: Run, path: Path) -> Iterator[Part]:
                 slope,
                 f"{rate_units} per decade",
                 colours="RdBu",
-                unknown="too few years",
+                unknown=f"too few years{masked}",
                 marked=significant,
             )
             yield run.figure(
                 figure, f"Trend of {name}", "Dots mark a significant trend of clearance."
             )
     yield run.table(path, "The fits against the clearance day")
+    yield run.table(
+        path.with_name("recovery_regions.csv"),
+        "Spring recovery and carbon uptake by region",
+        "Totals are in teragrams of carbon, over the mapped area. They take it all to be like the "
+        "towers' vegetation.",
+    )
+    trends_path = path.with_name("recovery_region_trends.csv")
+    if read_table(trends_path).slope.notna().any():
+        caption = "Per decade. The limits leave out the error of the fit at the towers."
+        yield run.table(trends_path, "Trends of recovery and uptake by region", caption)

@@ -61,3 +61,5 @@ class Recovery(TableFormat):
     """For `daily`: recovery is when the flux first exceeds this share of its summer maximum."""
     window_days: Count = Field(default=7, le=31)
     """For `daily`: the flux is first averaged over so many days."""
+    min_evergreen_share: Share = 0
+    """Only cells with this share of evergreen conifers are mapped and summed. 0 keeps all land."""

@@ -37,7 +37,7 @@ def recovery_maps(clearance_day: xr.DataArray, lines: pd.DataFrame) -> xr.Datase
     )
 
 
-def recovery_trend(clearance_trend: dict[str, Array], per_day: float) -> dict[str, Array]:
+def recovery_trend(clearance_trend: dict[str, Array], per_day: float | Array) -> dict[str, Array]:
     """The `slope`, `lower_95` and `upper_95` of clearance, times the slope of a fitted line."""
     one_limit = per_day * clearance_trend["lower_95"]
     other_limit = per_day * clearance_trend["upper_95"]
