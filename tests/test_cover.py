@@ -7,6 +7,7 @@ from sklearn.neural_network import MLPClassifier
 
 import real_data
 from builders import flat_land, stations_at
+from real_day import SomeDays
 from running import cells_of
 from snowrecord.cover import anchors
 from snowrecord.cover.composites import PERIODS, Composite, cell_counts, extent_km2, spans
@@ -288,3 +289,21 @@ def test_no_station_votes_if_held_out_or_for_its_own_block():
     _, snow, bare, *_ = around.of_cells(np.array([50]))(0)
     assert snow > 0.5 and bare == 0
     assert not around.of_stations(0).any()
+
+
+def test_a_summits_snow_does_not_vote_while_its_cell_is_thawed():
+    cells, days = cells_of(), range(100)
+    land = flat_land(cells)
+    stations = stations_at(cells, [50, 0], np.array([[900, 0]] * len(days)))
+    frozen = {"19V": np.full(len(cells), 250.0), "37V": np.full(len(cells), 235.0)}
+    thawed = {"19V": np.full(len(cells), 268.0), "37V": np.full(len(cells), 268.0)}
+    brightness = SomeDays({day: frozen if day < 50 and day != 20 else thawed for day in days})
+
+    def snow_votes(representative):
+        judged = replace(stations, representative=np.full(2, representative))
+        inputs = Inputs(2001, cells, land.barren, land, brightness, judged, False)
+        votes = Surroundings(inputs, Anchored()).of_cells(np.array([50]))
+        return [bool(votes(day)[1] > 0) for day in (10, 20, 70)]
+
+    assert snow_votes(representative=True) == [True, True, True]
+    assert snow_votes(representative=False) == [True, True, False]

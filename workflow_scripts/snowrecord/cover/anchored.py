@@ -166,7 +166,7 @@ def _at_stations(
 ) -> Samples:
     stations = surroundings.stations
     tb_k = {channel: values[stations.cell] for channel, values in readings.items()}
-    depth_mm = stations.likely_depth_mm[day]
+    depth_mm = surroundings.depth_mm[day]
     # A station that is bare under certain snow, or has snow on hot ground, is unlike its cell.
     snowy = anchors.certain_snow(tb_k, surroundings.landscape.at(stations.cell))
     warm = dry_snow.is_warm_ground(tb_k, surroundings.settings.warm_37v_k + WARMER_THAN_WET_SNOW_K)

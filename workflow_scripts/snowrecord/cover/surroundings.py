@@ -4,12 +4,15 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import convolve1d
 from scipy.sparse import csr_array
 
 from snowrecord.arrays import Array, window_any
 from snowrecord.cover.learning import Inputs
 from snowrecord.earth.nearby import Neighbours
+from snowrecord.radiometer.brightness import Brightness
 from snowrecord.settings.cover import Anchored
+from snowrecord.stations.table import Stations
 
 NEAREST_STATIONS = 16
 # The weight of "nobody knows", against which nearby stations' votes count.
@@ -17,6 +20,9 @@ ABSTENTION = 0.3
 REPORT_STANDS_FOR_DAYS = 2
 MIN_BARE_VOTES = 50
 VOTES = slice(1, 3)
+FROZEN_37V_K = 260
+# One warm day may be wet snow. SMMR needs two weeks to see every cell twice.
+THAWED_DAYS, WITHIN_DAYS = 2, 15
 
 
 class Surroundings:
@@ -27,7 +33,7 @@ class Surroundings:
         self.stations = inputs.stations.not_held_out()
         self.cells, self.water_fraction = inputs.cells, inputs.water_fraction
         self.landscape, self.settings = inputs.landscape, settings
-        depth_mm = self.stations.likely_depth_mm
+        self.depth_mm = depth_mm = _telling_depth_mm(self.stations, inputs.brightness)
         self.reports_zeros = (self.stations.snow_depth_mm == 0).any(axis=0)
         snow, bare = depth_mm > settings.presence_above_mm, depth_mm == 0
         snow |= np.isnan(depth_mm) & window_any(snow, REPORT_STANDS_FOR_DAYS)
@@ -69,3 +75,24 @@ class Surroundings:
         block = self.stations.block
         weights.data *= block[weights.row] != block[self.voters][weights.col]
         return weights.tocsr()
+
+
+def _telling_depth_mm(stations: Stations, brightness: Brightness) -> Array:
+    """(day, station): the depths that tell of the station's cell.
+
+    A summit has snow for weeks while the land below is bare, so its snow does not count while its
+    cell looks thawed. Otherwise each new snow pillow would lengthen the winter.
+    """
+    depth_mm = stations.likely_depth_mm
+    unlike_its_cell = (depth_mm > 0) & ~stations.representative
+    frozen, thawed = np.zeros((2, *depth_mm.shape), bool)
+    for day in np.flatnonzero(unlike_its_cell.any(axis=1)):
+        readings = brightness.readings(day)
+        if "19V" in readings and "37V" in readings:
+            low_k, high_k = (readings[channel][stations.cell] for channel in ("19V", "37V"))
+            # Open water is dark too, but darker still at 19 GHz.
+            frozen[day] = (high_k < FROZEN_37V_K) & (high_k < low_k)
+            thawed[day] = np.isfinite(low_k + high_k) & ~frozen[day]
+    thawed_days = convolve1d(thawed.astype(np.int8), np.ones(WITHIN_DAYS), axis=0, mode="constant")
+    looks_thawed = (thawed_days >= THAWED_DAYS) & ~frozen
+    return np.where(unlike_its_cell & looks_thawed, np.float32(np.nan), depth_mm)
