@@ -21,12 +21,16 @@ class Sensor(NamedTuple):
     def label_of(self, channel: str) -> str | None:
         return self.labels[CHANNELS.index(channel)]
 
+    def channel_of(self, label: str) -> str | None:
+        return CHANNELS[self.labels.index(label)] if label in self.labels else None
+
 
 # SMMR's 21 GHz drifted too much to stand in for 22V.
 SMMR = Sensor("SMMR", ("18V", "18H", None, "37V", "37H", None, None), 18.0, 37.0, 50.3)
 SSMI = Sensor("SSMI", CHANNELS, 19.35, 37.0, 53.1)
 SSMIS = Sensor("SSMIS", ("19V", "19H", "22V", "37V", "37H", "91V", "91H"), 19.35, 37.0, 53.1)
 AMSRE = Sensor("AMSRE", ("18V", "18H", "23V", "36V", "36H", "89V", "89H"), 18.7, 36.5, 55.0)
+AMSR2 = AMSRE._replace(name="AMSR2")
 
 
 class Platform(NamedTuple):
@@ -45,9 +49,10 @@ PLATFORMS = {
     "F14": Platform(SSMI, date(1997, 5, 7), date(2008, 8, 22)),
     "F15": Platform(SSMI, date(2000, 2, 23), date.max),
     "F16": Platform(SSMIS, date(2005, 11, 1), date.max),
-    "F17": Platform(SSMIS, date(2006, 12, 14), date.max),
+    "F17": Platform(SSMIS, date(2008, 3, 1), date.max),  # as NSIDC-0630 has it
     "F18": Platform(SSMIS, date(2010, 3, 8), date.max),
     "AQUA": Platform(AMSRE, date(2002, 6, 1), date(2011, 10, 4)),
+    "GCOMW1": Platform(AMSR2, date(2012, 7, 1), date.max),
 }
 
 # The day from which each platform is preferred. No change falls in a northern melt season.
@@ -58,6 +63,7 @@ SCHEDULE = {
     "F13": date(1995, 10, 1),
     "F17": date(2009, 1, 1),
     "F18": date(2016, 1, 1),  # F17's 37V failed that April
+    "GCOMW1": date(2026, 1, 1),  # SSMIS was to end that September
 }
 
 
