@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import netCDF4
@@ -17,6 +18,13 @@ from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.radiometer import observe, platform_flying
 
 SEA_K, SEA_NOISE_K, SEA_SEEN_SHARE = 190, 1.0, 0.78
+# NSIDC-0630's other images: the type of each, and the spread of the noise that stands in for it.
+ANCILLARY = {
+    "TB_num_samples": ("u1", 12),
+    "TB_std_dev": ("u2", 600),
+    "TB_time": ("i2", 100),
+    "Incidence_angle": ("i2", 100),
+}
 
 
 def write_archive(
@@ -32,12 +40,14 @@ def write_archive(
 ) -> list[Path]:
     """Days of one year: flat files on the original grids, NSIDC-0630 v2 on EASE-Grid 2.0.
 
-    `with_sea` fills the rest of the grid with swaths of noise, so that files pack like real ones.
+    `with_sea` fills the rest of the grid with swaths of noise, and gives NSIDC-0630 its other
+    variables, so that files are as large as real ones.
     """
     folder.mkdir(parents=True, exist_ok=True)
     (folder / SIMULATED_MARKER).write_text(SIMULATED_NOTICE + "\n")
     platform_on = {day: platform for day in days if (platform := platform_flying(day, schedule))}
-    write = _write_cetb if cells.grid.name.startswith("ease2") else _write_flat
+    cetb = cells.grid.name.startswith("ease2")
+    write = partial(_write_cetb, ancillary=with_sea) if cetb else _write_flat
     paths = []
     for node in nodes:
         land: dict[tuple[str, date], list[Array]] = {}
@@ -92,7 +102,14 @@ def _write_flat(
 
 
 def _write_cetb(
-    folder: Path, cells: Cells, platform: str, node: str, channel: str, day: date, window: Array
+    folder: Path,
+    cells: Cells,
+    platform: str,
+    node: str,
+    channel: str,
+    day: date,
+    window: Array,
+    ancillary: bool,
 ) -> Path:
     """Cut to the window, as a subsetting service would."""
     sensor, grid = PLATFORMS[platform].sensor, _grid_code(cells)
@@ -113,4 +130,8 @@ def _write_cetb(
         tb = file.createVariable("TB", "u2", ("time", "y", "x"), fill_value=0, compression="zlib")
         tb[0] = window
         tb.setncatts({"scale_factor": 0.01, "units": "K"})
+        random = np.random.default_rng(day.toordinal())
+        for name, (dtype, spread) in ANCILLARY.items() if ancillary else ():
+            variable = file.createVariable(name, dtype, tb.dimensions, compression="zlib")
+            variable[0] = random.integers(1, spread, window.shape) * (window > 0)
     return path
