@@ -49,6 +49,13 @@ def test_a_missing_year_is_told_by_the_dry_run_and_stops_the_run_first(tmp_path)
     assert not list(run.results.glob("work/cubes/**/*.nc"))
 
 
+def test_an_archive_on_another_grid_is_told_by_the_dry_run(tmp_path):
+    (tmp_path / "tb").mkdir()
+    (tmp_path / "tb/EASE-F13-SL2001001D.19V").touch()
+    run = Workflow(tmp_path, years=2001, nodes="morning", radiometer={"path": "tb"})
+    assert "are on the grid ease1-south" in run.snakemake("--dry-run")
+
+
 def test_a_damaged_file_is_named_or_else_skipped_and_listed(tmp_path):
     damaged = spring_archive(tmp_path / "my {odd} data", [2001], every=4)[3]
     damaged.write_bytes(damaged.read_bytes()[:200])

@@ -10,9 +10,11 @@ from snowrecord import SnowrecordError
 from snowrecord.archives.radiometer.cetb import read_cetb
 from snowrecord.archives.radiometer.choice import Wanted, choose, explain_absence, scan
 from snowrecord.archives.radiometer.flat import decode_flat, read_bytes
-from snowrecord.archives.radiometer.names import parse_name, year_and_node
+from snowrecord.archives.radiometer.names import parse_name, year_node_and_grid
+from snowrecord.archives.radiometer.shortfall import local_shortfall
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.grids import GRIDS
+from snowrecord.radiometer.seasons import USES
 from snowrecord.radiometer.sensors import SCHEDULE
 from snowrecord.settings.places import Extent
 from snowrecord.simulate.native import write_archive
@@ -27,6 +29,14 @@ NL = GRIDS["ease1-north"]
         ("EASE-F08-ML1990001A.85H.gz", "F08", "1990-01-01", "morning", "85H", "ease1-global"),
         ("EASE-SMMR-SL1987002D.18H.gz", "NIMBUS7", "1987-01-02", "morning", "18H", "ease1-south"),
         ("ID2r3-AMSRE-NL2011001D.v03.89V", "AQUA", "2011-01-01", "morning", "89V", "ease1-north"),
+        (
+            "NSIDC0630_SIR_EASE2_N3.125km_GCOMW1_AMSR2_M_36H_20121031_2505230315_v2.0.nc",
+            "GCOMW1",
+            "2012-10-31",
+            "morning",
+            "36H",
+            "ease2-north-3.125km",
+        ),
         (
             "NSIDC-0630-EASE2_N6.25km-F17_SSMIS-2010001-19H-M-SIR-CSU_ICDR-v1.5.nc",
             "F17",
@@ -61,7 +71,7 @@ def test_names(name, platform, day, node, label, grid):
         label,
         grid,
     )
-    assert year_and_node(name) == (int(day[:4]), node)
+    assert year_node_and_grid(name) == (int(day[:4]), node, grid)
 
 
 @pytest.mark.parametrize(
@@ -72,7 +82,7 @@ def test_other_files_are_passed_over(name):
     assert parse_name(name, name) is None
 
 
-def chosen(names, year, cube="cover", grid="ease1-north"):
+def chosen(names, year, cube="thaw", grid="ease1-north"):
     wanted = Wanted(cube, year, "morning", Extent(grid=grid), SCHEDULE)
     return [
         (channel, granule.location)
@@ -86,21 +96,43 @@ def test_schedule_decides_between_platforms_but_a_lone_one_is_used():
     assert chosen([f17], 2008) == [("19V", f17)]
 
 
+def test_another_platform_fills_a_gap_and_every_cube_takes_the_same():
+    f13 = [f"EASE-F13-NL2001{day}D.{c}" for day in ("010", "012") for c in ("19V", "37V")]
+    f14 = [f"EASE-F14-NL2001{day}D.{c}" for day in ("010", "011") for c in ("19V", "19H", "37V")]
+    names = [*f13, *f14, "EASE-F13-NL2001011D.19H"]
+    days = [name[5:18] for _, name in chosen(names, 2001, "spring")[::2]]
+    assert days == ["F13-NL2001010", "F14-NL2001011", "F13-NL2001012"]
+    assert chosen(names, 2001, "rest") == [("19H", "EASE-F14-NL2001011D.19H")]
+
+
 def test_channels_go_by_their_ssmi_names_and_spoilt_ones_are_left():
-    assert [
-        c
-        for c, _ in chosen(
-            [f"ID2r3-AMSRE-NL2005001D.v03.{n}" for n in ("18V", "36H", "89V", "06V")], 2005
-        )
-    ] == ["19V", "37H", "85V"]
-    assert [c for c, _ in chosen([f"EASE-F08-NL1990010A.{n}" for n in ("19V", "85V")], 1990)] == [
-        "19V"
-    ]
+    amsre = [f"ID2r3-AMSRE-NL2005300D.v03.{label}" for label in ("18V", "36H", "89V", "06V")]
+    assert [channel for channel, _ in chosen(amsre, 2005, "rest")] == ["19V", "37H", "85V"]
+    f08 = [f"EASE-F08-NL1990300A.{label}" for label in ("19V", "85V")]
+    assert [channel for channel, _ in chosen(f08, 1990, "rest")] == ["19V"]
 
 
 def test_the_southern_season_starts_in_july():
-    names = [f"EASE-F13-SL2001{day}D.19V" for day in (181, 182, 361, 362)]
-    assert [name for _, name in chosen(names, 2001, "spring", "ease1-south")] == names[1:3]
+    names = [f"EASE-F13-SL2001{day}D.19V" for day in (181, 182, 365)]
+    assert [name for _, name in chosen(names, 2001, "spring", "ease1-south")] == names[1:]
+    assert [name for _, name in chosen(names, 2001, "rest", "ease1-south")] == names[:1]
+
+
+@pytest.mark.parametrize(
+    ("platform", "year", "days", "alarm"),
+    [
+        ("F13", 2001, range(1, 181), False),
+        ("F13", 2001, range(1, 100), True),
+        ("SMMR", 1985, range(1, 181, 2), False),
+        ("SMMR", 1985, range(1, 181, 4), True),
+    ],
+)
+def test_only_an_archive_far_short_of_its_sensors_days_raises_alarm(platform, year, days, alarm):
+    granules = [parse_name(f"EASE-{platform}-NL{year}{day:03}D.37V", "") for day in days]
+    cubes = [
+        Wanted(cube, year, "morning", Extent(grid=NL.name), SCHEDULE) for cube in USES["cover"]
+    ]
+    assert any(local_shortfall(choose(granules, cube), cube) for cube in cubes) == alarm
 
 
 @pytest.mark.parametrize(

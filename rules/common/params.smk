@@ -6,7 +6,7 @@ from pydantic_core import to_jsonable_python
 from snakemake.logging import logger
 
 from snowrecord.radiometer.calibration import overlap_years, partners
-from snowrecord.workflow import fingerprints
+from snowrecord.workflow import fingerprints, stamps
 
 
 def setting(value):
@@ -24,6 +24,22 @@ def download_settings(wildcards, resources):
     return to_jsonable_python(settings.downloads)
 
 
+def overlap_extracts(wildcards, resources):
+    """Those that may hold some of a cube's files already. Like the next, it reruns nothing."""
+    return [str(path) for path in Path(f"{WORK}/extracts/overlaps/{wildcards.node}").glob("[!.]*")]
+
+
+def waiting_extracts(wildcards, resources):
+    """By cube, those of the run's other cubes of this node and year that are yet to be listed."""
+    others = [c for c, node in CUBES_IN_USE if node == wildcards.node and c != wildcards.cube]
+    place = {"node": wildcards.node, "year": wildcards.year}
+    return {
+        cube: EXTRACTS.format(cube=cube, **place)
+        for cube in others
+        if not Path(LISTING.format(cube=cube, **place)).exists()
+    }
+
+
 def data(*paths):
     return lambda wildcards: fingerprints.of_paths(*paths)
 
@@ -31,12 +47,9 @@ def data(*paths):
 @cache
 def archive_fingerprint(year, node):
     path = settings.radiometer.path
-    fingerprint = fingerprints.of_archive(path, year, node)
-    if fingerprint == fingerprints.NO_DATA:
-        logger.warning(
-            f"radiometer.path: {path} has no {node} files of {year}, so its job will fail. Add them, or change years or nodes."
-        )
-    return fingerprint
+    if fault := stamps.archive_fault(path, year, node, EXTENT.grid):
+        logger.warning(f"radiometer.path: {fault} Its job will fail.")
+    return fingerprints.of_archive(path, year, node)
 
 
 def archive_data(wildcards):

@@ -1,5 +1,6 @@
 """List the files of a local archive that make up one cube."""
 
+import logging
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -11,6 +12,7 @@ from snowrecord.archives.radiometer.choice import (
     explain_absence,
     scan,
 )
+from snowrecord.archives.radiometer.shortfall import local_shortfall, stand_ins
 from snowrecord.products.provenance import Provenance
 from snowrecord.radiometer.seasons import CUBES
 from snowrecord.settings.places import Extent
@@ -33,6 +35,11 @@ def list_archive(
     # One cube may be empty, as `spring` is if the archive holds an autumn alone.
     if not chosen and not any(choose(granules, replace(wanted, cube=kind)) for kind in CUBES):
         raise explain_absence(archive, wanted)
+    logger = logging.getLogger("snowrecord")
+    if others := stand_ins(chosen, wanted):
+        logger.info(others)
+    if too_few := local_shortfall(chosen, wanted):
+        logger.warning("%s Add the others to %s, if you have them.", too_few, archive)
     write_local_listing(listing, chosen, found, provenance)
 
 

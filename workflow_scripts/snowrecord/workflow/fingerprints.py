@@ -35,9 +35,10 @@ def of_paths(*paths: Path | None) -> str:
 
 def of_archive(root: Path, year: int, node: str) -> str:
     try:
-        return by_year_and_node(root).get(f"{year} {node}", NO_DATA)
+        holding = by_year_and_node(root).get((year, node))
     except SnowrecordError as error:
         return str(error)  # the job meets it again, and reports it
+    return holding.fingerprint if holding else NO_DATA
 
 
 def of_reference(reference: Reference, year: int) -> str:

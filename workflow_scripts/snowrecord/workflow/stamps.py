@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
+from typing import NamedTuple
 
 from snowrecord.archives.folders import walk
-from snowrecord.archives.radiometer.names import year_and_node
+from snowrecord.archives.radiometer.names import fits_grid, year_node_and_grid
+from snowrecord.errors import SnowrecordError
 
 
 def stamp(path: Path | str) -> str:
@@ -25,11 +27,36 @@ def fingerprint(stamps: Iterable[str]) -> str:
     return f"data {digest} (files: {len(stamps)})"
 
 
+class Holding(NamedTuple):
+    """What a radiometer archive has of one year and node."""
+
+    fingerprint: str
+    grids: set[str]
+
+
 @cache
-def by_year_and_node(archive: Path) -> dict[str, str]:
-    """The fingerprint of each year and node of a radiometer archive, keyed as `2001 morning`."""
-    stamps = defaultdict(list)
+def by_year_and_node(archive: Path) -> dict[tuple[int, str], Holding]:
+    stamps, grids = defaultdict(list), defaultdict(set)
     for name, path in walk(archive):
-        if key := year_and_node(name):
-            stamps[key].append(stamp(path))
-    return {f"{year} {node}": fingerprint(sorted(own)) for (year, node), own in stamps.items()}
+        if found := year_node_and_grid(name):
+            year, node, grid = found
+            stamps[year, node].append(stamp(path))
+            grids[year, node].add(grid)
+    return {key: Holding(fingerprint(sorted(own)), grids[key]) for key, own in stamps.items()}
+
+
+def archive_fault(archive: Path, year: int, node: str, grid: str) -> str:
+    """In words, why the archive cannot serve this year and node; empty if it can."""
+    try:
+        holding = by_year_and_node(archive).get((year, node))
+    except SnowrecordError as error:
+        return str(error)
+    if not holding:
+        return f"{archive} has no {node} files of {year}. Add them, or change years or nodes."
+    if not any(fits_grid(theirs, grid) for theirs in holding.grids):
+        return (
+            f"The {node} files of {year} in {archive} are on the grid "
+            f"{' and '.join(sorted(holding.grids))}, but the settings name the grid {grid}. "
+            "Change grid, or the archive."
+        )
+    return ""

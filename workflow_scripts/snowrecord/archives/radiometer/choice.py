@@ -1,17 +1,17 @@
 """Which of an archive's files make up one cube."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from snowrecord.archives.folders import walk
-from snowrecord.archives.radiometer.names import SIMULATED_MARKER, Granule, parse_name
+from snowrecord.archives.radiometer.names import SIMULATED_MARKER, Granule, fits_grid, parse_name
 from snowrecord.errors import SnowrecordError
-from snowrecord.radiometer.seasons import CUBES, cube_channels
+from snowrecord.radiometer.seasons import CUBES, SPRING_CHANNELS, cube_channels
 from snowrecord.radiometer.sensors import PLATFORMS, node_of, scheduled_platform, usable_channels
 from snowrecord.settings.places import Extent
 
@@ -39,13 +39,6 @@ class Wanted:
     def labels(self, platform: str, day: date) -> dict[str, str]:
         """Our channel for each label that is wanted of a platform that day."""
         return _labels(self.channels.get(day, ()), platform, day)
-
-    def fits_grid(self, grid: str) -> bool:
-        """The sharpened grids nest in one another, and 19 and 37 GHz come on different ones."""
-        ours = self.extent.grid
-        return grid == ours or (
-            grid.endswith("km") and ours.endswith("km") and grid[:11] == ours[:11]
-        )
 
 
 @cache
@@ -80,13 +73,11 @@ def scan(root: Path, year: int | None = None) -> Archive:
 
 def choose(granules: Iterable[Granule], wanted: Wanted) -> list[tuple[str, Granule]]:
     """One file for each day and channel: of the day's platform, and the newest of duplicates."""
-    days, grid_fits = set(wanted.days), cache(wanted.fits_grid)
-    useful = [
-        g
-        for g in granules
-        if g.day in days and grid_fits(g.grid) and g.label in wanted.labels(g.platform, g.day)
+    on_grid = [
+        g for g in granules if g.day in wanted.channels and fits_grid(g.grid, wanted.extent.grid)
     ]
-    platform_on = _platform_by_day(useful, wanted.schedule)
+    useful = [g for g in on_grid if g.label in wanted.labels(g.platform, g.day)]
+    platform_on = _platform_by_day(on_grid, wanted.schedule)
     chosen: dict[tuple[date, str], Granule] = {}
     for granule in useful:
         if granule.platform == platform_on[granule.day]:
@@ -97,16 +88,26 @@ def choose(granules: Iterable[Granule], wanted: Wanted) -> list[tuple[str, Granu
 
 
 def _platform_by_day(granules: list[Granule], schedule: Mapping[str, date]) -> dict[date, str]:
-    """The scheduled platform from its first file to its last; outside that, the fullest other."""
-    present = {(granule.platform, granule.day) for granule in granules}
-    day_counts = Counter(platform for platform, _ in sorted(present))
-    spans = {p: [f(day for q, day in present if q == p) for f in (min, max)] for p in day_counts}
-    result = {}
-    for day in {day for _, day in present}:
-        active = [p for p, _ in day_counts.most_common() if spans[p][0] <= day <= spans[p][1]]
-        scheduled = scheduled_platform(day, schedule)
-        result[day] = scheduled if scheduled and scheduled in active else active[0]
-    return result
+    """The scheduled platform, unless another has more of the day's two main channels.
+
+    The choice rests on the day's files alone, so that every cube of a year makes the same.
+    """
+    channels: dict[date, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
+    for granule in granules:
+        if channel := granule.channel:
+            channels[granule.day][granule.platform].add(channel)
+
+    def merit(day: date, platform: str) -> tuple[int, bool, bool, bool, date]:
+        scheduled = scheduled_platform(day, schedule) or platform
+        return (
+            len(channels[day][platform].intersection(SPRING_CHANNELS)),
+            platform == scheduled,
+            platform in schedule,  # only those can be calibrated
+            PLATFORMS[platform].sensor is PLATFORMS[scheduled].sensor,
+            PLATFORMS[platform].first_day,
+        )
+
+    return {day: max(platforms, key=partial(merit, day)) for day, platforms in channels.items()}
 
 
 def explain_absence(root: Path, wanted: Wanted) -> SnowrecordError:
@@ -117,7 +118,7 @@ def explain_absence(root: Path, wanted: Wanted) -> SnowrecordError:
             "such as EASE-F17-NL2014032D-V2.19V.gz. Check the path."
         )
     grids = {granule.grid for granule in granules.get((wanted.year, wanted.node), [])}
-    if grids and not any(map(wanted.fits_grid, grids)):
+    if grids and not any(fits_grid(grid, wanted.extent.grid) for grid in grids):
         return SnowrecordError(
             f"The files of {wanted.year} in {root} are on the grid {' and '.join(sorted(grids))}, "
             f"but the settings name the grid {wanted.extent.grid}. Change grid, or the archive."

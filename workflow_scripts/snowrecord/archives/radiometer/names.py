@@ -47,6 +47,11 @@ class Granule(NamedTuple):
     stamp: str
 
     @property
+    def channel(self) -> str | None:
+        """Our name for its label; None if we do not use it."""
+        return PLATFORMS[self.platform].sensor.channel_of(self.label)
+
+    @property
     def recency(self) -> tuple[tuple[int, ...], str, str]:
         return tuple(map(int, self.version.split("."))), self.stamp, self.location
 
@@ -76,18 +81,28 @@ def parse_name(name: str, location: str) -> Granule | None:
     return None
 
 
-def year_and_node(name: str) -> tuple[int, str] | None:
+def year_node_and_grid(name: str) -> tuple[int, str, str] | None:
     """A part of what `parse_name` tells, at a fraction of its cost."""
     for pattern in PATTERNS:
         if found := pattern.fullmatch(name):
-            return _year_and_node(found["platform"], found["day"][:4], found["pass"])
+            return _year_node_and_grid(found["day"][:4], *found.group("platform", "pass", "grid"))
     return None
 
 
 @cache
-def _year_and_node(platform: str, year: str, orbit_pass: str) -> tuple[int, str] | None:
+def _year_node_and_grid(
+    year: str, platform: str, orbit_pass: str, grid: str
+) -> tuple[int, str, str] | None:
     known = PLATFORM_NAMES.get(platform.upper())
-    return (int(year), node_of(known, orbit_pass.upper())) if known else None
+    if not known:
+        return None
+    return int(year), node_of(known, orbit_pass.upper()), GRID_NAMES.get(grid.upper(), grid)
+
+
+def fits_grid(theirs: str, ours: str) -> bool:
+    """The sharpened grids nest in one another, and 19 and 37 GHz come on different ones."""
+    both_sharpened = theirs.endswith("km") and ours.endswith("km")
+    return theirs == ours or (both_sharpened and theirs[:11] == ours[:11])
 
 
 @cache
