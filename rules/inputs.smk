@@ -1,9 +1,14 @@
 # Stages 1 and 2: find the land cells, fetch the radiometer's files and put them on the grid.
 
 from snowrecord.earth.grids import GRIDS
+from snowrecord.workflow.login import log_in_if_needed
 
 LISTING = f"{WORK}/listings/{{cube}}/{{node}}/{{year}}.json"
 OVERLAP = f"{WORK}/listings/overlaps/{{node}}/{{platform}}.json"
+# Under `downloads.keep: false` these folders hold the land cells of each file. Else they are empty.
+EXTRACTS = f"{WORK}/extracts/{{cube}}/{{node}}/{{year}}"
+OVERLAP_EXTRACTS = f"{WORK}/extracts/overlaps/{{node}}/{{platform}}"
+FROM_EARTHDATA = settings.radiometer.source == "earthdata"
 SIMULATED_SKY = settings.radiometer.simulation.model_dump(exclude={"stations"})
 RASTERS = settings.swe.rasters
 LANDSCAPE_SETTINGS = {
@@ -15,6 +20,16 @@ LANDSCAPE_SETTINGS = {
 }
 FINE = settings.swe.super_resolution
 FINE_FACTOR = max(round(GRIDS[EXTENT.grid].cell_m / 1000 / FINE.cell_km), 1) if FINE else 1
+
+if workflow.is_main_process:
+    if FROM_EARTHDATA and settings.radiometer.earthdata.retirement:
+        logger.warning(f"radiometer.earthdata.dataset: {settings.radiometer.earthdata.retirement}")
+    if announcement := sizes.download_announcement(settings):
+        logger.warning(announcement)
+
+
+onstart:
+    log_in_if_needed(settings, workflow.dag.needrun_jobs())
 
 
 rule mask_land:
@@ -65,12 +80,16 @@ if settings.radiometer.source == "local":
         script:
             "../workflow_scripts/inputs/list_archive.py"
 
-elif settings.radiometer.source == "earthdata":
+elif FROM_EARTHDATA:
 
     rule download_radiometer:
         """Download the files that make up one cube from NASA Earthdata."""
+        input:
+            cells=CELLS,
         output:
             listing=LISTING,
+            extracts=directory(EXTRACTS) if settings.downloads.keep else temp(directory(EXTRACTS)),
+        retries: 0  # it has tried each file several times already
         localrule: True
         resources:
             **needs(0, 240),
@@ -82,6 +101,8 @@ elif settings.radiometer.source == "earthdata":
             skip_damaged=settings.radiometer.skip_damaged,
             cache=setting(settings.downloads.cache),
             downloads=download_settings,
+            lenders=overlap_extracts,
+            borrowers=waiting_extracts,
             data=download_data,
         script:
             "../workflow_scripts/inputs/download_radiometer.py"
@@ -125,6 +146,7 @@ else:
         input:
             cells=CELLS,
             listing=LISTING,
+            extracts=EXTRACTS if FROM_EARTHDATA else [],
         output:
             brightness=CUBE,
         resources:
@@ -152,12 +174,38 @@ if settings.radiometer.source == "local":
         script:
             "../workflow_scripts/inputs/list_overlap.py"
 
+elif FROM_EARTHDATA:
+
+    rule download_overlap:
+        """Download the files that show a platform and its partner together."""
+        input:
+            cells=CELLS,
+        output:
+            listing=OVERLAP,
+            extracts=directory(OVERLAP_EXTRACTS),
+        priority: 1  # before the cubes' downloads, which take over the extracts that they share
+        retries: 0
+        localrule: True
+        resources:
+            **needs(0, 120),
+            downloads=1,
+        params:
+            partner=partner_of,
+            extent=setting(EXTENT),
+            earthdata=setting(settings.radiometer.earthdata),
+            skip_damaged=settings.radiometer.skip_damaged,
+            cache=setting(settings.downloads.cache),
+            downloads=download_settings,
+        script:
+            "../workflow_scripts/inputs/download_overlap.py"
+
 
 rule fit_calibration:
     """Fit a platform's channels to its partner's, on the days that both flew."""
     input:
         cells=CELLS,
         listing=[] if settings.simulated else OVERLAP,
+        extracts=OVERLAP_EXTRACTS if FROM_EARTHDATA else [],
     output:
         table=CALIBRATION,
     resources:

@@ -1,25 +1,13 @@
 # What was observed, and the page that tells the whole run.
 
-CLEARANCE_CUBES = {
-    "spring" if method in clearance_settings.SERIES_METHODS else "thaw"
-    for method in settings.clearance.methods
-}
-CLEARANCE_CUBES |= {"spring"} if len(CLEARANCE_NODES) == 2 else set()
-CLEARANCE_CUBES |= {"thaw"} if settings.clearance.daily_flags else set()
-USES_AND_NODES = [
-    *((cube, node) for cube in sorted(CLEARANCE_CUBES) for node in CLEARANCE_NODES),
-    *(("cover", node) for node in dict.fromkeys(COVER_NODES + SWE_NODES)),
-]
-CUBES_IN_USE = list(dict.fromkeys((cube, n) for use, n in USES_AND_NODES for cube in USES[use]))
-CALIBRATIONS = calibrations(sorted({node for _, node in USES_AND_NODES}, reverse=True), YEARS)
+from snowrecord.workflow import uses
+
+USES_AND_NODES = uses.uses_and_nodes(settings)
+CUBES_IN_USE = uses.cubes_and_nodes(settings)
+CALIBRATIONS = calibrations(uses.nodes_in_use(settings), YEARS)
 LEARNERS = [m for m in settings.clearance.methods if m in clearance_settings.LEARNING_METHODS]
 COURSES = station_tables(YEARS, "courses") if SWE_NODES else []
 REFERENCES = [reference.product for reference in settings.cover.references if COVER_NODES]
-
-if workflow.is_main_process and (gigabytes := sizes.download_gigabytes(settings, CUBES_IN_USE)):
-    logger.warning(
-        f"This run downloads roughly {gigabytes:.1f} GB into {settings.downloads.cache}, less what is there already."
-    )
 
 
 rule summarise_coverage:

@@ -5,6 +5,7 @@ rule download_stations:
     """Download a year of station reports from NOAA."""
     output:
         listing=f"{WORK}/downloads/{{network}}-{{entry}}/{{year}}.json",
+    retries: 0  # it has tried each file several times already
     localrule: True
     resources:
         **needs(0, 60),

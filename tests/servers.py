@@ -20,6 +20,9 @@ class Provider:
         self.files, self.requests = {}, []
         self.faults = defaultdict(list)  # by path; each is used once
         self.delay_s = 0
+        self.page_size = 2000
+        self.redirects = {}  # by path
+        self.authorizations = {}  # by path, the last that was sent
         self.server = ThreadingHTTPServer(
             ("127.0.0.1", 0), type("Bound", (Handler,), {"provider": self})
         )
@@ -61,7 +64,9 @@ class Handler(BaseHTTPRequestHandler):
 
     def do_POST(self):
         self.provider.requests.append(self.path)
-        if (
+        if faults := self.provider.faults[self.path]:
+            self.answer(b"trouble", faults.pop(0))
+        elif (
             self.headers.get("Authorization")
             == "Basic " + b64encode(f"{USER}:{PASSWORD}".encode()).decode()
         ):
@@ -72,6 +77,7 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         provider, url = self.provider, urlsplit(self.path)
         provider.requests.append(url.path)
+        provider.authorizations[url.path] = self.headers.get("Authorization")
         body = provider.files.get(url.path, b"")
         fault = provider.faults[url.path].pop(0) if provider.faults[url.path] else None
         time.sleep(provider.delay_s)
@@ -85,7 +91,9 @@ class Handler(BaseHTTPRequestHandler):
         elif fault == "garbage":
             self.answer(body[: len(body) // 2])
         elif url.path == "/search/granules.umm_json":
-            self.search(parse_qs(url.query))
+            self.search(parse_qs(url.query), fault)
+        elif url.path in provider.redirects:
+            self.answer(status=303, Location=provider.redirects[url.path])
         elif (
             url.path.startswith("/protected/")
             and self.headers.get("Authorization") != f"Bearer {TOKEN}"
@@ -94,7 +102,7 @@ class Handler(BaseHTTPRequestHandler):
         else:
             self.answer(body, 200 if url.path in provider.files else 404)
 
-    def search(self, query):
+    def search(self, query, fault):
         """Like the real one, it gives some days too many: here, it ignores the dates."""
         assert query["options[readable_granule_name][pattern]"] == ["true"]
         patterns = query.get("readable_granule_name[]") or query["readable_granule_name"]
@@ -104,7 +112,7 @@ class Handler(BaseHTTPRequestHandler):
             if any(fnmatchcase(p, f"/protected/{pattern}") for pattern in patterns)
         ]
         start = int(self.headers.get("CMR-Search-After", 0))
-        end = start + min(int(query["page_size"][0]), 2000)
+        end = start + min(int(query["page_size"][0]), self.provider.page_size)
         links = [
             [
                 {"URL": f"s3://bucket{path}", "Type": "GET DATA VIA DIRECT ACCESS"},
@@ -113,9 +121,14 @@ class Handler(BaseHTTPRequestHandler):
             for path in paths[start:end]
         ]
         items = [
-            {"meta": {"concept-id": "G1-NSIDC_CPRD"}, "umm": {"RelatedUrls": urls}}
-            for urls in links
+            {"meta": {"concept-id": f"G{number}-NSIDC_CPRD"}, "umm": {"RelatedUrls": urls}}
+            for number, urls in enumerate(links, start)
         ]
+        if fault == "timed out":
+            self.answer(json.dumps({"items": items[:1]}).encode(), CMR_Hits=1, CMR_Time_Out="true")
+            return
+        if fault == "empty page":
+            items = []
         self.answer(
             json.dumps({"items": items}).encode(), CMR_Hits=len(paths), CMR_Search_After=end
         )

@@ -11,8 +11,10 @@ from builders import write_mod10c1
 from running import cells_of
 from servers import PASSWORD, TOKEN, USER, Provider
 from snowrecord import SnowrecordError
+from snowrecord.archives.download.earthdata import log_in
+from snowrecord.archives.download.granules import Fetcher
 from snowrecord.archives.download.noaa import download_station_files
-from snowrecord.archives.download.radiometer import download_cube_files
+from snowrecord.archives.download.radiometer import Catalogue
 from snowrecord.archives.download.references import download_reference_files
 from snowrecord.archives.radiometer.choice import Wanted
 from snowrecord.radiometer.seasons import days_of
@@ -22,6 +24,8 @@ from snowrecord.settings.places import Extent
 from snowrecord.settings.radiometer import Downloads, Earthdata
 from snowrecord.settings.stations import StationSource
 from snowrecord.simulate.native import write_archive
+
+SEARCH = "/search/granules.umm_json"
 
 
 @pytest.fixture
@@ -48,7 +52,10 @@ def download(
 ):
     wanted = Wanted("spring", year, "morning", Extent(grid=grid), SCHEDULE)
     downloads = Downloads(**provider.downloads(tmp_path / "cache", **settings))
-    return download_cube_files(wanted, Earthdata(**earthdata or {}), downloads, skip)
+    earthdata = Earthdata(**earthdata or {})
+    fetcher = Fetcher(earthdata.dataset, downloads, skip)
+    chosen = Catalogue(earthdata, wanted.extent, "morning", downloads).cube_files(wanted)
+    return fetcher.fetch(chosen), fetcher.skipped
 
 
 def cached(tmp_path):
@@ -79,13 +86,97 @@ def test_every_page_of_a_search_is_read(provider, tmp_path):
     stale = {provider.wanted[0].replace("2501010000", f"{n:010}"): b"" for n in range(2100)}
     provider.files = stale | provider.files
     assert len(download(provider, tmp_path)[0]) == 6
-    assert provider.requests.count("/search/granules.umm_json") == 2
 
 
-@pytest.mark.parametrize("fault", [429, 503, "cut", "stall", "garbage"])
+def test_a_short_page_does_not_end_a_search(provider, tmp_path):
+    provider.page_size = 3
+    assert len(download(provider, tmp_path)[0]) == 6
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"), [("timed out", "timed out"), ("empty page", "counted 8 granules")]
+)
+def test_an_incomplete_search_is_repeated_and_never_taken_for_whole(
+    provider, tmp_path, fault, message
+):
+    provider.faults[SEARCH] += [fault] * 4
+    with pytest.raises(SnowrecordError, match=message):
+        download(provider, tmp_path)
+    assert len(download(provider, tmp_path)[0]) == 6
+
+
+def test_a_day_that_the_scheduled_platform_lacks_comes_from_another(provider, tmp_path):
+    for path in provider.wanted:
+        if "20010102" in path:
+            provider.files[path.replace("F13", "F15")] = provider.files.pop(path)
+    assert [f["platform"] for f in download(provider, tmp_path)[0][::2]] == ["F13", "F15", "F13"]
+
+
+def test_an_expired_signature_is_renewed_and_gets_no_credential(provider, tmp_path):
+    Path(os.environ["NETRC"]).write_text("default login anonymous password guest")
+    provider.files["/signed"] = provider.files[provider.wanted[0]]
+    other_host = provider.url.replace("127.0.0.1", "localhost")
+    provider.redirects[provider.wanted[0]] = f"{other_host}/signed?signature=secret"
+    provider.faults["/signed"].append(403)
+    assert len(download(provider, tmp_path)[0]) == 6
+    assert provider.authorizations["/signed"] is provider.authorizations[SEARCH] is None
+
+
+def test_a_busy_login_is_retried_and_does_not_blame_the_password(provider, tmp_path, monkeypatch):
+    monkeypatch.delenv("EARTHDATA_TOKEN")
+    monkeypatch.setenv("EARTHDATA_USERNAME", USER)
+    monkeypatch.setenv("EARTHDATA_PASSWORD", PASSWORD)
+    provider.faults["/token"] += [429, 503, 503, 500]
+    settings = Downloads(**provider.downloads(tmp_path))
+    with pytest.raises(SnowrecordError, match=r"HTTP 503.*Run again later"):
+        log_in(settings)
+    assert log_in(settings).headers["Authorization"] == f"Bearer {TOKEN}"
+
+
+def test_broken_credentials_are_not_quoted(provider, tmp_path, monkeypatch):
+    Path(os.environ["NETRC"]).write_text(f"machine localhost login {USER} {PASSWORD} x")
+    for token, message in ((f"{TOKEN}\nmore", "line break"), ("", "netrc")):
+        monkeypatch.setenv("EARTHDATA_TOKEN", token)
+        with pytest.raises(SnowrecordError, match=message) as refusal:
+            download(provider, tmp_path)
+        assert "secret" not in str(refusal.value)
+
+
+def test_a_retired_data_set_says_what_to_use(provider, tmp_path):
+    with pytest.raises(SnowrecordError, match=r"NSIDC-0032 is retired.*NSIDC-0630"):
+        download(provider, tmp_path, grid="ease1-north", earthdata={"dataset": "NSIDC-0032"})
+
+
+def test_an_overlap_is_sought_from_f17s_first_file_and_may_be_absent(provider, tmp_path):
+    extent, settings = Extent(grid="ease2-north"), Downloads(**provider.downloads(tmp_path))
+    catalogue = Catalogue(Earthdata(), extent, "morning", settings)
+    assert catalogue.overlap_files(("F17", "F13")) == []
+    for source in ("F13_SSMI", "F17_SSMIS"):
+        name = f"NSIDC0630_GRD_EASE2_N25km_{source}_M_37V_20090115_2501010000_v2.0.nc"
+        provider.files[f"/protected/{name}"] = b""
+    assert [g.platform for _, g in catalogue.overlap_files(("F17", "F13"))] == ["F17", "F13"]
+
+
+def test_an_ended_or_moved_station_source_is_told_as_such(provider, tmp_path, caplog):
+    source = StationSource(
+        format="gsod",
+        url=f"{provider.url}/{{year}}.tar.gz",
+        station_list_url=f"{provider.url}/list.csv",
+    )
+    settings = Downloads(**provider.downloads(tmp_path))
+    assert download_station_files(source, 2026, date.today(), settings) == []
+    assert "ended on 2025-08-29" in caplog.text and not provider.requests
+    provider.redirects["/2001.tar.gz"] = "/index"
+    provider.files["/index"] = b"<html>Index of /</html>"
+    with pytest.raises(SnowrecordError, match=r"moved.*station_list_url") as refusal:
+        download_station_files(source, 2001, date.today(), settings)
+    assert "login" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("fault", [408, 429, 503, "cut", "stall", "garbage"])
 def test_passing_faults_are_retried(provider, tmp_path, fault):
     provider.faults[provider.wanted[2]] += [fault, fault]
-    provider.faults["/search/granules.umm_json"].append(502)
+    provider.faults[SEARCH].append(502)
     assert len(download(provider, tmp_path, timeout_s=0.5, attempts=6)[0]) == 6
     assert provider.requests.count(provider.wanted[2]) >= 3
 
@@ -125,7 +216,7 @@ def test_damaged_files_can_be_skipped_and_a_spoilt_cache_heals(provider, tmp_pat
 
 
 def test_an_empty_season_is_an_error(provider, tmp_path):
-    with pytest.raises(SnowrecordError, match=r"no files.*F13.*2002"):
+    with pytest.raises(SnowrecordError, match=r"no files.*any platform.*2002"):
         download(provider, tmp_path, year=2002)
 
 
@@ -154,6 +245,8 @@ def test_password_from_netrc_or_the_environment(provider, tmp_path, monkeypatch,
         (1990, "ease1-north", "NSIDC-0032", SCHEDULE),
         (2005, "ease1-north", "NSIDC-0301", {"AQUA": date.min}),
         (2020, "ease2-north-6.25km", "NSIDC-0630", SCHEDULE),
+        (2026, "ease2-north", "NSIDC-0630", SCHEDULE),
+        (2020, "ease2-north", "NSIDC-0630", {"GCOMW1": date.min}),
     ],
 )
 def test_other_data_sets(provider, tmp_path, year, grid, dataset, schedule):

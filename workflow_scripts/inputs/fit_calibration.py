@@ -22,6 +22,7 @@ from snowrecord.workflow.job import run_job
 def fit_calibration(
     cells: Path,
     listing: Path | None,
+    extracts: Path | None,
     table: Path,
     platform: str,
     partner: str,
@@ -37,7 +38,7 @@ def fit_calibration(
     def listed(path: Path) -> Iterator[Image]:
         for file in read_listing(path)[0]:
             with unless_damaged(skip_damaged, [], "radiometer.skip_damaged"):
-                centikelvin = read_listed(file, land, provenance)[used]
+                centikelvin = read_listed(file, land, provenance, extracts)[used]
                 yield Image(
                     file["platform"], file["channel"], date.fromisoformat(file["day"]), centikelvin
                 )

@@ -18,6 +18,7 @@ from snowrecord.workflow.job import run_job
 def grid_radiometer(
     cells: Path,
     listing: Path,
+    extracts: Path | None,
     brightness: Path,
     cube: str,
     year: int,
@@ -29,7 +30,7 @@ def grid_radiometer(
         writer.skipped += skipped
         for file in progress(files, "files"):
             with unless_damaged(skip_damaged, writer.skipped, "radiometer.skip_damaged"):
-                centikelvin = read_listed(file, land, provenance)
+                centikelvin = read_listed(file, land, provenance, extracts)
                 day = day_of_year(date.fromisoformat(file["day"])) - 1
                 writer.put(file["channel"], day, file["platform"], centikelvin)
         if files and not any(counts.any() for counts in writer.observed.values()):

@@ -57,8 +57,8 @@ def _files(
         return local.files_of(year), local.catalogues()
     if source.format == "simulated":
         return [next(fetched)], []
-    reports, *catalogues = (Path(file["path"]) for file in read_listing(next(fetched))[0])
-    return [reports], [source.station_list] if source.station_list else catalogues
+    paths = [Path(file["path"]) for file in read_listing(next(fetched))[0]]  # none, once it ended
+    return paths[:1], [source.station_list] if source.station_list else paths[1:]
 
 
 if __name__ == "__main__":

@@ -10,6 +10,9 @@ from snowrecord.errors import SnowrecordError
 from snowrecord.products.provenance import own_checksum, read_provenance, sha256_of
 from snowrecord.settings.stations import StationSource
 
+# A download that was not kept has its address and checksum on record, and breaks no link.
+SOUND = ("unchanged", "not kept")
+
 
 @dataclass
 class Audit:
@@ -25,7 +28,7 @@ class Audit:
 
     @property
     def changed(self) -> list[str]:
-        broken = {link["path"] for link in self.links if link["status"] != "unchanged"}
+        broken = {link["path"] for link in self.links if link["status"] not in SOUND}
         return sorted(broken | {path for path, file in self.files.items() if file["edited"]})
 
     @property
@@ -59,7 +62,7 @@ class Audit:
     def _status(self, link: dict[str, Any]) -> str:
         checksum = self._checksum(link["path"])
         if checksum is None:
-            return "missing"
+            return "missing" if link.get("kept", True) else "not kept"
         return "unchanged" if checksum == link["sha256"] or _rows_hold(link) else "changed"
 
 

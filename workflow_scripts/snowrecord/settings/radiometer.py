@@ -8,12 +8,26 @@ from pydantic import Field, field_validator, model_validator
 from snowrecord.radiometer.sensors import PLATFORMS, SCHEDULE
 from snowrecord.settings.section import Count, NotNegative, Positive, Section, Seed, Url, UserPath
 
+# Under `keep: false`, at most so many of the provider's files are on the disk at once.
+FILES_AT_ONCE = 40
+
 
 class Earthdata(Section):
     dataset: Literal["NSIDC-0630", "NSIDC-0032", "NSIDC-0301"] = "NSIDC-0630"
-    """Only NSIDC-0630 covers the whole record. NSIDC-0032 takes SMMR's years from NSIDC-0071."""
+    """The other two are retired, and can likely not be downloaded any more."""
     version: str | None = None
     """By default the data set's last: 2, 2 and 1."""
+
+    @property
+    def retirement(self) -> str:
+        """What to use instead, if the data set is retired; else empty."""
+        if self.dataset == "NSIDC-0630":
+            return ""
+        return (
+            f"{self.dataset} is retired, and NASA's catalogue seems to offer none of its files. "
+            "Remove radiometer.earthdata and grid to download NSIDC-0630, or give your own copy "
+            "as radiometer.path; a folder of the download cache will do."
+        )
 
 
 class Simulation(Section):
@@ -72,6 +86,8 @@ class Radiometer(Section):
 class Downloads(Section):
     cache: UserPath = Field(default="~/.cache/snowrecord", validate_default=True)
     """Downloads are kept here and shared between runs."""
+    keep: bool = True
+    """With `false`, each radiometer file is removed once the run's cells have been read from it."""
     connections: Count = Field(default=4, le=16)
     """Files fetched at once."""
     timeout_s: Positive = 60

@@ -14,7 +14,7 @@ from snowrecord.errors import SnowrecordError
 from snowrecord.products.provenance import Provenance
 
 # Params that only tell Snakemake when to rerun, or that shape no value.
-NOT_SETTINGS = ("code", "data", "cache", "downloads")
+NOT_SETTINGS = ("code", "data", "cache", "downloads", "lenders", "borrowers")
 
 
 def run_job(function: Callable[..., None], snakemake: Any) -> None:
@@ -33,7 +33,8 @@ def run_job(function: Callable[..., None], snakemake: Any) -> None:
         settings = {name: value for name, value in given.items() if name not in NOT_SETTINGS}
         provenance = Provenance(function.__name__, params["code"].split()[-1], settings)
         for path in dict.fromkeys(snakemake.input):
-            provenance.add_input(Path(path))
+            if path != files.get("extracts"):  # they stand in for sources, and do not last
+                provenance.add_input(Path(path))
         arguments: dict[str, Any] = {}
         for name, parameter in inspect.signature(function).parameters.items():
             if name == "provenance":

@@ -1,13 +1,17 @@
-"""Rough sizes of a run, from the settings alone: its cells, its jobs' needs and its downloads."""
+"""Rough sizes of a run, from the settings alone: its cells, its jobs' needs and its disk."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from snowrecord.earth.grids import EARTH_RADIUS_KM, GRIDS
+from snowrecord.radiometer.calibration import SAMPLED_DAYS
 from snowrecord.radiometer.seasons import cube_channels
+from snowrecord.radiometer.sensors import CHANNELS
 from snowrecord.settings.places import Extent
+from snowrecord.settings.radiometer import FILES_AT_ONCE
 from snowrecord.settings.run import Settings
+from snowrecord.workflow.uses import calibrated_platforms, cubes_and_nodes, nodes_in_use
 
 HEMISPHERE_CELLS = 160_000
 LAND_SHARE_OF_WHOLE_GRID = 0.4
@@ -17,6 +21,11 @@ UNBANDED_SHARE = 0.1
 FLAT_MB, GRD_MB, SIR_MB = 0.45, 2.5, 50
 STATIONS_MB = {"gsod": 80, "ghcnd": 160}
 REFERENCE_MB = {"ims": 0.03, "mod10c1": 4.5, "ae_dysno": 2}
+# Bytes a cell: for each file in a cube, and for a year and node of a product with its workings.
+CUBE_BYTES = 1.3
+PRODUCT_BYTES = {"clearance": 700, "cover": 250, "swe": 600}
+# Minutes for a job to start, on top of its work. A year's submission adds up those of its jobs.
+START_MINUTES = 4
 
 
 def estimated_cells(extent: Extent) -> float:
@@ -49,32 +58,75 @@ def job_needs(cells: float, megabytes: float, minutes: float) -> dict[str, Calla
     held = min(hemispheres, 1 + UNBANDED_SHARE * (hemispheres - 1))
     return {
         "mem_mb": doubling(1000 + megabytes * held),
-        "runtime": doubling(10 + minutes * hemispheres),
+        "runtime": doubling(START_MINUTES + minutes * hemispheres),
     }
 
 
-def download_gigabytes(settings: Settings, cubes: Sequence[tuple[str, str]]) -> float:
-    """For (cube, node) pairs. A file that several cubes need counts once."""
-    files = {
+def download_announcement(settings: Settings) -> str:
+    """Empty if nothing is downloaded."""
+    total_gb, kept_gb = download_gigabytes(settings), cache_gigabytes(settings)
+    if not total_gb:
+        return ""
+    downloads = f"This run downloads roughly {total_gb:.1f} GB"
+    if kept_gb == total_gb:
+        return f"{downloads} into {settings.downloads.cache}, less what is there already."
+    return f"{downloads}, and keeps {kept_gb:.1f} GB of it in {settings.downloads.cache}."
+
+
+def download_gigabytes(settings: Settings) -> float:
+    files = _cube_files(settings) + _overlap_files(settings)
+    return files * _downloaded_file_mb(settings) / 1000 + _ground_gigabytes(settings)
+
+
+def cache_gigabytes(settings: Settings) -> float:
+    """What stays in the cache."""
+    return download_gigabytes(settings) if settings.downloads.keep else _ground_gigabytes(settings)
+
+
+def results_gigabytes(settings: Settings) -> float:
+    """The most that `results/` holds at any moment."""
+    bytes_a_cell = CUBE_BYTES * _cube_files(settings)
+    for product, yearly_bytes in PRODUCT_BYTES.items():
+        bytes_a_cell += yearly_bytes * len(settings.nodes_of(product)) * len(settings.all_years)
+    passing_mb = 0.0
+    if not settings.downloads.keep:
+        bytes_a_cell += CUBE_BYTES * _overlap_files(settings)
+        passing_mb = FILES_AT_ONCE * _downloaded_file_mb(settings)
+    return bytes_a_cell * estimated_cells(settings.extent) / 1e9 + passing_mb / 1000
+
+
+def _downloaded_file_mb(settings: Settings) -> float:
+    grid = settings.extent.grid
+    if settings.radiometer.source != "earthdata":
+        return 0
+    return FLAT_MB if grid.startswith("ease1") else SIR_MB if grid.endswith("km") else GRD_MB
+
+
+def _cube_files(settings: Settings) -> float:
+    """A file that several cubes need counts once."""
+    of_a_year = {
         (node, day, channel)
-        for cube, node in (cubes if settings.radiometer.source == "earthdata" else ())
+        for cube, node in cubes_and_nodes(settings)
         for day, channels in cube_channels(cube, 2001, *settings.extent.latitudes).items()
         for channel in channels
     }
-    grid = settings.extent.grid
-    file_mb = FLAT_MB if grid.startswith("ease1") else SIR_MB if grid.endswith("km") else GRD_MB
-    years = settings.all_years
     # SMMR was on every other day.
-    megabytes = file_mb * len(files) * sum(0.5 if year <= 1987 else 1 for year in years)
-    megabytes += len(years) * sum(
-        STATIONS_MB[s.format] for s in settings.station_sources if s.downloaded
-    )
+    return len(of_a_year) * sum(0.5 if year <= 1987 else 1 for year in settings.all_years)
+
+
+def _overlap_files(settings: Settings) -> int:
+    """Of both platforms of each overlap. Some are a cube's too, so this errs on the high side."""
+    overlaps = len(calibrated_platforms(settings)) * len(nodes_in_use(settings))
+    return overlaps * SAMPLED_DAYS * len(CHANNELS) * 2
+
+
+def _ground_gigabytes(settings: Settings) -> float:
+    """The stations' reports and the other snow maps."""
+    years = settings.all_years
+    sources = [source for source in settings.station_sources if source.downloaded]
+    megabytes: float = len(years) * sum(STATIONS_MB[source.format] for source in sources)
     for reference in settings.cover.references:
         if not reference.path and "cover" in settings.products:
-            megabytes += (
-                REFERENCE_MB[reference.product]
-                * 365
-                / reference.every_days
-                * sum(year >= 2000 for year in years)
-            )
+            maps = 365 / reference.every_days * sum(year >= 2000 for year in years)
+            megabytes += REFERENCE_MB[reference.product] * maps
     return megabytes / 1000

@@ -15,9 +15,14 @@ from urllib.parse import urlsplit
 import requests
 
 from snowrecord.archives.damage import unless_damaged
-from snowrecord.archives.download.web import LOGIN_REMEDY, public_address, with_retries
+from snowrecord.archives.download.web import (
+    LOGIN_REMEDY,
+    public_address,
+    refuse_web_page,
+    with_retries,
+)
 from snowrecord.archives.packed import MAX_BUNDLE_BYTES, MB, too_large
-from snowrecord.errors import DamagedFileError, SnowrecordError
+from snowrecord.errors import DamagedFileError
 from snowrecord.products.atomic import atomically, write_bytes, writing
 from snowrecord.products.provenance import FORMAT_VERSION, check_format, sha256_of
 from snowrecord.progress import progress
@@ -34,8 +39,15 @@ def file_name(url: str) -> str:
 
 class CacheFolder:
     def __init__(
-        self, folder: Path, session: requests.Session, check: Check, settings: Downloads
+        self,
+        folder: Path,
+        session: requests.Session,
+        check: Check,
+        settings: Downloads,
+        page_remedy: str = f"It is likely a login page. {LOGIN_REMEDY}",
     ) -> None:
+        """`page_remedy` is what to do if a web page comes in place of a file."""
+        self.page_remedy = page_remedy
         self.folder, self.session, self.check, self.settings = folder, session, check, settings
         self.manifest_path = folder / "manifest.json"
         self.manifest: dict[str, Entry] = {}
@@ -126,13 +138,8 @@ class CacheFolder:
                 file = partial.open("wb", buffering=0)
             with file:
                 for part in response.iter_content(MB):
-                    if not file.tell() and part.lstrip()[:9].lower().startswith(
-                        (b"<!doctype", b"<html")
-                    ):
-                        raise SnowrecordError(
-                            f"{public_address(url)} sent a web page, likely a login page, in "
-                            f"place of the file. {LOGIN_REMEDY}"
-                        )
+                    if not file.tell():
+                        refuse_web_page(part, url, self.page_remedy)
                     if file.tell() > MAX_BUNDLE_BYTES:
                         raise too_large(public_address(url), MAX_BUNDLE_BYTES)
                     with writing(path):

@@ -1,74 +1,106 @@
-"""Logging in to NASA Earthdata and searching its catalogue, through earthaccess."""
+"""Logging in to NASA Earthdata."""
 
-import logging
+import netrc
 import os
-import warnings
-from collections.abc import Sequence
-from dataclasses import replace
-from datetime import date
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import requests
-from earthaccess import Auth, DataGranules
-from earthaccess.exceptions import LoginAttemptFailure, LoginStrategyUnavailable
-from earthaccess.system import EDLHostname
+from requests.auth import HTTPBasicAuth
 
 from snowrecord.archives.download.web import guarded, with_retries
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.radiometer import Downloads
 
+TOKEN_VARIABLE = "EARTHDATA_TOKEN"
+
+
+class NasaSession(requests.Session):
+    """Sends the token, if given, and never what netrc holds.
+
+    A plain session would replace the token by netrc's `default` entry, and would send netrc's
+    password again whenever it is redirected to the login's host.
+    """
+
+    def __init__(self, token: str = "") -> None:
+        super().__init__()
+        self.auth = lambda request: request  # with any `auth`, netrc is not asked
+        if token:
+            self.headers["Authorization"] = f"Bearer {token}"
+
+    def rebuild_auth(self, request: requests.PreparedRequest, response: requests.Response) -> None:
+        if self.should_strip_auth(response.url, request.url or ""):
+            request.headers.pop("Authorization", None)
+
 
 def log_in(settings: Downloads) -> requests.Session:
-    """From the environment or from netrc. It never prompts."""
-    logging.getLogger("earthaccess").setLevel(logging.CRITICAL)  # it logs what the server answered
-    # earthaccess lets even an empty token override a good password.
-    if token := os.environ.pop("EARTHDATA_TOKEN", "").strip():
-        os.environ["EARTHDATA_TOKEN"] = token
-    auth = Auth()
-    # The password goes to this host alone, and netrc is asked for this host's.
-    host = EDLHostname(urlsplit(settings.login_url).hostname or "")
-    auth.system = replace(auth.system, edl_hostname=host)
-    auth.EDL_FIND_OR_CREATE_TOKEN_URL = settings.login_url
+    """A session for NASA's files."""
+    return guarded(NasaSession(find_token(settings)), settings)
 
-    def attempt() -> bool:
-        for strategy in ("environment", "netrc"):
-            try:
-                return auth.login(strategy).authenticated
-            except LoginStrategyUnavailable:
-                continue
-        return False
 
-    try:
-        logged_in = with_retries(attempt, settings.login_url, settings)
-    except LoginAttemptFailure:
+def log_in_for_all_jobs(settings: Downloads) -> None:
+    """Jobs inherit the token with the environment. It is never written to a file."""
+    os.environ[TOKEN_VARIABLE] = find_token(settings)
+
+
+def find_token(settings: Downloads) -> str:
+    """The environment's token, or else the one that a password buys. It never prompts."""
+    token = os.environ.get(TOKEN_VARIABLE, "").strip() or _exchange_password(settings)
+    if not (token.isascii() and token.isprintable()):
         raise SnowrecordError(
-            "Earthdata did not accept the login. Check EARTHDATA_USERNAME and "
-            "EARTHDATA_PASSWORD, or ~/.netrc."
-        ) from None
-    if not logged_in:
-        raise SnowrecordError(
-            "No Earthdata credentials were found. Set EARTHDATA_TOKEN, or EARTHDATA_USERNAME and "
-            "EARTHDATA_PASSWORD, or add the machine urs.earthdata.nasa.gov to ~/.netrc. "
-            "Accounts are free at https://urs.earthdata.nasa.gov."
+            f"{TOKEN_VARIABLE} holds a line break or another character that no token has. "
+            "Copy it again from https://urs.earthdata.nasa.gov."
         )
-    return guarded(auth.get_session(), settings)
+    return token
 
 
-def search_links(
-    dataset: str, version: str, days: Sequence[date], patterns: list[str], settings: Downloads
-) -> list[str]:
-    """Addresses of the files of the granules so named. Some may be of neighbouring days."""
-    warnings.filterwarnings("ignore", category=FutureWarning, module="earthaccess")  # at itself
-    query = DataGranules()
-    query.mode(settings.catalogue_url.rstrip("/") + "/")
-    query.session = guarded(requests.Session(), settings)
-    query.short_name(dataset).version(version).granule_name(patterns)
-    query.temporal(f"{min(days)}T00:00:00Z", f"{max(days)}T23:59:59Z")
+def _exchange_password(settings: Downloads) -> str:
+    session, url = guarded(NasaSession(), settings), settings.login_url
+    user, password = _credentials(urlsplit(url).hostname or "")
+
+    def attempt() -> str:
+        try:
+            answer = session.post(
+                url,
+                auth=HTTPBasicAuth(user.encode(), password.encode()),
+                headers={"Accept": "application/json"},
+                allow_redirects=False,
+            )
+            return str(answer.json()["access_token"])
+        except requests.HTTPError as error:
+            if error.response is None or error.response.status_code not in (400, 401, 403):
+                raise
+            raise SnowrecordError(
+                "Earthdata did not accept the login. Check EARTHDATA_USERNAME and "
+                "EARTHDATA_PASSWORD, or ~/.netrc. A few wrong passwords lock an account, so "
+                "this one was sent once."
+            ) from None
+        except (requests.JSONDecodeError, KeyError, TypeError):
+            raise SnowrecordError(
+                f"{url} answered without a token. Check downloads.login_url, or set "
+                f"{TOKEN_VARIABLE}."
+            ) from None
+
+    return with_retries(attempt, url, settings)
+
+
+def _credentials(host: str) -> tuple[str, str]:
+    """User name and password, from the environment or from netrc's entry for this very host."""
+    user, password = (os.environ.get(f"EARTHDATA_{name}") for name in ("USERNAME", "PASSWORD"))
+    if user and password:
+        return user, password
+    path = Path(os.environ.get("NETRC") or "~/.netrc").expanduser()
     try:
-        granules = with_retries(lambda: query.get(limit=10**6), settings.catalogue_url, settings)
-        return [link for granule in granules for link in granule.data_links(access="external")]
-    except (KeyError, TypeError):
+        entry = netrc.netrc(path).hosts.get(host) if path.exists() else None
+    except (netrc.NetrcParseError, OSError, UnicodeError):  # their messages quote the file
         raise SnowrecordError(
-            f"{settings.catalogue_url} does not answer like NASA's catalogue. Check "
-            "downloads.catalogue_url."
+            f"{path} cannot be read as a netrc file. Check its permissions, and write each entry "
+            "as: machine HOST login NAME password SECRET."
         ) from None
+    if entry and entry[0] and entry[2]:
+        return entry[0], entry[2]
+    raise SnowrecordError(
+        f"No Earthdata credentials were found. Set {TOKEN_VARIABLE}, or EARTHDATA_USERNAME and "
+        f"EARTHDATA_PASSWORD, or add the machine {host} to ~/.netrc. "
+        "Accounts are free at https://urs.earthdata.nasa.gov."
+    )

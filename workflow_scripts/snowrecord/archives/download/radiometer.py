@@ -1,106 +1,111 @@
-"""Downloading the files of one cube."""
+"""Finding in NASA's catalogue the files of one cube, or of two platforms' overlap."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
-from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from snowrecord.archives.download.cache import CacheFolder, file_name
-from snowrecord.archives.download.earthdata import log_in, search_links
-from snowrecord.archives.radiometer.cetb import open_cetb
-from snowrecord.archives.radiometer.choice import Wanted, choose, listing_entry
-from snowrecord.archives.radiometer.flat import decode_flat, read_bytes
-from snowrecord.archives.radiometer.names import GRID_NAMES, parse_name
-from snowrecord.earth.grids import GRIDS
+from snowrecord.archives.download.cache import file_name
+from snowrecord.archives.download.catalogue import search_links
+from snowrecord.archives.radiometer.choice import Wanted, choose
+from snowrecord.archives.radiometer.names import GRID_NAMES, Granule, parse_name
+from snowrecord.archives.radiometer.overlaps import choose_pairs
 from snowrecord.errors import SnowrecordError
-from snowrecord.radiometer.sensors import PLATFORMS, node_of, pass_of, scheduled_platform
+from snowrecord.radiometer.calibration import overlap, overlap_years
+from snowrecord.radiometer.seasons import CUBES, SPRING_CHANNELS
+from snowrecord.radiometer.sensors import CHANNELS, PLATFORMS, node_of, pass_of, scheduled_platform
+from snowrecord.settings.places import Extent
 from snowrecord.settings.radiometer import Downloads, Earthdata
 
 LAST_VERSIONS = {"NSIDC-0630": "2", "NSIDC-0032": "2", "NSIDC-0071": "1", "NSIDC-0301": "1"}
 
 
-def download_cube_files(
-    wanted: Wanted, earthdata: Earthdata, settings: Downloads, skip_damaged: bool
-) -> tuple[list[dict[str, Any]], list[dict[str, str]]]:
-    """The listing, and the files skipped as damaged."""
-    session = log_in(settings)
-    days_of_platform = defaultdict(list)
-    for day in wanted.days:
-        platform = (
-            "AQUA"
-            if earthdata.dataset == "NSIDC-0301"
-            else scheduled_platform(day, wanted.schedule)
+@dataclass(frozen=True)
+class Catalogue:
+    """The part of it that has one data set, on one grid, for one node."""
+
+    earthdata: Earthdata
+    extent: Extent
+    node: str
+    settings: Downloads
+
+    def cube_files(self, wanted: Wanted) -> list[tuple[str, Granule]]:
+        """Each with its channel. There may be none, if another cube of the year has some."""
+        chosen = self.files_on(wanted.days, wanted)
+        others = (replace(wanted, cube=cube) for cube in CUBES if cube != wanted.cube)
+        if chosen or any(self.files_on(other.days, other) for other in others):
+            return chosen
+        raise self.absence(str(wanted))
+
+    def files_on(self, days: Sequence[date], wanted: Wanted) -> list[tuple[str, Granule]]:
+        """Of the scheduled platforms, and of any other on the days that those lack."""
+        # Every cube looks for the two main channels, so that all choose the same platform.
+        channels = {*SPRING_CHANNELS, *CUBES[wanted.cube].channels}
+        days_of_platform = defaultdict(list)
+        for day in days:
+            days_of_platform[scheduled_platform(day, wanted.schedule)].append(day)
+        granules = []
+        for platform, own_days in days_of_platform.items():
+            granules += self._search([platform], own_days, channels) if platform else []
+        found = {(granule.day, granule.channel) for granule in granules}
+        lacking = [day for day in days if any((day, c) not in found for c in SPRING_CHANNELS)]
+        if lacking:
+            flying = [p for p, about in PLATFORMS.items() if about.first_day.year <= wanted.year]
+            flying = [p for p in flying if wanted.year <= PLATFORMS[p].last_day.year]
+            granules += self._search(flying, lacking, channels)
+        return choose(granules, wanted)
+
+    def overlap_files(self, platforms: tuple[str, str]) -> list[tuple[str, Granule]]:
+        """None if the catalogue has no day of both."""
+        years = overlap_years(*platforms)
+        days = [day for day in overlap(*platforms) if day.year in years]
+        granules = [g for p in platforms if days for g in self._search([p], days, CHANNELS)]
+        return choose_pairs(granules, platforms, self.node, self.extent)
+
+    def absence(self, what: str) -> SnowrecordError:
+        remedy = self.earthdata.retirement or "Check years and radiometer.earthdata."
+        return SnowrecordError(
+            f"NASA's catalogue has no files of {self.earthdata.dataset} from any platform for "
+            f"{what} on the grid {self.extent.grid}. {remedy}"
         )
-        if platform:
-            days_of_platform[platform].append(day)
-    granules = []
-    for platform, days in days_of_platform.items():
-        for link in _search(platform, days, wanted, earthdata, settings):
-            granule = parse_name(file_name(link), link)
-            if (
-                granule
-                and granule.platform == platform
-                and granule.day in days
-                and node_of(platform, granule.orbit_pass) == wanted.node
-            ):
-                granules.append(granule)
-    chosen = choose(granules, wanted)
-    if not chosen:
-        raise SnowrecordError(
-            f"NASA's catalogue has no files of {earthdata.dataset} from "
-            f"{' or '.join(days_of_platform) or 'any platform'} "
-            f"for {wanted} on the grid {wanted.extent.grid}. Check years, radiometer.schedule and "
-            "radiometer.earthdata."
-        )
-    cache = CacheFolder(
-        settings.cache / earthdata.dataset / str(wanted.year), session, _check, settings
-    )
-    entries = cache.fetch([granule.location for _, granule in chosen], skip_damaged=skip_damaged)
-    files = [
-        listing_entry(channel, g) | entries[g.location]
-        for channel, g in chosen
-        if g.location in entries
-    ]
-    return files, cache.skipped
 
+    def _search(
+        self, platforms: list[str], days: Sequence[date], channels: Iterable[str]
+    ) -> list[Granule]:
+        patterns = defaultdict(set)
+        for platform in platforms:
+            dataset, version = self._dataset_of(platform)
+            patterns[dataset, version].update(self._patterns(platform, version, channels))
+        links = [
+            link
+            for (dataset, version), own in patterns.items()
+            for link in search_links(dataset, version, days, sorted(own), self.settings)
+        ]
+        asked_days = set(days)
+        return [
+            granule
+            for link in links
+            if (granule := parse_name(file_name(link), link))
+            and granule.platform in platforms
+            and granule.day in asked_days
+            and node_of(granule.platform, granule.orbit_pass) == self.node
+        ]
 
-def _search(
-    platform: str, days: list[date], wanted: Wanted, earthdata: Earthdata, settings: Downloads
-) -> list[str]:
-    dataset: str = earthdata.dataset
-    version = earthdata.version or LAST_VERSIONS[dataset]
-    if dataset == "NSIDC-0032" and platform == "NIMBUS7":
-        dataset, version = "NSIDC-0071", LAST_VERSIONS["NSIDC-0071"]
-    grid = next(code for code, name in GRID_NAMES.items() if name == wanted.extent.grid)
-    if dataset != "NSIDC-0630":
-        # A granule of the older sets may hold many channels; its links are sorted out by name.
-        return search_links(
-            dataset,
-            version,
-            days,
-            [f"*-{grid}{wanted.year}???{pass_of(platform, wanted.node)}*"],
-            settings,
-        )
-    method, grid = ("GRD", f"{grid[0]}25km") if grid[1:] == "25KM" else ("SIR", f"{grid[0]}*km")
-    source, node = f"{platform}_{PLATFORMS[platform].sensor.name}", wanted.node[0].upper()
-    if version == "1":
-        pattern = f"NSIDC-0630-EASE2_{grid}-{source}-*-{{}}-{node}-{method}-*"
-    else:
-        pattern = f"NSIDC0630_{method}_EASE2_{grid}_{source}_{node}_{{}}_*"
-    labels = sorted({label for day in days for label in wanted.labels(platform, day)})
-    return search_links(
-        dataset, version, days, [pattern.format(label) for label in labels], settings
-    )
+    def _dataset_of(self, platform: str) -> tuple[str, str]:
+        dataset = self.earthdata.dataset
+        if dataset == "NSIDC-0032" and platform == "NIMBUS7":
+            return "NSIDC-0071", LAST_VERSIONS["NSIDC-0071"]
+        return dataset, self.earthdata.version or LAST_VERSIONS[dataset]
 
-
-def _check(path: Path, url: str) -> None:
-    granule = parse_name(file_name(url), url)
-    assert granule is not None
-    grid = GRIDS[granule.grid]
-    if grid.name.startswith("ease2"):
-        with open_cetb(path, grid) as (file, _, _):
-            file["TB"][:]
-    else:
-        decode_flat(read_bytes(path, grid), path, grid, np.arange(0, grid.rows * grid.columns, 7))
+    def _patterns(self, platform: str, version: str, channels: Iterable[str]) -> list[str]:
+        grid = next(code for code, name in GRID_NAMES.items() if name == self.extent.grid)
+        if self.earthdata.dataset != "NSIDC-0630":
+            # A granule of the older sets may hold many channels; its links are sorted out by name.
+            return [f"*-{grid}???????{pass_of(platform, self.node)}*"]
+        method, grid = ("GRD", f"{grid[0]}25km") if grid[1:] == "25KM" else ("SIR", f"{grid[0]}*km")
+        sensor, node = PLATFORMS[platform].sensor, self.node[0].upper()
+        source = f"{platform}_{sensor.name}"
+        labels = filter(None, map(sensor.label_of, channels))
+        if version == "1":
+            return [f"NSIDC-0630-EASE2_{grid}-{source}-*-{c}-{node}-{method}-*" for c in labels]
+        return [f"NSIDC0630_{method}_EASE2_{grid}_{source}_{node}_{c}_*" for c in labels]

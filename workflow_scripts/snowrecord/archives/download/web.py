@@ -20,6 +20,14 @@ LOGIN_REMEDY = (
 )
 
 
+class PassingFaultError(Exception):
+    """An answer that is incomplete, and may well be whole the next time."""
+
+
+class GaveUpError(SnowrecordError):
+    """Every attempt failed, in a way that no setting of the user's explains."""
+
+
 class _TimeLimited(HTTPAdapter):
     def __init__(self, settings: Downloads) -> None:
         super().__init__(pool_maxsize=settings.connections)
@@ -32,7 +40,7 @@ class _TimeLimited(HTTPAdapter):
 
 
 def guarded(session: requests.Session, settings: Downloads) -> requests.Session:
-    """Makes a session, ours or earthaccess's, time out and raise on a bad status."""
+    """Makes a session time out and raise on a bad status."""
     for scheme in ("http://", "https://"):
         session.mount(scheme, _TimeLimited(settings))
     session.hooks["response"].append(lambda response, **_: response.raise_for_status())
@@ -45,6 +53,14 @@ def public_address(url: str) -> str:
     return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
 
 
+def refuse_web_page(start: bytes, url: str, remedy: str) -> None:
+    """Servers send a page with the status of success, for a login and for a moved file alike."""
+    if start.lstrip()[:9].lower().startswith((b"<!doctype", b"<html")):
+        raise SnowrecordError(
+            f"{public_address(url)} sent a web page in place of the file. {remedy}"
+        )
+
+
 def with_retries(action: Callable[[], Result], url: str, settings: Downloads) -> Result:
     """The libraries' own messages are never passed on, since they can quote credentials."""
     url = public_address(url)
@@ -55,11 +71,13 @@ def with_retries(action: Callable[[], Result], url: str, settings: Downloads) ->
         except requests.HTTPError as error:
             assert error.response is not None
             status = error.response.status_code
-            if status in (401, 403):
+            # NASA redirects to a signed address, which soon expires. Asking again gives a new one.
+            expired = status == 403 and public_address(error.response.url) != url
+            if status in (401, 403) and not expired:
                 raise SnowrecordError(
                     f"{url} refused access (HTTP {status}). {LOGIN_REMEDY}"
                 ) from None
-            if status != 429 and status < 500:
+            if status not in (403, 408, 429) and status < 500:
                 raise SnowrecordError(
                     f"{url} is not there (HTTP {status}). Check the address and the years in the "
                     "settings."
@@ -68,6 +86,8 @@ def with_retries(action: Callable[[], Result], url: str, settings: Downloads) ->
             wait_s = max(wait_s, int(asked) if asked.isdecimal() else 0)
         except requests.RequestException as error:
             cause = f"the connection failed, stalled or was cut ({type(error).__name__})"
+        except PassingFaultError as error:
+            cause = str(error)
         except DamagedFileError as error:
             cause = error.cause
             if attempt == settings.attempts:
@@ -75,7 +95,7 @@ def with_retries(action: Callable[[], Result], url: str, settings: Downloads) ->
         if attempt < settings.attempts:
             logging.getLogger(__name__).warning("%s: %s. Trying again.", url, cause)
             time.sleep(min(wait_s, LONGEST_WAIT_S))
-    raise SnowrecordError(
+    raise GaveUpError(
         f"{url} failed {settings.attempts} times, at last because of this: {cause}. "
         "Run again later; the files that arrived are kept."
     )

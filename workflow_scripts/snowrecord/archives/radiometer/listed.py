@@ -1,32 +1,45 @@
 """Reading one file of a listing onto the land cells, whatever its format."""
 
-from hashlib import sha256
+import hashlib
 from pathlib import Path
 from typing import Any
 
 from snowrecord.archives.radiometer.cetb import read_cetb
+from snowrecord.archives.radiometer.extracts import FileImage, read_extract
 from snowrecord.archives.radiometer.flat import decode_flat, read_bytes
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
-from snowrecord.earth.grids import GRIDS
+from snowrecord.earth.grids import GRIDS, Grid
 from snowrecord.errors import SnowrecordError
-from snowrecord.products.provenance import Provenance
+from snowrecord.products.provenance import Provenance, sha256_of
 
 
-def read_listed(file: dict[str, Any], land: Cells, provenance: Provenance) -> Array:
+def read_listed(
+    file: dict[str, Any], land: Cells, provenance: Provenance, extracts: Path | None = None
+) -> Array:
     """Hundredths of a kelvin in each cell, or 0 if unseen. The file is noted as a source."""
-    path, grid = Path(file["path"]), GRIDS[file["grid"]]
+    path = Path(file["path"])
     origin = {"url": file["url"]} if "url" in file else {}
-    if origin and not path.exists():
+    if "extract" in file:
+        assert extracts
+        image = read_extract(extracts / file["extract"])
+        origin["kept"] = False
+    elif origin and not path.exists():
         raise SnowrecordError(
-            f"{path} has left the download cache. Run again with --forcerun download_radiometer."
+            f"{path} has left the download cache. Run again with --forcerun download_radiometer, "
+            "and download_overlap if you calibrate."
         )
-    if grid.name.startswith("ease2"):
-        centikelvin, simulated = read_cetb(path, grid, land)
-        provenance.simulated |= simulated
-        provenance.add_source(path, **origin)
     else:
-        content = read_bytes(path, grid)
-        centikelvin = decode_flat(content, path, grid, land.index_in_grid)
-        provenance.add_source(path, sha256(content).hexdigest(), **origin)
-    return centikelvin
+        image = read_image(path, GRIDS[file["grid"]], land, file.get("sha256"))
+    provenance.simulated |= image.simulated
+    provenance.add_source(path, image.sha256, **origin)
+    return image.centikelvin
+
+
+def read_image(path: Path, grid: Grid, land: Cells, sha256: str | None = None) -> FileImage:
+    """A download's `sha256` is known already, and is not worked out again."""
+    if grid.name.startswith("ease2"):
+        return FileImage(*read_cetb(path, grid, land), sha256 or sha256_of(path))
+    content = read_bytes(path, grid)
+    centikelvin = decode_flat(content, path, grid, land.index_in_grid)
+    return FileImage(centikelvin, False, sha256 or hashlib.sha256(content).hexdigest())
