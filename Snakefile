@@ -10,7 +10,7 @@ min_version("9.27")
 ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True))
 sys.path.insert(0, str(ROOT / "workflow_scripts"))
 
-from snowrecord.workflow.equipment import equip
+from snowrecord.workflow.equipment import equip, group_by_year
 
 
 include: "rules/common/settings.smk"
@@ -30,6 +30,7 @@ include: "rules/report.smk"
 
 
 equip(workflow.rules, ROOT, RESULTS, method_of)
+group_by_year(workflow, ROOT, settings.swe.bias_correction)
 
 
 rule all:

@@ -9,10 +9,12 @@ import sysconfig
 from pathlib import Path
 
 import pytest
+import yaml
 
 from conftest import missing
 from running import LAPLAND, ROOT, Workflow, differences, environment, values_of
 
+SUBMITTED = r"has been submitted with SLURM jobid (\d+)"
 TINY = {
     "years": 2001,
     "nodes": "morning",
@@ -135,7 +137,11 @@ def test_slurm_gives_the_same_values_as_a_workstation(tmp_path):
         or subprocess.run(["sinfo"], capture_output=True, timeout=120).returncode
     ):
         missing("no SLURM cluster answers")
-    settings = TINY | {"products": ["clearance", "cover"], "cover": {"anchored": {"members": 2}}}
+    settings = TINY | {
+        "years": [2001, 2002],
+        "products": ["clearance", "cover"],
+        "cover": {"anchored": {"members": 2}},
+    }
     local, cluster = (
         Workflow(tmp_path / "local", **settings),
         Workflow(tmp_path / "cluster", **settings),
@@ -152,8 +158,29 @@ def test_slurm_gives_the_same_values_as_a_workstation(tmp_path):
     if subprocess.run(["sacct", "-n"], capture_output=True).returncode:
         flags += ["--slurm-status-command", "squeue", "--slurm-no-account"]
     output = cluster.snakemake("clearance", "cover", *flags)
-    assert output.count("has been submitted with SLURM jobid") == 9
+    submitted = re.findall(SUBMITTED, output)
+    assert len(submitted) == 2 + 2 * 2  # the cells and the landscape, and two phases a year
     assert not differences(values_of(cluster.results), values_of(local.results))
+    for job in submitted:
+        request = call("scontrol", "show", "job", job)
+        assert "NumCPUs=1 " in request and int(re.findall(r"mem=(\d+)M", request)[0]) < 1100
+
+    (cluster.results / "clearance/robust/morning/2002.nc").unlink()
+    made = {path: path.stat().st_mtime_ns for path in cluster.results.rglob("*.nc")}
+    assert len(re.findall(SUBMITTED, cluster.snakemake("clearance", "cover", *flags))) == 1
+    assert made == {path: path.stat().st_mtime_ns for path in made}
+
+
+def test_the_whole_record_takes_few_submissions_even_with_jobs_between_its_phases(tmp_path):
+    (tmp_path / "courses.csv").write_text("station,date,latitude,longitude,swe_mm\n")
+    settings = yaml.safe_load((ROOT / "examples/record.yaml").read_text()) | {
+        "clearance": {"methods": ["robust", "som"]},
+        "swe": {"bias_correction": True, "courses": [{"format": "table", "path": "courses.csv"}]},
+    }
+    told = Workflow(tmp_path, **settings).snakemake("-n", "--profile", str(ROOT / "profiles/slurm"))
+    single_jobs = re.findall(r"^rule (?!download_|all:)", told, re.MULTILINE)
+    assert told.count("Group job") == 3 * 32
+    assert told.count("Group job") + len(single_jobs) <= 130
 
 
 def test_every_rule_declares_its_needs_and_downloads_stay_local():

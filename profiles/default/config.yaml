@@ -8,3 +8,8 @@ rerun-incomplete: true
 scheduler: greedy
 resources:
   downloads: 1 # one download job at a time, to spare the providers
+# On a cluster, a year's jobs of one phase go together even if they share no file.
+group-components:
+  - inputs-{year}=1000
+  - products-{year}=1000
+  - corrected-{year}=1000

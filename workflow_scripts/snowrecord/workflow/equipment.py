@@ -10,6 +10,11 @@ from snakemake.io import strip_wildcard_constraints
 
 from snowrecord.workflow.code import code_digest, method_file
 
+# On a cluster, a year's jobs are submitted in phases. A job of all years, such as a training or
+# the fit of the bias, may lie between two phases, but never within one.
+INPUT_RULES = ("simulate_radiometer", "simulate_ground", "grid_radiometer", "judge_stations")
+AFTER_BIAS_RULES = ("correct_swe", "summarise_swe")
+
 
 def equip(
     rules: Iterable[Any], root: Path, results: str, method_of: Callable[[Any], str | None]
@@ -19,10 +24,7 @@ def equip(
     `method_of` tells a job's method from its wildcards. Where this workflow is a module, the
     parent's rules, and whatever the parent has chosen for ours, are left as they are.
     """
-    for rule in rules:
-        script = _script_of(rule)
-        if not script or script.parent.parent != root.resolve() / "workflow_scripts":
-            continue
+    for rule, script in _our_rules(rules, root).items():
         if not rule.log:
             rule.log_modifier = rule.output_modifier
             rule.set_log(f"{results}/logs/{_job_name(rule)}.log")
@@ -32,6 +34,30 @@ def equip(
         if not rule.params.get("code"):
             rule.set_params(code=partial(_code, script=script, method_of=method_of))
         rule.conda_env = rule.conda_env or str(root / "envs" / "snowrecord.yaml")
+
+
+def group_by_year(workflow: Any, root: Path, bias_correction: bool) -> None:
+    """Have a cluster run the stale jobs of each year and phase as one submission.
+
+    The profile's `group-components` name these groups. A workstation takes no notice of them.
+    """
+    for rule in _our_rules(workflow.rules, root):
+        # A group would take a local rule to the cluster. `is_local` cannot tell this early.
+        if "year" not in rule.wildcard_names or rule.name in workflow._localrules or rule.group:
+            continue
+        if rule.name.endswith(INPUT_RULES):
+            rule.group = "inputs-{year}"
+        elif bias_correction and rule.name.endswith(AFTER_BIAS_RULES):
+            rule.group = "corrected-{year}"
+        else:
+            rule.group = "products-{year}"
+
+
+def _our_rules(rules: Iterable[Any], root: Path) -> dict[Any, Path]:
+    """Each with its script."""
+    scripts = {rule: _script_of(rule) for rule in rules}
+    folder = root.resolve() / "workflow_scripts"
+    return {rule: path for rule, path in scripts.items() if path and path.parent.parent == folder}
 
 
 def _script_of(rule: Any) -> Path | None:
