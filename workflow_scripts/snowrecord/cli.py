@@ -14,7 +14,7 @@ import yaml
 from snowrecord import __version__
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.atomic import write_bytes
-from snowrecord.products.audit import Audit, audit
+from snowrecord.products.audit import SOUND, Audit, audit
 from snowrecord.workflow.configuration import DEFAULT_FILE, read_settings_file
 
 CHANGED, FAILED = 1, 2
@@ -35,6 +35,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     init = commands.add_parser("init", help="write a commented settings file")
     init.add_argument("file", nargs="?", type=Path, default=Path(DEFAULT_FILE))
     commands.add_parser("run", add_help=False, help="run the workflow; all flags go to Snakemake")
+    checker = commands.add_parser("check", help="try all that a run needs; exit 1 if any fails")
+    checker.add_argument("--configfile", type=Path, nargs="+", default=[], metavar="FILE")
     commands.add_parser("where", help="print the folder of the Snakefile and the profiles")
     auditor = commands.add_parser(
         "audit", help="print a file's lineage; exit 1 if a link has changed"
@@ -51,6 +53,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options = parser.parse_args(arguments)
         if options.command == "audit":
             return _audit(options.file, options.json)
+        if options.command == "check":
+            return _check(options.configfile)
         if options.command == "init":
             _init(options.file)
         else:
@@ -72,6 +76,16 @@ def _init(path: Path) -> None:
         ) from None
     flag = "" if path == Path(DEFAULT_FILE) else f" --configfile {path}"
     print(f"Wrote {path}, with the demo's settings. Edit it, then: snowrecord run --cores 2{flag}")
+
+
+def _check(configfiles: list[Path]) -> int:
+    from snowrecord.check.run import check  # slow to import
+
+    failed = False
+    for line in check(configfiles, workflow_folder()):
+        print(line, flush=True)
+        failed |= line.status == "FAIL"
+    return int(failed)
 
 
 def _run(flags: list[str]) -> None:
@@ -148,12 +162,13 @@ def _lineage(result: Audit, path: str, status: str, indent: str, shown: set[str]
         )
     for link in file["inputs"]:
         yield from _lineage(result, link["path"], link["status"], indent, shown)
-    sound = [source["path"] for source in file["sources"] if source["status"] == "unchanged"]
-    yield from (f"{indent}{source}  [unchanged]" for source in sound[:8])
-    if len(sound) > 8:
-        yield f"{indent}and {len(sound) - 8} more of the provider's files  [unchanged]"
+    for sound in SOUND:
+        paths = [source["path"] for source in file["sources"] if source["status"] == sound]
+        yield from (f"{indent}{source}  [{sound}]" for source in paths[:8])
+        if len(paths) > 8:
+            yield f"{indent}and {len(paths) - 8} more of the provider's files  [{sound}]"
     yield from (
         f"{indent}{s['path']}  [{s['status'].upper()}]"
         for s in file["sources"]
-        if s["status"] != "unchanged"
+        if s["status"] not in SOUND
     )

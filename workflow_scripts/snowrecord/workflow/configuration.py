@@ -80,7 +80,24 @@ def load_settings(
     root: Path,
     as_module: bool = False,
 ) -> Settings:
-    """A user's file lies over neutral defaults. Only without one is config.yaml read."""
+    """Checked settings, all of whose input paths exist."""
+    settings, origin = read_settings(config, configfiles, root, as_module)
+    for key, path in input_paths(settings):
+        if not path.exists():
+            raise SnowrecordError(
+                f"In {origin}: {key} is {path}, which does not exist. A relative path starts from "
+                f"{Path.cwd()}."
+            )
+    return settings
+
+
+def read_settings(
+    config: Mapping[str, Any], configfiles: Sequence[Path | str], root: Path, as_module: bool
+) -> tuple[Settings, str]:
+    """The settings, and where they came from.
+
+    A user's file lies over neutral defaults. Only without one is config.yaml read.
+    """
     origin = " and ".join(map(str, configfiles)) or "the settings"
     given = dict(config) if as_module else _as_typed(config, configfiles)
     if not (config if as_module else configfiles):
@@ -91,14 +108,12 @@ def load_settings(
         radiometer = given.get("radiometer")
         if not (isinstance(radiometer, Mapping) and {"source", "path"} & set(radiometer)):
             given = _laid_over(read_settings_file(path), given)
-    settings = validated(Settings, _without_blanks(given), origin)
-    for key, path in _paths(settings):
-        if key != "downloads.cache" and not path.exists():
-            raise SnowrecordError(
-                f"In {origin}: {key} is {path}, which does not exist. A relative path starts from "
-                f"{Path.cwd()}."
-            )
-    return settings
+    return validated(Settings, _without_blanks(given), origin), origin
+
+
+def input_paths(settings: Settings) -> list[tuple[str, Path]]:
+    """Each with its key."""
+    return [(key, path) for key, path in _paths(settings) if key != "downloads.cache"]
 
 
 def _as_typed(config: Mapping[str, Any], configfiles: Sequence[Path | str]) -> dict[str, Any]:
