@@ -6,8 +6,7 @@ export PATH := $(CURDIR)/.venv/bin:$(PATH)
 .PHONY: run test lint docs
 
 run: .venv/.installed
-	.venv/bin/snakemake --cores $(CORES)
-	@echo Open results/*/report/index.html
+	.venv/bin/snowrecord run --cores $(CORES)
 
 test: .venv/.installed
 	.venv/bin/pytest --numprocesses $(CORES) --dist loadfile

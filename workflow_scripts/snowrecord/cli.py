@@ -34,7 +34,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     commands = parser.add_subparsers(dest="command", required=True)
     init = commands.add_parser("init", help="write a commented settings file")
     init.add_argument("file", nargs="?", type=Path, default=Path(DEFAULT_FILE))
-    commands.add_parser("run", add_help=False, help="run the workflow; all flags go to Snakemake")
+    commands.add_parser(
+        "run",
+        add_help=False,
+        help="run the workflow; --full-log shows every job, and other flags go to Snakemake",
+    )
     checker = commands.add_parser("check", help="try all that a run needs; exit 1 if any fails")
     checker.add_argument("--configfile", type=Path, nargs="+", default=[], metavar="FILE")
     commands.add_parser("where", help="print the folder of the Snakefile and the profiles")
@@ -49,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:
         if arguments[:1] == ["run"]:
-            _run(arguments[1:])
+            return _run(arguments[1:])
         options = parser.parse_args(arguments)
         if options.command == "audit":
             return _audit(options.file, options.json)
@@ -88,7 +92,9 @@ def _check(configfiles: list[Path]) -> int:
     return int(failed)
 
 
-def _run(flags: list[str]) -> None:
+def _run(flags: list[str]) -> int:
+    from snowrecord.workflow.launch import launch  # only this command needs Snakemake
+
     root = workflow_folder()
     for position, flag in enumerate(flags[:-1]):
         value = flags[position + 1]
@@ -104,10 +110,7 @@ def _run(flags: list[str]) -> None:
     os.environ["PATH"] = os.pathsep.join(
         [str(Path(sys.executable).parent), os.environ.get("PATH", "")]
     )
-    os.execv(
-        sys.executable,
-        [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile"), *flags],
-    )
+    return launch(root, flags)
 
 
 def _as_utf8(path: Path) -> str:
