@@ -1,18 +1,19 @@
 """Snow records from passive microwave data.
 
-`detect_clearance`, `open_record` and `SnowrecordError` are the whole public interface.
+`detect_clearance`, `explain`, `open_record` and `SnowrecordError` are the whole public interface.
 """
 
 from importlib import import_module
 from typing import Any
 
 __version__ = "0.1.0"
-__all__ = ["SnowrecordError", "detect_clearance", "open_record"]
+__all__ = ["SnowrecordError", "detect_clearance", "explain", "open_record"]
 
 # Loaded on first use: every job imports this package, and few of them need xarray.
 _HOMES = {
     "SnowrecordError": "snowrecord.errors",
     "detect_clearance": "snowrecord.clearance.labelled",
+    "explain": "snowrecord.report.explain",
     "open_record": "snowrecord.products.record",
 }
 

@@ -15,6 +15,7 @@ from snowrecord import __version__
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.atomic import write_bytes
 from snowrecord.products.audit import SOUND, Audit, audit
+from snowrecord.report import explain_command
 from snowrecord.workflow.configuration import DEFAULT_FILE, read_settings_file
 
 CHANGED, FAILED = 1, 2
@@ -47,6 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     auditor.add_argument("file", type=Path)
     auditor.add_argument("--json", action="store_true", help="print every detail, as JSON")
+    explain_command.declare(commands)
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names that the terminal cannot show
@@ -59,6 +61,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _audit(options.file, options.json)
         if options.command == "check":
             return _check(options.configfile)
+        if options.command == "explain":
+            return explain_command.run(options)
         if options.command == "init":
             _init(options.file)
         else:
