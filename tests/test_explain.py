@@ -75,6 +75,14 @@ def test_the_command_draws_without_work_and_stations(results, dated, tmp_path):
     assert "work/ no longer holds it" in (tmp_path / "a.svg").read_text()
 
 
+def test_of_two_nodes_the_morning_is_drawn_unless_the_other_is_asked_for(results, dated, tmp_path):
+    for node in ("morning", "evening"):
+        shutil.copytree(results / "clearance/time-series/evening", tmp_path / "clearance/a" / node)
+    for asked, drawn in ((None, "morning"), ("evening", "evening")):
+        words = words_of(snowrecord.explain(tmp_path, *dated[:2], 2001, node=asked))
+        assert f"{drawn} passes" in words and words.count("; flag") == 1
+
+
 def test_cover_and_swe_are_drawn_without_clearance(tmp_path):
     with tarfile.open(ROOT / "tests/released/format-1-simulated.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")

@@ -47,13 +47,10 @@ def day_in_words(day: float, year: int) -> str:
     return f"{when.day} {when:%b} (day {int(day)})"
 
 
-def _legend(axes: Axes, handles: list[Patch] | None = None) -> None:
+def _legend(axes: Axes, patches: list[Patch] | None = None) -> None:
     """Beside the panel, where it hides nothing."""
-    handles = handles or axes.get_legend_handles_labels()[0]
-    if handles:
-        # Given outright, since matplotlib drops a label that begins with an underscore.
-        labels = [handle.get_label() for handle in handles]
-        axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1, 1.04), fontsize=8)
+    if handles := patches or axes.get_legend_handles_labels()[0]:
+        axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1.04), fontsize=8)
 
 
 def _note(axes: Axes, text: str) -> None:
@@ -200,7 +197,7 @@ def draw_depths(axes: Axes, cell: CellYear) -> None:
         # Left out of the scale: an impossible depth would flatten the others.
         top_cm = np.fmax.reduce(accepted_cm, initial=10)
         axes.plot(day[rejected], depth_cm[rejected].clip(0, top_cm), "x", color=colour, ms=5)
-        any_rejected |= rejected.any()
+        any_rejected |= bool(rejected.any())
     if any_rejected:
         axes.plot([], [], "x", color=UNKNOWN, label="rejected")
     axes.set_ylabel("Depth (cm)")
@@ -213,7 +210,7 @@ def _about(station: Station, year: int) -> str:
     if station.values["held_out"]:
         remarks.append("held out")
     if not station.values["representative"]:
-        remarks.append("untypical of its cell")
+        remarks.append("untypical")
     told = textwrap.fill(", ".join(remarks), 44)
     return f"{station.name[:32]}, {station.distance_km:.0f} km away\n{told}"
 
