@@ -22,7 +22,7 @@ def takala_2009(difference_k: Array, observed: Array, settings: TimeSeries) -> d
 
     Gives for each cell `clearance_day`, `quality`, and `bare_k`, the limit of Eq. 8.
     """
-    mean_k = _moving_mean(difference_k, settings)
+    mean_k = moving_mean(difference_k, settings)
     highest_k = np.fmax.reduce(mean_k, axis=1)  # Eq. 6
     lowest_k = np.fmin.reduce(mean_k, axis=1)  # Eq. 7
     amplitude_k = highest_k - lowest_k
@@ -33,7 +33,7 @@ def takala_2009(difference_k: Array, observed: Array, settings: TimeSeries) -> d
         rise = _last_rise(mean_k, limit_k)
     else:
         above = np.where(np.isnan(difference_k), np.float32(np.nan), difference_k >= limit_k)
-        rise = _last_rise(_moving_mean(above, settings), np.float32(settings.vote_level))
+        rise = _last_rise(moving_mean(above, settings), np.float32(settings.vote_level))
 
     # The published rule dates any series. These flags are ours.
     final_k = mean_k[np.arange(len(mean_k)), latest(np.isfinite(mean_k))[:, -1]]
@@ -51,7 +51,7 @@ def takala_2009(difference_k: Array, observed: Array, settings: TimeSeries) -> d
     return {"clearance_day": day, "quality": quality, "bare_k": limit_k[:, 0]}
 
 
-def _moving_mean(series: Array, settings: TimeSeries) -> Array:
+def moving_mean(series: Array, settings: TimeSeries) -> Array:
     """Along the days; missing where less than half the window is known."""
     width, days = settings.window_days, series.shape[1]
     ahead = (width - 1) // 2 if settings.window == "centred" else 0

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from snowrecord.arrays import Array, latest
-from snowrecord.clearance.time_series import _moving_mean
+from snowrecord.clearance.time_series import moving_mean
 from snowrecord.earth.cells import Cells, Surface
 from snowrecord.earth.grids import EARTH_RADIUS_KM, on_sphere_km
 from snowrecord.errors import SnowrecordError
@@ -231,7 +231,7 @@ def _limits(series: Series, dates: list[Estimate]) -> Iterator[Limit]:
         if not np.isfinite(level_k):
             continue
         if isinstance(settings, TimeSeries):
-            mean_k = _moving_mean(difference_k, settings)[0]
+            mean_k = moving_mean(difference_k, settings)[0]
             yield Limit(estimate.method, f"limit at {settings.level:.0%}", level_k, day, mean_k)
         else:
             yield Limit(estimate.method, "level of bare ground", level_k, day)
