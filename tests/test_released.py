@@ -14,7 +14,9 @@ from snowrecord.products.models import read_models
 from snowrecord.products.provenance import own_checksum, sha256_of
 from snowrecord.products.reader import Reader
 from snowrecord.radiometer.sensors import CHANNELS
+from snowrecord.settings.run import Settings
 from snowrecord.settings.stations import StationSource
+from snowrecord.workflow.configuration import read_settings_file
 
 
 @pytest.fixture(scope="module")
@@ -59,3 +61,19 @@ def test_a_tables_digest_is_the_one_that_audits_compare_with(tmp_path):
         "3587c617a7bb3459",
         "60a33e6cf5151f2d",
     ]
+
+
+@pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("tests/released/settings-*/*")), ids=lambda path: path.name
+)
+def test_settings_still_load_and_keep_their_values(path):
+    written = read_settings_file(path)
+    loaded = Settings(**written).model_dump(mode="json")
+
+    def numbers(tree, key=""):
+        if isinstance(tree, dict):
+            return {k: v for name in tree for k, v in numbers(tree[name], f"{key}.{name}").items()}
+        return {key: tree} if isinstance(tree, int | float) else {}
+
+    assert loaded["name"] == written.get("name", "record")
+    assert numbers(written).items() <= numbers(loaded).items()
