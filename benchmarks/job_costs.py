@@ -1,16 +1,40 @@
 """The time and peak memory of a run's jobs."""
 
+import os
 import re
+import resource
+import subprocess
+import sys
 import threading
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import psutil
+import yaml
 
+ROOT = Path(__file__).resolve().parents[1]
 POLL_S = 0.1
+
+
+def snakemake(folder: Path, settings: dict[str, Any], *flags: str, checkout: Path = ROOT) -> float:
+    """Run in a folder. Returns the CPU time of Snakemake and all its jobs, in seconds."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "settings.yaml").write_text(yaml.safe_dump(settings))
+    command = [sys.executable, "-m", "snakemake", *flags, "-s", str(checkout / "Snakefile")]
+    environment = os.environ | {
+        "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
+        "PYTHONPATH": str(checkout / "workflow_scripts"),
+    }
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    with (folder / "log.txt").open("w") as log:
+        command += ["--configfile", "settings.yaml"]
+        subprocess.run(command, cwd=folder, check=True, stdout=log, stderr=log, env=environment)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def job_seconds(results: Path, rule: str) -> list[float]:

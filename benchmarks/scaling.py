@@ -9,9 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from job_costs import job_seconds, peaks_gb
+from job_costs import job_seconds, peaks_gb, snakemake
 from snowrecord.products.reader import read_cells
-from speed import snakemake
 
 YEAR, RECORD = 2000, range(1979, 2011)
 RUNS: dict[str, dict[str, Any]] = {
@@ -37,7 +36,6 @@ def jobs_of(folder: Path, settings: dict[str, Any], *flags: str) -> pd.DataFrame
 
 
 def measure(folder: Path, stations: int, **extent: Any) -> pd.DataFrame:
-    folder.mkdir(parents=True, exist_ok=True)
     settings = extent | {
         "years": YEAR,
         "nodes": "morning",

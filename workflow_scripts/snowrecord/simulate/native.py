@@ -85,13 +85,17 @@ def _grid_code(cells: Cells) -> str:
     )
 
 
-def _write_flat(
-    folder: Path, cells: Cells, platform: str, node: str, channel: str, day: date, window: Array
-) -> Path:
+def flat_name(cells: Cells, platform: str, node: str, channel: str, day: date) -> str:
     middle = f"{_grid_code(cells)}{day:%Y%j}{pass_of(platform, node)}"
     stems = {"NIMBUS7": f"EASE-SMMR-{middle}", "AQUA": f"ID2r3-AMSRE-{middle}.v03"}
     stem = stems.get(platform, f"EASE-{platform}-{middle}-V2")
-    path = folder / f"{stem}.{PLATFORMS[platform].sensor.label_of(channel)}.gz"
+    return f"{stem}.{PLATFORMS[platform].sensor.label_of(channel)}.gz"
+
+
+def _write_flat(
+    folder: Path, cells: Cells, platform: str, node: str, channel: str, day: date, window: Array
+) -> Path:
+    path = folder / flat_name(cells, platform, node, channel, day)
     image = np.zeros((cells.grid.rows, cells.grid.columns), "<u2")
     image[cells.first_row :, cells.first_column :][: cells.shape[0], : cells.shape[1]] = (
         window // 10
