@@ -13,7 +13,7 @@ radiometer:
   skip_damaged: false
   earthdata: {dataset: NSIDC-0630, version: null}
   simulation: {seed: 0, trend_days_per_decade: -5.0, smmr_offset_k: 2.0, stations: 300}
-stations: []
+stations: [{format: simulated}]
 downloads: {cache: /root/.cache/snowrecord, connections: 4, timeout_s: 60.0, attempts: 5, backoff_s: 2.0,
   catalogue_url: 'https://cmr.earthdata.nasa.gov/search/', login_url: 'https://urs.earthdata.nasa.gov/api/users/find_or_create_token'}
 validation: {holdout: 0.2, seed: 0}
