@@ -6,7 +6,7 @@ REGRESSION = settings.trends.model_dump(include=set(Regression.model_fields))
 
 
 rule regress_clearance:
-    """Regress clearance dates on the year: in each cell, at the sites and at the stations."""
+    """Regress clearance dates on the year: in each cell, overall, at the sites and at the stations."""
     input:
         products=fill(CLEARANCE, year=YEARS),
         tables=station_tables(YEARS),
@@ -15,6 +15,8 @@ rule regress_clearance:
         sites=f"{RESULTS}/trends/sites_{{method}}_{{node}}.csv",
         site_years=f"{RESULTS}/trends/site_years_{{method}}_{{node}}.csv",
         stations=f"{RESULTS}/trends/stations_{{method}}_{{node}}.csv",
+        mean=f"{RESULTS}/trends/clearance_mean_{{method}}_{{node}}.csv",
+        mean_trend=f"{RESULTS}/trends/clearance_trend_{{method}}_{{node}}.csv",
     resources:
         **needs(300, 3),
     params:

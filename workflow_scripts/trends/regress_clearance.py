@@ -1,4 +1,4 @@
-"""Regress clearance dates on the year: in each cell, at the sites and at the stations."""
+"""Regress clearance dates on the year: in each cell, overall, at the sites and at the stations."""
 
 import logging
 from pathlib import Path
@@ -11,7 +11,7 @@ from snowrecord.products.tables import write_table
 from snowrecord.products.trends import Quantity, write_trend_map
 from snowrecord.products.years import open_years, spring_eras
 from snowrecord.settings.trends import Trends
-from snowrecord.statistics.site_trends import corrected_means, site_means, site_trends
+from snowrecord.statistics.site_trends import corrected_means, overall_mean, site_means, site_trends
 from snowrecord.statistics.station_trends import sensor_correction, station_trends
 from snowrecord.statistics.trends import trend_map
 from snowrecord.workflow.job import run_job
@@ -26,6 +26,8 @@ def regress_clearance(
     sites: Path,
     site_years: Path,
     stations: Path,
+    mean: Path,
+    mean_trend: Path,
     method: str,
     node: str,
     settings: Trends,
@@ -50,6 +52,7 @@ def regress_clearance(
         attributes = about | {"correction": correction.note}
         note = write_trend_map(trend, trends, land, QUANTITY, settings, provenance, **attributes)
         means, cell_counts = site_means(clearance_day, land, settings)
+        overall, land_count = overall_mean(clearance_day, land)
     if note:
         logging.getLogger("snowrecord").warning(note)
 
@@ -57,6 +60,10 @@ def regress_clearance(
     write_table(sites, table.assign(**about), provenance, (*about, "site"))
     table = corrected_means(means, cell_counts, settings, correction)
     write_table(site_years, table.assign(**about), provenance, (*about, "site", "year"))
+    table = site_trends(overall, land_count, settings, correction, eras)
+    write_table(mean_trend, table.drop(columns="site").assign(**about), provenance, list(about))
+    table = corrected_means(overall, land_count, settings, correction)
+    write_table(mean, table.drop(columns="site").assign(**about), provenance, list(about))
     table = station_trends(pairs, sensors.index, settings, correction, eras)
     first_columns = (*about, "station", "slope", "satellite_slope")
     write_table(stations, table.assign(**about), provenance, first_columns)

@@ -33,6 +33,14 @@ def site_means(
     return table.rename_axis(columns="site"), pd.Series(cell_counts, dtype=int)
 
 
+def overall_mean(clearance_day: xr.DataArray, land: Cells) -> tuple[pd.DataFrame, pd.Series]:
+    """As `site_means`, for one site that holds all the land."""
+    inside = xr.DataArray(land.to_map(np.ones(len(land), bool), fill=False), dims=MAP)
+    mean = area_mean(clearance_day, inside).to_numpy()
+    table = pd.DataFrame({"all": mean}, index=clearance_day.indexes["year"])
+    return table.rename_axis(columns="site"), pd.Series({"all": len(land)})
+
+
 def site_trends(
     means: pd.DataFrame,
     cell_counts: pd.Series,
