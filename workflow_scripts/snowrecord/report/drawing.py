@@ -6,8 +6,8 @@ import matplotlib as mpl
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -16,6 +16,8 @@ from matplotlib.ticker import MaxNLocator
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells, Surface
 from snowrecord.report.outlines import outlines_of
+from snowrecord.report.view import view_of
+from snowrecord.report.wording import DAY, calendar_date
 
 # Okabe and Ito's colours.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = (
@@ -29,6 +31,8 @@ BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = (
 NO_SNOW, UNKNOWN, LASTING_SNOW = "#e6d5b0", "#858585", "#f5b8dd"
 # The global grid at 25 km just fits. A larger map is drawn from every second or third cell.
 MAX_DRAWN_SIDE = 1400
+# Odd, so that zero is white. With under 50, a colour bar is drawn without a raster.
+SHADES = 41
 SURFACES = {
     Surface.LAND: UNKNOWN,
     Surface.WATER: "#eaf2f8",
@@ -41,6 +45,7 @@ mpl.rcParams.update(
         "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, "#000000"]),
         "axes.spines.top": False,
         "axes.spines.right": False,
+        "date.converter": "concise",
         "font.size": 9,
         "legend.frameon": False,
         "text.parse_math": False,  # users' names stay text
@@ -58,13 +63,24 @@ class WholeNumbers(MaxNLocator):
 
 
 def chart(x_label: str, y_label: str, whole_x: bool = False) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(5.6, 4.2), layout="constrained")
-    axes = figure.add_subplot(xlabel=x_label, ylabel=y_label)
+    """Margins are fixed: working them out would take as long as drawing."""
+    figure = Figure(figsize=(5.6, 4.2))
+    left = 0.2 if y_label == DAY else 0.14
+    axes = figure.add_axes((left, 0.14, 0.97 - left, 0.76), xlabel=x_label, ylabel=y_label)
+    for axis, label in ((axes.xaxis, x_label), (axes.yaxis, y_label)):
+        if label == DAY:
+            show_dates(axis)
     axes.grid(alpha=0.25)
     if whole_x:
         axes.xaxis.set_major_locator(WholeNumbers(integer=True, min_n_ticks=1))
         axes.ticklabel_format(axis="x", useOffset=False)
     return figure, axes
+
+
+def show_dates(axis: Axis) -> None:
+    """Put its date under each day of the year."""
+    axis.set_major_locator(MaxNLocator(6, integer=True))
+    axis.set_major_formatter(lambda day, _: f"{day:.0f}\n{calendar_date(day)}")
 
 
 def add_legend(axes: Axes) -> None:
@@ -91,9 +107,13 @@ def draw_map(
     marked: Array | None = None,
 ) -> Figure:
     """`classes` are painted over `values`; `marked` cells are dotted."""
-    height = float(np.clip(4.6 * cells.shape[0] / cells.shape[1], 2, 5.2)) + 1
-    figure = Figure(figsize=(5.6, height), layout="constrained")
-    axes = figure.add_subplot(xticks=[], yticks=[])
+    view = view_of(cells)
+    map_inches = float(np.clip(4.4 * view.height / view.width, 2, 5))
+    height = map_inches + 1.15
+    figure = Figure(figsize=(5.6, height))
+    box = (0.02, 0.7 / height, 0.96 if values is None else 0.79, map_inches / height)
+    axes = figure.add_axes(box, xticks=[], yticks=[])
+    on_map = view.transform + axes.transData
     axes.spines[:].set_visible(True)
     stride = -(-max(cells.shape) // MAX_DRAWN_SIDE)
     surface, shown = cells.thinned(stride)
@@ -101,10 +121,10 @@ def draw_map(
     if values is not None:
         values = values[shown]
         low, high = limits or usual_range(values, colours == "RdBu")
-        scale = ScalarMappable(Normalize(low, high), colours)
+        scale = ScalarMappable(Normalize(low, high), mpl.colormaps[colours].resampled(SHADES))
         land[np.isfinite(values)] = scale.to_rgba(values[np.isfinite(values)])[:, :3]
         beyond = ("neither", "min", "max", "both")[(values < low).any() + 2 * (values > high).any()]
-        figure.colorbar(scale, ax=axes, label=units, shrink=0.8, extend=beyond)
+        _add_scale(figure, scale, units, beyond)
     for colour, which in (classes or {}).values():
         land[which[shown]] = to_rgb(colour)
     image = np.array([to_rgb(SURFACES[kind]) for kind in Surface], np.float32)[surface]
@@ -113,22 +133,21 @@ def draw_map(
     axes.imshow(
         image,
         extent=(-stride / 2, columns, rows, -stride / 2),
-        interpolation="nearest" if max(cells.shape) < 300 else "antialiased",
+        interpolation="none",
+        transform=on_map,
     )
-    axes.set_anchor("N")
+    axes.set(xlim=(0, view.width), ylim=(view.height, 0), autoscale_on=False)
     if marked is not None:
         row, column = np.divmod(cells.index[marked], cells.shape[1])
         every = max(max(cells.shape) // 90, 1)
         sparse = (row % every == 0) & (column % every == 0)
-        axes.scatter(column[sparse], row[sparse], s=1.2, c="black", linewidths=0)
+        axes.scatter(column[sparse], row[sparse], s=1.2, c="black", lw=0, transform=on_map)
 
     outlines = outlines_of(cells)
-    axes.add_collection(
-        LineCollection(outlines.coasts, colors="#222222", linewidths=0.4), autolim=False
-    )
-    axes.add_collection(
-        LineCollection(outlines.graticule, colors="#55555580", linewidths=0.4), autolim=False
-    )
+    for lines, colour in ((outlines.coasts, "#222222"), (outlines.graticule, "#55555580")):
+        # As one broken line, which is far quicker to write than thousands.
+        broken = [part for line in lines for part in (line, [[np.nan, np.nan]])]
+        axes.plot(*np.vstack([np.empty((0, 2)), *broken]).T, color=colour, lw=0.4)
     for x, y, text in outlines.labels:
         axes.text(
             x,
@@ -139,17 +158,18 @@ def draw_map(
             va="center",
             bbox={"fc": "#ffffffb0", "lw": 0, "pad": 0.6},
         )
-    key = {name: colour for name, (colour, _) in (classes or {}).items()} | {unknown: UNKNOWN}
+    key = {name: colour for name, (colour, _) in (classes or {}).items()}
+    key.setdefault(unknown, UNKNOWN)
     if (cells.surface == Surface.ICE_SHEET).any():
         key["ice sheet"] = SURFACES[Surface.ICE_SHEET]
     handles = [
         Patch(facecolor=colour, edgecolor="#444444", linewidth=0.4, label=name)
         for name, colour in key.items()
     ]
-    axes.legend(
+    figure.legend(
         handles=handles,
         loc="upper center",
-        bbox_to_anchor=(0.5, 0),
+        bbox_to_anchor=(0.5, 0.72 / height),
         ncols=3 if values is not None or len(key) > 4 else 4,
         fontsize=8,
         columnspacing=1,
@@ -157,17 +177,38 @@ def draw_map(
     return figure
 
 
+def _add_scale(figure: Figure, scale: ScalarMappable, units: str, beyond: str) -> None:
+    bar = figure.colorbar(
+        scale, figure.add_axes((0.83, 0.25, 0.025, 0.58)), label=units, extend=beyond
+    )
+    if bar.solids:
+        bar.solids.set_edgecolor("face")
+    if units == DAY:
+        show_dates(bar.ax.yaxis)
+
+
 def draw_stations(
     cells: Cells, latitude: Array, longitude: Array, values: Array, units: str
 ) -> Figure:
     """A dot for each station, red below zero and blue above."""
-    figure = draw_map(cells, unknown="land")
+    figure = draw_map(cells, classes={"land": (NO_SNOW, np.ones(len(cells), bool))}, unknown="land")
     axes = figure.axes[0]
     x_m, y_m = cells.grid.project(latitude, longitude)
     column = cells.grid.column_at(x_m) - cells.first_column
     row = cells.grid.row_at(y_m) - cells.first_row
     scale = Normalize(*usual_range(values, centred=True))
-    axes.set_autoscale_on(False)
-    dots = axes.scatter(column, row, 22, values, cmap="RdBu", norm=scale, ec="black", lw=0.3)
-    figure.colorbar(dots, label=units, shrink=0.8, extend="both")
+    left, bottom, _, height = axes.get_position(original=True).bounds
+    axes.set_position((left, bottom, 0.79, height))
+    dots = axes.scatter(
+        column,
+        row,
+        22,
+        values,
+        cmap=mpl.colormaps["RdBu"].resampled(SHADES),
+        norm=scale,
+        ec="black",
+        lw=0.3,
+        transform=view_of(cells).transform + axes.transData,
+    )
+    _add_scale(figure, dots, units, "both")
     return figure

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import matplotlib as mpl
 import numpy as np
 from matplotlib.colors import to_hex
+from matplotlib.transforms import Affine2D
 
 from snowrecord.arrays import Array
 from snowrecord.clearance.quality import Quality
@@ -17,10 +18,13 @@ from snowrecord.products.reader import Reader, read_years
 from snowrecord.report.drawing import LASTING_SNOW, NO_SNOW, SURFACES, UNKNOWN, usual_range
 from snowrecord.report.outlines import outlines_of
 from snowrecord.report.parts import Run, label_of
+from snowrecord.report.view import view_of
+from snowrecord.report.wording import DAY
 
 # With more cell-years than this, every second or third cell is shown, to keep the page small.
-MAX_VALUES, MAX_SIDE = 21_000_000, 1400
+MAX_VALUES, MAX_SIDE = 16_000_000, 1400
 MISSING, BARE, LASTING = -32768, -1, -2
+WITH_STEPS = ("slope_with_steps", "lower_95_with_steps", "upper_95_with_steps")
 
 
 class Layer(NamedTuple):
@@ -40,24 +44,25 @@ def explorer_data(run: Run) -> dict[str, Any] | None:
     packed = [data for layer in layers if (data := _layer_data(layer, shown))]
     if not packed:
         return None
-    outlines = outlines_of(cells)
+    outlines, view = outlines_of(cells), view_of(cells)
+    from_pixels = Affine2D().translate(-0.5, -0.5).scale(stride) + view.transform
     return {
         "height": sparse.shape[0],
         "width": sparse.shape[1],
         "stride": stride,
+        "view": {
+            "width": view.width,
+            "height": view.height,
+            "matrix": from_pixels.get_matrix()[:2].T.ravel().tolist(),
+        },
         "simulated": run.simulated,
         "surface": _packed(sparse),
         "surfaceColours": [SURFACES[kind] for kind in Surface],
         "latitude": _packed(100 * cells.latitude[shown]),
         "longitude": _packed(100 * cells.longitude[shown]),
-        "coasts": _svg_path(outlines.coasts, stride),
-        "graticule": _svg_path(
-            [np.vstack([line[::8], line[-1:]]) for line in outlines.graticule], stride
-        ),
-        "labels": [
-            (round(x / stride + 0.5, 1), round(y / stride + 0.5, 1), text)
-            for x, y, text in outlines.labels
-        ],
+        "coasts": _svg_path(outlines.coasts),
+        "graticule": _svg_path(outlines.graticule),
+        "labels": [(round(x, 1), round(y, 1), text) for x, y, text in outlines.labels],
         "missing": MISSING,
         "codes": {
             MISSING: ("not observed", UNKNOWN),
@@ -76,13 +81,13 @@ def _layers(run: Run) -> list[Layer]:
     layers = [
         Layer(
             f"Snow clearance ({label_of(p[0])})",
-            "day of the year",
+            DAY,
             "days",
             "clearance_day",
             p,
             trend("clearance", p[0]),
         )
-        for p in run.series("clearance/*/*")[:2]
+        for p in run.series("clearance/*/*")[:1]
     ]
     layers += [
         Layer(
@@ -121,14 +126,17 @@ def _layer_data(layer: Layer, shown: Array) -> dict[str, Any] | None:
     with Reader(layer.trend) as file:
         trend = [
             10 * file.get(name, cells=shown)
-            for name in ("slope", "lower_95", "upper_95", "significant")
+            for name in ("slope", "lower_95", "upper_95", "significant", *WITH_STEPS)
         ]
+    known_cells = np.isfinite(values).sum(axis=1)
     years = [int(path.stem) for path in layer.paths]
     return {
         "title": layer.title,
         "units": layer.units,
         "rateUnits": layer.rate_units,
         "years": years,
+        # An unfinished last year would show nothing.
+        "firstShown": int(np.flatnonzero(known_cells >= known_cells.max() / 2)[-1]),
         "low": round(low),
         "high": round(high) + (round(high) == round(low)),
         "values": _packed(values),
@@ -146,7 +154,5 @@ def _packed(values: Array) -> str:
     ).decode()
 
 
-def _svg_path(lines: list[Array], stride: int) -> str:
-    return "".join(
-        "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in line / stride + 0.5) for line in lines
-    )
+def _svg_path(lines: list[Array]) -> str:
+    return "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in line) for line in lines)

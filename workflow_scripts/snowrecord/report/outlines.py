@@ -1,4 +1,4 @@
-"""Coastlines and the graticule, as lines in the columns and rows of a window."""
+"""Coastlines and the graticule, as lines in the view of a window."""
 
 from functools import cache
 from importlib.resources import files
@@ -8,6 +8,7 @@ import numpy as np
 
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
+from snowrecord.report.view import view_of
 
 MIN_ISLAND_CELLS = 2
 STEPS_DEG = (0.5, 1, 2, 5, 10, 15, 30, 60)
@@ -21,15 +22,17 @@ class Outlines(NamedTuple):
 
 @cache
 def outlines_of(cells: Cells) -> Outlines:
+    view = view_of(cells)
     graticule, labels = [], []
     for (latitude, longitude), text, share_along in _graticule(cells):
         lines = _visible(cells, latitude, longitude)
-        graticule += lines
+        # The lines are smooth, so a few of their points draw them.
+        graticule += [np.vstack([line[::8], line[-1:]]) for line in lines]
         if lines:
             longest = max(lines, key=len)
-            column, row = longest[int(share_along * len(longest))]
-            if 0.04 < column / cells.shape[1] < 0.96 and 0.03 < row / cells.shape[0] < 0.97:
-                labels.append((column, row, text))
+            x, y = longest[int(share_along * len(longest))]
+            if 0.04 < x / view.width < 0.96 and 0.03 < y / view.height < 0.97:
+                labels.append((x, y, text))
     return Outlines(_coasts(cells), graticule, labels)
 
 
@@ -74,12 +77,14 @@ def _graticule(cells: Cells) -> list[tuple[tuple[Array, Array], str, float]]:
 
 
 def _visible(cells: Cells, latitude: Array, longitude: Array) -> list[Array]:
-    """The stretches of a line that lie in the window and in the grid's hemisphere."""
+    """The stretches of a line that lie in the view and in the grid's hemisphere."""
     grid = cells.grid
     x_m, y_m = grid.project(np.where(latitude * grid.pole >= 0, latitude, np.nan), longitude)
     points = np.column_stack(
         [grid.column_at(x_m) - cells.first_column, grid.row_at(y_m) - cells.first_row]
     )
-    inside = ((points > -1.5) & (points < np.array(cells.shape[::-1]) + 0.5)).all(axis=1)
+    view = view_of(cells)
+    points = view.transform.transform(np.where(np.isfinite(points), points, np.nan))
+    inside = ((points > -1) & (points < np.array([view.width, view.height]) + 1)).all(axis=1)
     edges = np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2)
     return [points[first:beyond] for first, beyond in edges if beyond - first > 1]
