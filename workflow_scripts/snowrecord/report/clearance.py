@@ -1,6 +1,6 @@
 """The chapter on snow clearance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -10,26 +10,35 @@ from snowrecord.clearance.quality import Quality
 from snowrecord.products.reader import Reader, read, read_mean
 from snowrecord.products.tables import read_table
 from snowrecord.report.drawing import (
+    BLUE,
     LASTING_SNOW,
     NO_SNOW,
+    ORANGE,
+    SKY,
     VERMILION,
     Classes,
     add_legend,
     chart,
     draw_map,
-    usual_range,
 )
-from snowrecord.report.parts import Part, Run, label_of
+from snowrecord.report.parts import Part, Run, label_of, note
+from snowrecord.report.wording import DAY
 
-DAY = "day of the year"
+FLAGS = {
+    Quality.GOOD: ("dated", BLUE),
+    Quality.MUCH_LAKE: ("dated, but much lake", SKY),
+    Quality.CLEARED_IN_A_GAP: ("cleared in a gap", ORANGE),
+    Quality.NO_SEASONAL_SNOW: ("no seasonal snow", NO_SNOW),
+    Quality.SNOW_NEVER_CLEARS: ("snow never clears", LASTING_SNOW),
+    Quality.TOO_NEAR_THE_END: ("too near the season's end", VERMILION),
+}
+UNDATED = (Quality.NO_SEASONAL_SNOW, Quality.SNOW_NEVER_CLEARS, Quality.TOO_NEAR_THE_END)
 
 
-def undated(quality: Array) -> Classes:
-    return {
-        "no seasonal snow": (NO_SNOW, quality == Quality.NO_SEASONAL_SNOW),
-        "snow never clears": (LASTING_SNOW, quality == Quality.SNOW_NEVER_CLEARS),
-        "melt unfinished": (VERMILION, quality == Quality.TOO_NEAR_THE_END),
-    }
+def flagged(quality: Array, flags: Iterable[Quality] = UNDATED) -> Classes:
+    """The classes of those `flags` that occur."""
+    occurring = [flag for flag in flags if (quality == flag).any()]
+    return {FLAGS[flag][0]: (FLAGS[flag][1], quality == flag) for flag in occurring}
 
 
 def clearance(run: Run) -> Iterator[Part]:
@@ -41,18 +50,28 @@ def clearance(run: Run) -> Iterator[Part]:
     dated = np.array([np.isfinite(read(path, "clearance_day")).sum() for path in leading])
     shown = np.flatnonzero(dated >= dated.max() / 2)[-1]
     year, quality = leading[shown].stem, read(leading[shown], "quality")
-    limits = usual_range(read(leading[shown], "clearance_day"))
-    for paths in series:
+    if not dated.any():
+        yield note("No cell has a clearance date in any year.")
+        return
+    # The map at the top of the page already shows a lone year.
+    if len(leading) > 1:
+        yield _mean_date(run, leading, quality)
+    yield run.figure(
+        draw_map(run.cells, classes=flagged(quality, FLAGS), unknown="too few observations"),
+        f"Why each cell has or lacks a date in {year}",
+        "A cell with much lake keeps its date, which may be that of the lake's ice.",
+        data=leading[shown],
+    )
+    for paths in series[1:]:
         if paths[0].parent.name == leading[0].parent.name:
-            path = paths[shown]
-            figure = draw_map(
-                run.cells,
-                read(path, "clearance_day"),
-                DAY,
-                limits=limits,
-                classes=undated(read(path, "quality")),
+            later_days = read(paths[shown], "clearance_day") - read(leading[shown], "clearance_day")
+            yield run.figure(
+                draw_map(
+                    run.cells, later_days, "days later", colours="RdBu", unknown="undated by either"
+                ),
+                f"Dates of {paths[0].parts[-3]} minus those of {leading[0].parts[-3]} in {year}",
+                data=paths[shown],
             )
-            yield run.figure(figure, f"Snow clearance in {year} ({label_of(path)})")
 
     with Reader(leading[shown]) as file:
         if "uncertainty" in file:
@@ -61,38 +80,45 @@ def clearance(run: Run) -> Iterator[Part]:
                 file.get("uncertainty"),
                 "days",
                 colours="magma_r",
-                classes=undated(quality),
+                classes=flagged(quality),
             )
             yield run.figure(
                 figure,
                 f"Uncertainty of the date in {year}",
                 "One standard deviation, from how long the signal wavered and from gaps.",
+                data=leading[shown],
             )
     both_nodes = run.matching(f"onset/{year}.nc")
+    onset = [*both_nodes, leading[shown]][0]
     figure = draw_map(
         run.cells,
-        read([*both_nodes, leading[shown]][0], "onset_day"),
+        read(onset, "onset_day"),
         DAY,
-        classes=undated(quality),
+        classes=flagged(quality),
     )
     caption = (
         "The earlier of the drop in the snow signal and the first thaw by day."
         if both_nodes
         else "From the drop in the snow signal."
     )
-    yield run.figure(figure, f"Onset of melt in {year}", caption)
+    yield run.figure(figure, f"Onset of melt in {year}", caption, data=onset)
     for path in run.matching(f"melt_flags/*/{year}.nc")[:1]:
         yield _melt_flags(run, path)
     for path in run.matching(f"models/*/{leading[0].parent.name}_training_errors.csv"):
         yield _training_errors(run, path)
-    if len(leading) > 1:
-        mean_day = read_mean(leading, "clearance_day", run.cells)
-        never_dated = np.where(np.isnan(mean_day), quality, np.nan)
-        figure = draw_map(run.cells, mean_day, DAY, classes=undated(never_dated))
-        yield run.figure(
-            figure,
-            f"Mean snow clearance, {leading[0].stem}–{leading[-1].stem} ({label_of(leading[0])})",
-        )
+
+
+def _mean_date(run: Run, paths: list[Path], quality: Array) -> Part:
+    """One year's `quality` tells why a cell is never dated."""
+    mean_day = read_mean(paths, "clearance_day", run.cells)
+    never_dated = np.where(np.isnan(mean_day), quality, np.nan)
+    return run.figure(
+        draw_map(run.cells, mean_day, DAY, classes=flagged(never_dated)),
+        f"Mean snow clearance in {paths[0].stem}–{paths[-1].stem} ({label_of(paths[0])})",
+        "The map at the top of the page has each year. The download's mean includes any sensor "
+        "correction.",
+        data=run.matching("trends/clearance_*.nc")[0],
+    )
 
 
 def _melt_flags(run: Run, path: Path) -> Part:
@@ -103,7 +129,7 @@ def _melt_flags(run: Run, path: Path) -> Part:
             share = np.array([mean_of_known(file.get(name, day)) for day in days])
             axes.plot(days + 1, 100 * share, ".-", ms=3, lw=1, label=name.replace("_", " "))
     add_legend(axes)
-    return run.figure(figure, f"Daily melt flags in {path.stem} ({path.parent.name})")
+    return run.figure(figure, f"Daily melt flags in {path.stem} ({path.parent.name})", data=path)
 
 
 def _training_errors(run: Run, path: Path) -> Part:
@@ -112,4 +138,4 @@ def _training_errors(run: Run, path: Path) -> Part:
         axes.bar(rows.error + shift, rows["count"], 0.04, label=f"{years} years")
     add_legend(axes)
     caption = "On the training samples, as Fig. 5 of Takala et al. 2009. This is no validation."
-    return run.figure(figure, f"Training errors ({path.parent.name})", caption)
+    return run.figure(figure, f"Training errors ({path.parent.name})", caption, data=path)

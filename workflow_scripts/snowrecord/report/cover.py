@@ -1,6 +1,5 @@
 """The chapter on snow cover."""
 
-from calendar import month_name
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
@@ -10,8 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from snowrecord.arrays import Array
-from snowrecord.products.reader import Reader, read
-from snowrecord.products.tables import read_table
+from snowrecord.products.reader import Reader
 from snowrecord.radiometer.seasons import day_of_year
 from snowrecord.report.drawing import BLUE, NO_SNOW, UNKNOWN, add_legend, chart, draw_map
 from snowrecord.report.parts import Part, Run, label_of, note
@@ -22,7 +20,7 @@ def cover(run: Run) -> Iterator[Part]:
     if not series:
         return
     leading, extent_path = series[0], run.matching("trends/extent_*.csv")[0]
-    extent = read_table(extent_path).assign(date=lambda table: pd.to_datetime(table.date))
+    extent = run.read(extent_path).assign(date=lambda table: pd.to_datetime(table.date))
     when = _telling_day(extent[extent.period == "daily"])
     if when is None:
         yield note(
@@ -34,28 +32,6 @@ def cover(run: Run) -> Iterator[Part]:
             run, next(path for path in paths if int(path.stem) == when.year), when, paths is leading
         )
 
-    composites = run.matching(f"composites/*/{'/'.join(leading[0].parts[-3:-1])}/{when.year}.nc")
-    for path in composites:
-        with Reader(path) as file:
-            position = max(i for i, first in enumerate(file.days) if first <= when)
-            title = f"{path.parts[-4].capitalize()} composite from {file.days[position]}"
-            most_days = np.nanmax(file.get("observed_days", position), initial=0)
-            yield run.figure(
-                cover_map(run, file.get("snow_cover", position)),
-                title,
-                "Snow where at least half the observed days had it. "
-                f"Days observed: at most {most_days:.0f} in a cell.",
-            )
-    snow_days = [(path, read(path, "snow_days")) for path in run.series("snow_days/*/*")[0][-2:]]
-    for path, days in [entry for entry in snow_days if np.isfinite(entry[1]).any()][-1:]:
-        figure = draw_map(
-            run.cells,
-            days,
-            "days",
-            classes={"no snow": (NO_SNOW, days == 0)},
-            unknown="a month unobserved",
-        )
-        yield run.figure(figure, f"Snow days in {path.stem} ({label_of(path)})")
     yield from _extent(run, extent[extent.period == "monthly"], extent_path)
     yield from _stability(run)
 
@@ -89,6 +65,7 @@ def _one_day(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
             cover_map(run, file.get("snow_cover", day)),
             f"Snow cover on {when} ({label_of(path)})",
             caption,
+            data=path,
         )
         if not learned:
             return
@@ -99,7 +76,7 @@ def _one_day(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
                 "probability of snow",
                 limits=(0, 1),
             )
-            yield run.figure(figure, f"Probability of snow on {when} ({label_of(path)})")
+            yield run.figure(figure, f"Probability of snow on {when} ({label_of(path)})", data=path)
         if file.attribute("method") == "pbl" and np.isfinite(file.get("f_pb", day)):
             figure, axes = chart("threshold", "score on separate stations")
             for name in filter(file.__contains__, ("f_pb_curve", "f_cpb_curve")):
@@ -110,48 +87,37 @@ def _one_day(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
                 )
             axes.axvline(float(file.get("threshold", day)), color="black", ls=":", label="chosen")
             add_legend(axes)
-            yield run.figure(figure, f"Choice of the threshold on {when} ({label_of(path)})")
-        yield from _borrowed_models(file)
-
-
-def _borrowed_models(file: Reader) -> Iterator[Part]:
-    status, used = file.get("model_status"), file.get("model_month")
-    borrowers: dict[str, dict[str, None]] = {}
-    for day in np.flatnonzero(status > 0):
-        if np.isnan(used[day]):
-            lender = "no model"
-        else:
-            lender = f"the model of {month_name[int(used[day])] or 'the whole year'}"
-        borrowers.setdefault(lender, {})[f"{file.days[day]:%B}"] = None
-    if borrowers:
-        told = "; ".join(
-            f"{lender} for {', '.join(months)}" for lender, months in borrowers.items()
-        )
-        yield note(
-            f"Some months of {file.path.stem} had too little snow or bare ground to train on "
-            f"({label_of(file.path)}). There is {told}."
-        )
+            yield run.figure(
+                figure, f"Choice of the threshold on {when} ({label_of(path)})", data=path
+            )
 
 
 def _extent(run: Run, monthly: pd.DataFrame, path: Path) -> Iterator[Part]:
+    if monthly.snow_km2.count() > 1:
+        yield _extent_curve(run, monthly, path)
+    observed = monthly.dropna(subset="snow_km2").drop(columns=["method", "node", "period"])
+    yield run.table(
+        path,
+        "Snow extent",
+        "The download has every day and composite. Trends add the usual snow of the unobserved "
+        "land, and use only the complete months.",
+        observed.assign(date=observed.date.dt.strftime("%Y-%m")),
+    )
+
+
+def _extent_curve(run: Run, monthly: pd.DataFrame, path: Path) -> Part:
     figure, axes = chart("", "million km²")
     axes.plot(monthly.date, monthly.snow_km2 / 1e6, ".-", ms=3, lw=1, label="snow")
     axes.plot(
         monthly.date, monthly.unobserved_km2 / 1e6, color=UNKNOWN, lw=1, label="unobserved land"
     )
-    caption = "From the monthly composites, however few days a month has; see Coverage."
+    caption = "From the monthly composites, however few days a month has."
     if "rutgers_km2" in monthly:
         axes.plot(monthly.date, monthly.rutgers_km2 / 1e6, ".-", ms=3, lw=1, label="Rutgers")
         caption += " Rutgers' figure is for its own whole domain; moncov.nhland includes Greenland."
+    axes.set_ylim(0, 1.25 * axes.get_ylim()[1])  # room for the legend
     add_legend(axes)
-    figure.autofmt_xdate()
-    yield run.figure(figure, "Monthly snow extent", caption)
-    yield run.table(
-        path,
-        "Snow extent",
-        "The download has every day and composite.",
-        monthly.assign(date=monthly.date.dt.strftime("%Y-%m")),
-    )
+    return run.figure(figure, "Monthly snow extent", caption, data=path)
 
 
 def _stability(run: Run) -> Iterator[Part]:
@@ -163,7 +129,9 @@ def _stability(run: Run) -> Iterator[Part]:
                 "standard deviation of probability",
                 colours="magma_r",
             )
-            yield run.figure(figure, f"Spread of ten PBL trainings on {file.attribute('day')}")
+            yield run.figure(
+                figure, f"Spread of ten PBL trainings on {file.attribute('day')}", data=path
+            )
         yield run.table(
             path.with_name("sample_sizes.csv"),
             "Error by sample size",

@@ -21,6 +21,10 @@ def lineage(run: Run) -> Iterator[Part]:
         _graph(feeders),
         "The graph of rules",
         "Most rules ran once for each year and node; “snakemake --dag” draws every job.",
+        data=pd.DataFrame(
+            [(rule, f) for rule in feeders for f in sorted(feeders[rule])],
+            columns=["rule", "made_from"],
+        ),
     )
     rows = [
         {
@@ -88,9 +92,8 @@ def _graph(feeders: dict[str, set[str]]) -> Figure:
         place |= {rule: ((i + 0.5) / len(rules), -level) for i, rule in enumerate(rules)}
     figure = Figure(
         figsize=(max(5.6, 0.95 * max(map(len, levels.values()))), 0.7 * len(levels) + 0.8),
-        layout="constrained",
     )
-    axes = figure.add_subplot(xlim=(0, 1), ylim=(0.5 - len(levels), 0.5))
+    axes = figure.add_axes((0, 0.02, 1, 0.93), xlim=(0, 1), ylim=(0.5 - len(levels), 0.5))
     axes.axis("off")
     for rule, (x, y) in place.items():
         axes.text(

@@ -1,24 +1,43 @@
 """What a page is made of, and the run that its chapters draw on."""
 
 import io
+import zlib
 from base64 import b64encode
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from textwrap import fill
+from typing import Any, NamedTuple
+from urllib.parse import quote
 
+import matplotlib as mpl
 import pandas as pd
 from matplotlib.figure import Figure
 
 from snowrecord.earth.cells import Cells
 from snowrecord.products.reader import read_cells
 from snowrecord.products.tables import read_table
+from snowrecord.report.wording import day_and_date, rounded
 
 SHOWN_ROWS = 200
 # A larger table is linked where it lies, which keeps the page small.
 MAX_EMBEDDED_BYTES = 300_000
+TITLE_LETTERS = 68
+# Text stays text, and the same run gives the same bytes.
+SVG_SETTINGS: Any = {"svg.fonttype": "none", "svg.hashsalt": "snowrecord"}
+
+
+class Download(NamedTuple):
+    file_name: str
+    address: str
+
+
+class Picture(NamedTuple):
+    file_name: str
+    deflated_svg: str
+    """In base 64. The page inflates it, since coastlines as text would fill the file."""
 
 
 @dataclass(frozen=True)
@@ -27,8 +46,8 @@ class Part:
     """note, figure or table"""
     title: str
     caption: str = ""
-    file_name: str = ""
-    address: str = ""
+    data: Download | None = None
+    picture: Picture | None = None
     columns: Sequence[str] = ()
     rows: Sequence[Sequence[str]] = ()
 
@@ -48,18 +67,33 @@ class Run:
     """Only these are shown: the folder may also hold what earlier settings left."""
     settings: dict[str, Any]
     simulated: bool
+    _tables: dict[Path, pd.DataFrame] = field(default_factory=dict)
 
     @cached_property
     def cells(self) -> Cells:
         return read_cells(self.folder / "work/cells/grid.nc")
 
+    @cached_property
+    def _names(self) -> dict[Path, str]:
+        return {path: path.relative_to(self.folder).as_posix() for path in self.files}
+
+    def read(self, path: Path) -> pd.DataFrame:
+        """A table, which is read only once. Do not change it."""
+        if path not in self._tables:
+            self._tables[path] = read_table(path)
+        return self._tables[path]
+
     def matching(self, pattern: str) -> list[Path]:
         """In the order of the settings: the leading method and the morning come first."""
         depth = pattern.count("/")
-        names = ((path, path.relative_to(self.folder).as_posix()) for path in self.files)
+        names = self._names.items()
         return [
             path for path, name in names if name.count("/") == depth and fnmatchcase(name, pattern)
         ]
+
+    def filled(self, pattern: str) -> list[Path]:
+        """The `matching` tables that have rows. An empty one may lack most of its columns."""
+        return [path for path in self.matching(pattern) if len(self.read(path))]
 
     def series(self, pattern: str) -> list[list[Path]]:
         """The yearly files in each matching folder."""
@@ -69,21 +103,19 @@ class Run:
             for folder in dict.fromkeys(p.parent for p in paths)
         ]
 
-    def figure(self, figure: Figure, title: str, caption: str = "") -> Part:
-        figure.suptitle(title, fontsize=11)
+    def figure(
+        self, figure: Figure, title: str, caption: str = "", *, data: Path | pd.DataFrame
+    ) -> Part:
+        """A vector picture, which prints at any size, with the `data` that it was drawn from."""
+        figure.suptitle(fill(title, TITLE_LETTERS), fontsize=10, y=0.99)
         if self.simulated:
-            figure.supxlabel(
-                "SIMULATED DATA", color="#b3261e", weight="bold", fontsize=9, x=0.99, ha="right"
-            )
+            figure.text(0.99, 0.01, "SIMULATED DATA", color="#b3261e", weight="bold", ha="right")
         image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=120, metadata={"Software": None})
-        return Part(
-            "figure",
-            title,
-            caption,
-            self._file_name(title, "png"),
-            data_address("image/png", image.getvalue()),
-        )
+        with mpl.rc_context(SVG_SETTINGS):
+            figure.savefig(image, format="svg", dpi=300, metadata={"Date": None})
+        deflated = b64encode(zlib.compress(image.getvalue(), 3)).decode()
+        picture = Picture(self._file_name(title, "svg"), deflated)
+        return Part("figure", title, caption, self.download(data, title), picture)
 
     def table(
         self,
@@ -92,25 +124,32 @@ class Run:
         caption: str = "",
         shown: pd.DataFrame | None = None,
     ) -> Part:
-        """Shows `shown` if given; the download is always the whole source."""
-        whole = read_table(source) if isinstance(source, Path) else source
-        content = (
-            source.read_bytes() if isinstance(source, Path) else whole.to_csv(index=False).encode()
-        )
-        address = data_address("text/csv", content)
-        if isinstance(source, Path) and len(content) > MAX_EMBEDDED_BYTES:
-            address = f"../{source.relative_to(self.folder).as_posix()}"
-        shown = (whole if shown is None else shown).drop(columns="simulated", errors="ignore")
-        if len(shown):
-            shown = shown.dropna(axis="columns", how="all")
+        """Shows `shown` if given, without empty rows and columns. The download is the source."""
+        if shown is None:
+            shown = self.read(source) if isinstance(source, Path) else source
+        shown = shown.drop(columns="simulated", errors="ignore")
+        for count in shown.columns.intersection(["count", "year_count"]):
+            shown = shown[shown[count] > 0]
+        if shown.empty:
+            return note(f"{title}: there is nothing to show.")
+        shown = shown.dropna(axis="columns", how="all")
         if len(shown) > SHOWN_ROWS:
             caption += f" The first {SHOWN_ROWS} of {len(shown)} rows."
-        rows = [
-            [_text(value) for value in row]
-            for row in shown.head(SHOWN_ROWS).itertuples(index=False)
-        ]
-        columns = [str(name).replace("_", " ") for name in shown.columns]
-        return Part("table", title, caption, self._file_name(title, "csv"), address, columns, rows)
+        names = [str(name) for name in shown.columns]
+        rows = [list(map(_text, names, row)) for row in shown.head(SHOWN_ROWS).itertuples(False)]
+        columns = [name.replace("_", " ") for name in names]
+        return Part("table", title, caption, self.download(source, title), None, columns, rows)
+
+    def download(self, source: Path | pd.DataFrame, title: str) -> Download:
+        """A small table is held in the page. Maps and large tables are linked where they lie."""
+        if isinstance(source, pd.DataFrame):
+            content = source.assign(simulated=self.simulated).to_csv(index=False).encode()
+        elif source.suffix == ".csv" and source.stat().st_size <= MAX_EMBEDDED_BYTES:
+            content = source.read_bytes()
+        else:
+            address = quote(f"../{source.relative_to(self.folder).as_posix()}")
+            return Download(self._file_name(title, source.suffix[1:]), address)
+        return Download(self._file_name(title, "csv"), data_address("text/csv", content))
 
     def _file_name(self, title: str, ending: str) -> str:
         words = "".join(c if c.isalnum() else " " for c in title.lower()).split()
@@ -122,15 +161,20 @@ def label_of(path: Path) -> str:
     return f"{path.parts[-3]}, {path.parts[-2]}"
 
 
-def _text(value: Any) -> str:
+def _text(column: str, value: Any) -> str:
     if pd.isna(value):
         return "–"
-    if isinstance(value, float):
-        return (
-            f"{value:.0f}"
-            if abs(value) >= 1000 or value.is_integer()
-            else f"{value:.3g}"
-            if abs(value) < 10
-            else f"{value:.1f}"
-        )
-    return str(value)
+    if isinstance(value, str | bool):
+        return str(value)
+    if column.endswith("_day"):
+        return day_and_date(value)
+    if column == "year":
+        return f"{value:.0f}"
+    if column in ("latitude", "longitude"):
+        return f"{value:.2f}"
+    is_count = isinstance(value, int) and not column.endswith("_km2")
+    if is_count or (abs(value) < 1e4 and value % 1 == 0):
+        return f"{value:,.0f}".replace("-", "−")
+    if "p_value" in column and value < 0.001:
+        return "< 0.001"
+    return rounded(value, 2 if abs(value) < 0.1 or 1 < abs(value) < 10 else 3)

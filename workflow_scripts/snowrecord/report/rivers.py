@@ -50,6 +50,7 @@ def _hydrograph(run: Run, path: Path, year: int) -> Part:
         figure,
         f"Discharge of {path.stem} in {year}",
         "The latest year outside the calibration whose spring was fully gauged.",
+        data=daily.reset_index(drop=True),
     )
 
 
@@ -67,4 +68,5 @@ def _forecasts(run: Run, river: str, springs: pd.DataFrame) -> Part:
         f"Forecasts of the spring flood of {river}",
         "Made on the spring's first day with the weather of earlier years, of which three are "
         "needed.",
+        data=springs,
     )

@@ -10,7 +10,7 @@ from snowrecord.arrays import mean_of_known
 from snowrecord.earth.grids import on_sphere_km
 from snowrecord.products.reader import Reader, read
 from snowrecord.products.tables import read_table
-from snowrecord.report.drawing import add_legend, chart, draw_map
+from snowrecord.report.drawing import add_legend, chart, draw_map, show_dates
 from snowrecord.report.parts import Part, Run
 
 QUANTITIES = {
@@ -37,6 +37,7 @@ def studies(run: Run) -> Iterator[Part]:
             figure,
             "Snow clearance in the climate model, against ours",
             f"On the model's cells. The mean difference is {mean_of_known(difference):+.1f} days.",
+            data=path,
         )
         yield from _model_at_stations(run, path.with_name("climate_model_stations.csv"))
     for path in run.matching("studies/recovery_fit.csv"):
@@ -48,6 +49,8 @@ def _model_at_stations(run: Run, path: Path) -> Iterator[Part]:
     if dates.empty:
         return
     figure, axes = chart("clearance day at the station", "clearance day in the model's cell")
+    show_dates(axes.xaxis)
+    show_dates(axes.yaxis)
     for name, marker in (("model", "o"), ("satellite", "x")):
         day = dates[f"{name}_day"]
         label = f"{name}: {(day - dates.observed_day).mean():+.1f} days from the stations"
@@ -55,7 +58,9 @@ def _model_at_stations(run: Run, path: Path) -> Iterator[Part]:
     axes.axline((dates.observed_day.min(),) * 2, slope=1, color="black", lw=0.8)
     add_legend(axes)
     caption = f"The {len(dates)} years of held-out stations in which all three have a date."
-    yield run.figure(figure, "The climate model and the satellite against stations", caption)
+    yield run.figure(
+        figure, "The climate model and the satellite against stations", caption, data=path
+    )
 
 
 def _recovery(run: Run, path: Path) -> Iterator[Part]:
@@ -64,10 +69,11 @@ def _recovery(run: Run, path: Path) -> Iterator[Part]:
     for fit in read_table(path).itertuples():
         name, units, rate_units = QUANTITIES[fit.quantity]
         figure, axes = chart("clearance day", f"{name} ({units})")
+        show_dates(axes.xaxis)
         axes.plot(towers.clearance_day, towers[fit.quantity], "o", ms=4)
         ends = towers.clearance_day.agg(["min", "max"])
         axes.plot(ends, fit.intercept + fit.slope * ends, color="black", lw=1)
-        yield run.figure(figure, f"Fit of {name} at the towers")
+        yield run.figure(figure, f"Fit of {name} at the towers", data=towers)
         yearly = (read(path.with_name("recovery.nc"), fit.quantity, b) for b in run.cells.bands())
         mean = np.concatenate([mean_of_known(values, axis=0) for values in yearly])
         caption = "The fit holds only for vegetation like the towers'."
@@ -75,6 +81,7 @@ def _recovery(run: Run, path: Path) -> Iterator[Part]:
             draw_map(run.cells, mean, units, unknown=f"no clearance date{masked}"),
             f"Mean {name}",
             caption,
+            data=path.with_name("recovery.nc"),
         )
         with Reader(run.folder / "trends/recovery.nc") as file:
             slope, significant = (
@@ -91,7 +98,10 @@ def _recovery(run: Run, path: Path) -> Iterator[Part]:
                 marked=significant,
             )
             yield run.figure(
-                figure, f"Trend of {name}", "Dots mark a significant trend of clearance."
+                figure,
+                f"Trend of {name}",
+                "Dots mark a significant trend of clearance.",
+                data=run.folder / "trends/recovery.nc",
             )
     yield run.table(path, "The fits against the clearance day")
     yield run.table(

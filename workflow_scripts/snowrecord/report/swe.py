@@ -39,6 +39,7 @@ FLAG_COLOURS = (
     "#000000",
 )
 SHOWN_BASINS = 6
+MARCH = 3
 
 
 def swe(run: Run) -> Iterator[Part]:
@@ -62,7 +63,7 @@ def swe(run: Run) -> Iterator[Part]:
 
     tracker_path = run.folder / f"trends/tracker_{node}.csv"
     tracker = read_table(tracker_path).assign(date=lambda table: pd.to_datetime(table.date))
-    if len(tracker):
+    if tracker.mass_gt.count() > 1:
         figure, axes = chart("", "snow mass (Gt)")
         if tracker.seasons.any():
             baseline = run.settings["swe"]["tracker_baseline"]
@@ -77,11 +78,14 @@ def swe(run: Run) -> Iterator[Part]:
             axes.plot(tracker.date, tracker.mean_gt, color="#555555", label=f"mean of {period}")
         axes.plot(tracker.date, tracker.mass_gt, ".-", ms=2, color=BLUE, label="latest season")
         add_legend(axes)
-        figure.autofmt_xdate()
         yield run.figure(
-            figure, "Snow mass tracker", "Of the region's land, without masked mountains."
+            figure,
+            "Snow mass tracker",
+            "Of the region's land, without masked mountains.",
+            data=tracker_path,
         )
-        yield run.table(tracker_path, "Snow mass of the latest season")
+    for path in run.matching(f"swe/bias_{node}.nc"):
+        yield _bias(run, path)
     for path in run.matching(f"swe/basins_{node}.csv"):
         basins = read_table(path).assign(date=lambda table: pd.to_datetime(table.date))
         recent = basins[basins.date.dt.year == when.year]
@@ -89,14 +93,27 @@ def swe(run: Run) -> Iterator[Part]:
         for name, rows in list(recent.groupby("basin", sort=False))[:SHOWN_BASINS]:
             axes.plot(rows.date, rows.swe_mm, ".-", ms=2, label=str(name)[:40].lstrip("_"))
         add_legend(axes)
-        figure.autofmt_xdate()
-        yield run.figure(figure, f"Basin means in {when.year}", f"Of up to {SHOWN_BASINS} basins.")
+        if recent.dropna(subset="swe_mm").date.nunique() > 1:
+            caption = f"Of up to {SHOWN_BASINS} basins."
+            yield run.figure(figure, f"Basin means in {when.year}", caption, data=path)
         yield run.table(
             path,
             f"Basin means on {when}",
             "The download has every day.",
             basins[basins.date.dt.date == when].drop(columns="date"),
         )
+
+
+def _bias(run: Run, path: Path) -> Part:
+    with Reader(path) as file:
+        bias_mm, surveys = file.get("swe_bias", MARCH - 1), file.attribute("surveys")
+    return run.figure(
+        draw_map(run.cells, bias_mm, "mm", colours="RdBu"),
+        "Long-term bias of March SWE",
+        f"Estimated minus observed, kriged from {surveys} surveys of snow courses in all "
+        "months. The corrected SWE has it taken out.",
+        data=path,
+    )
 
 
 def _maps(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
@@ -115,13 +132,17 @@ def _maps(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
         yield run.figure(
             draw_map(cells, swe_mm, "mm", classes=classes),
             f"Snow water equivalent on {when} ({label})",
+            data=path,
         )
         if leads:
             figure = draw_map(
                 cells, file.get("swe_std", day), "mm", colours="magma_r", classes=classes
             )
             yield run.figure(
-                figure, f"Its standard deviation on {when}", "For a point in the cell."
+                figure,
+                f"Standard deviation of SWE on {when}",
+                "For a point in the cell.",
+                data=path,
             )
             flags = {
                 d.name.lower().replace("_", " "): (colour, flag == d)
@@ -131,4 +152,5 @@ def _maps(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
             yield run.figure(
                 draw_map(cells, classes=flags, unknown="nothing to go by"),
                 f"What decided each cell on {when}",
+                data=path,
             )

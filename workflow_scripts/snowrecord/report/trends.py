@@ -1,109 +1,174 @@
-"""The chapter on trends."""
+"""Each product's trends, with and without a step at each change of sensor."""
 
+from calendar import month_name
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
-from typing import Any
 
+import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
-from snowrecord.products.reader import Reader
-from snowrecord.products.tables import read_table
+from snowrecord.clearance.missing_years import MissingYears
+from snowrecord.products.reader import Reader, read
+from snowrecord.products.tables import read_table, read_tables
 from snowrecord.report import published
-from snowrecord.report.drawing import add_legend, chart, draw_map, draw_stations
-from snowrecord.report.parts import Part, Run, note
-
-# The files' prefix, the quantity and its unit.
-MAPS = (
-    ("clearance", "snow clearance", "days"),
-    ("snow_days", "snow days", "days"),
-    ("march_swe", "March SWE", "mm"),
+from snowrecord.report.drawing import (
+    BLUE,
+    ORANGE,
+    SKY,
+    VERMILION,
+    add_legend,
+    chart,
+    draw_map,
+    draw_stations,
+    usual_range,
 )
-SUMMARY = [
-    "year_count",
-    "mean",
-    "slope",
-    "lower_90",
-    "upper_90",
-    "lower_95",
-    "upper_95",
-    "p_value",
-    "theil_sen_slope",
-    "mann_kendall_p_value",
-]
+from snowrecord.report.parts import Part, Run, note
+from snowrecord.report.series import headlines
+from snowrecord.report.wording import DAY, rounded
+
+STEPS = (
+    "“With steps” gives each platform a level of its own, so that a change of sensor cannot pass "
+    "for a trend. The download also has 90 % intervals and the rank statistics."
+)
 
 
-def trends(run: Run) -> Iterator[Part]:
-    for prefix, quantity, unit in MAPS:
-        for position, path in enumerate(run.matching(f"trends/{prefix}_*.nc")):
-            label = ", ".join(path.stem.removeprefix(f"{prefix}_").split("_"))
-            with Reader(path) as file:
-                if "note" in file.file.ncattrs():
-                    yield note(f"{quantity[0].upper()}{quantity[1:]}. {file.attribute('note')}")
-                    break
-                if position and not label.endswith("morning"):
-                    continue
-                significant = file.get("significant") == 1
-                figure = draw_map(
-                    run.cells,
-                    file.get("slope"),
-                    f"{unit} per decade",
-                    colours="RdBu",
-                    unknown="too few years",
-                    marked=significant,
-                )
-                rate = run.settings["trends"]["false_discovery_rate"]
-                caption = (
-                    f"Least squares. Dots mark cells ({significant.sum():,} here) that pass the "
-                    f"Mann-Kendall test at a false-discovery rate of {rate:g}."
-                )
-                if prefix == "clearance":
-                    caption += f" Sensor correction: {file.attribute('correction')}."
-                yield run.figure(figure, f"Trend of {quantity} ({label})", caption)
-    for path in run.matching("trends/sites_*.csv")[:1]:
-        yield from _sites(run, path)
-        yield from _stations(run, path.with_name(path.name.replace("sites", "stations", 1)))
+def clearance_trends(run: Run) -> Iterator[Part]:
+    """Of the mean date, each cell, the sites and the stations."""
+    yield from _headline(run, "clearance")
+    yield from _maps(run, "clearance", "snow clearance", "days")
+    for path in run.matching("trends/clearance_*.nc")[:1]:
+        yield from _missing_years(run, path)
+    if paths := run.matching("trends/clearance_trend_*.csv"):
+        every = read_tables(paths)
+        title = "Trend of the mean clearance date"
+        yield from _table(run, every, every, title, "days", ["method", "node"])
+    for path in run.filled("trends/sites_*.csv")[:1]:
+        beside = run.read(path).merge(published.SITES, how="left")
+        title = "Trends at the sites, beside those of Takala et al. 2009 for 1979–2007"
+        yield from _table(run, path, beside, title, "days", ["site"])
+    for path in run.filled("trends/stations_*.csv")[:1]:
+        yield from _stations(run, path)
+
+
+def cover_trends(run: Run) -> Iterator[Part]:
+    """Of each month's extent, and of each cell's snow days."""
+    yield from _headline(run, "cover")
+    yield from _maps(run, "snow_days", "snow days", "days")
     for path in run.matching("trends/extent_trend_*.csv")[:1]:
-        if (table := read_table(path)).slope.notna().any():
-            yield run.table(
-                path,
-                "Trend of each month's snow extent",
-                "In km² per decade.",
-                table[["month", *SUMMARY]],
-            )
+        months = run.read(path).assign(month=lambda table: [month_name[m] for m in table.month])
+        yield from _table(run, path, months, "Trend of each month's snow extent", "km²", ["month"])
+
+
+def swe_trends(run: Run) -> Iterator[Part]:
+    """Of March's mass, and of each cell's March SWE."""
+    yield from _headline(run, "swe")
+    yield from _maps(run, "march_swe", "March SWE", "mm")
+    for path in run.matching("trends/mass_trend_*.csv")[:1]:
+        yield from _table(run, path, run.read(path), "Trend of March snow mass", "Gt", [])
     for path in run.matching("trends/march_mass_*.csv")[:1]:
-        yield from _mass(run, path, path.with_name(path.name.replace("march_mass", "mass_trend")))
+        if len(mass := run.read(path).dropna(subset="mass_gt")):
+            caption = "The trend is of the mass plus the usual mass of the unknown land."
+            yield run.table(path, "March snow mass by year", caption, mass)
 
 
-def _sites(run: Run, path: Path) -> Iterator[Part]:
-    sites, years = (
-        read_table(path),
-        read_table(path.with_name(path.name.replace("sites", "site_years", 1))),
-    )
-    if years.empty:
+def _headline(run: Run, product: str) -> Iterator[Part]:
+    for series in headlines(run):
+        left_out = run.settings["trends"]["leave_out"]
+        yearly = series.yearly.drop(left_out, errors="ignore").dropna()
+        if series.product != product or len(yearly) < 2:
+            continue
+        figure, axes = chart("year", DAY if product == "clearance" else series.units, whole_x=True)
+        if product == "cover":
+            axes.yaxis.set_major_formatter(lambda km2, _: rounded(km2 / 1e6))
+            axes.set_ylabel("million km²")
+        axes.plot(yearly, "o", color=BLUE, label="each year")
+        if pd.notna(series.trend.slope):
+            years = yearly.index.to_numpy()
+            line = yearly.mean() + series.trend.slope * (years - years.mean()) / 10
+            axes.plot(years, line, color=VERMILION, label="least squares, without steps")
+        if product == "swe" and "corrected_mass_gt" in (mass := run.read(series.source)):
+            axes.plot(mass.year, mass.corrected_mass_gt, "x", label="known land, bias-corrected")
+        add_legend(axes)
+        caption = "The findings give the slope with its interval. Incomplete years are left out."
+        yield run.figure(figure, f"The {series.name}", caption, data=series.source)
+
+
+def _maps(run: Run, prefix: str, quantity: str, unit: str) -> Iterator[Part]:
+    for path in run.matching(f"trends/{prefix}_*.nc")[:1]:
+        label = ", ".join(path.stem.removeprefix(f"{prefix}_").split("_"))
+        with Reader(path) as file:
+            if "note" in file.file.ncattrs():
+                yield note(f"{quantity[0].upper()}{quantity[1:]}. {file.attribute('note')}")
+                return
+            slope, stepped = file.get("slope"), file.get("slope_with_steps")
+            significant = file.get("significant") == 1
+            has_steps = any(name.startswith("step_") for name in file.file.variables)
+            rate = run.settings["trends"]["false_discovery_rate"]
+            caption = (
+                f"Least squares. Dots mark cells ({significant.sum():,} here) that pass the "
+                f"Mann-Kendall test at a false-discovery rate of {rate:g}."
+            )
+            if prefix == "clearance":
+                caption += f" Sensor correction: {file.attribute('correction')}."
+        draw = partial(
+            draw_map,
+            run.cells,
+            units=f"{unit} per decade",
+            colours="RdBu",
+            unknown="too few years",
+            limits=usual_range(np.concatenate([slope, stepped]), centred=True),
+        )
+        title = f"Trend of {quantity} ({label})"
+        yield run.figure(draw(slope, marked=significant), title, caption, data=path)
+        if has_steps and np.isfinite(stepped).any():
+            caption = "Each platform has a level of its own. This is safer, but far less certain."
+            yield run.figure(draw(stepped), f"{title}, with steps", caption, data=path)
+
+
+def _missing_years(run: Run, path: Path) -> Iterator[Part]:
+    missing = np.where(np.isfinite(read(path, "slope")), read(path, "missing_years"), np.nan)
+    if not (missing > 0).any():
         return
-    figure, axes = chart("year", "clearance day, with any sensor correction", whole_x=True)
-    for site, rows in years.dropna(subset="corrected_day").groupby("site"):
-        (points,) = axes.plot(
-            rows.year, rows.corrected_day, "o", ms=3, label=str(site)[:40].lstrip("_")
-        )
-        _trend_line(
-            axes,
-            rows.year,
-            rows.corrected_day,
-            sites.slope[sites.site == site].iloc[0],
-            points.get_color(),
-        )
-    add_legend(axes)
-    yield run.figure(figure, f"Snow clearance at the sites ({sites.method[0]}, {sites.node[0]})")
-    shown = sites[sites.cells > 0].merge(published.SITES, how="left")
-    columns = ["site", "cells", *SUMMARY, "published_mean", "published_slope", "note"]
-    yield run.table(
-        path,
-        "Trends at the sites",
-        "In days per decade. Published: Takala et al. 2009, for 1979–2007.",
-        shown[columns],
+    classes = {
+        kind.name.lower().replace("_", " "): (colour, missing == kind)
+        for kind, colour in zip(MissingYears, (SKY, ORANGE, BLUE, VERMILION), strict=True)
+    }
+    yield run.figure(
+        draw_map(run.cells, classes=classes, unknown="no trend"),
+        "Which springs each cell's trend lacks",
+        "Without its earliest or its latest springs, a trend reads weaker than it is.",
+        data=path,
     )
+
+
+def _table(
+    run: Run,
+    source: Path | pd.DataFrame,
+    trends: pd.DataFrame,
+    title: str,
+    unit: str,
+    keys: list[str],
+) -> Iterator[Part]:
+    """The rows that have a trend, with each interval in one column."""
+    trends = trends.dropna(subset="slope")
+    if trends.empty:
+        return
+    shown = trends[[*keys, "year_count"]].copy()
+    shown["mean_day" if unit == "days" else "mean"] = trends["mean"]
+    steps = trends.filter(regex="^step_")
+    for ending in ("", "_with_steps") if len(steps.columns) else ("",):
+        shown[f"slope{ending}"] = trends[f"slope{ending}"]
+        limits = trends[[f"lower_95{ending}", f"upper_95{ending}"]].dropna()
+        shown[f"95 % interval{ending}"] = pd.Series(
+            [f"{rounded(low, 2)} to {rounded(high, 2)}" for low, high in limits.to_numpy()],
+            limits.index,
+        )
+    theirs = trends.filter(like="published").rename(
+        columns={"published_mean": "published_mean_day"}
+    )
+    caption = f"Slopes are in {unit} per decade, and steps in {unit}. {STEPS}"
+    yield run.table(source, title, caption, shown.join([theirs, steps]))
 
 
 def _stations(run: Run, path: Path) -> Iterator[Part]:
@@ -114,6 +179,7 @@ def _stations(run: Run, path: Path) -> Iterator[Part]:
             draw_stations(run.cells, latitude, longitude, slope, "days per decade"),
             "Trend of snow clearance at stations",
             "From their own reports, as Fig. 9 of Takala et al. 2009. Red is earlier.",
+            data=path,
         )
     stations = stations.dropna(subset="satellite_slope")
     if stations.empty:
@@ -121,7 +187,7 @@ def _stations(run: Run, path: Path) -> Iterator[Part]:
     figure, axes = chart("at the station (days per decade)", "by the satellite (days per decade)")
     axes.plot(stations.slope, stations.satellite_slope, "o", ms=3, alpha=0.6)
     axes.axline((0, 0), slope=1, color="black", lw=0.8)
-    yield run.figure(figure, "Trends of clearance at stations and above them")
+    yield run.figure(figure, "Trends of clearance at stations and above them", data=path)
     columns = [
         "station",
         "name",
@@ -132,27 +198,6 @@ def _stations(run: Run, path: Path) -> Iterator[Part]:
         "lower_95",
         "upper_95",
         "satellite_slope",
+        "satellite_slope_with_steps",
     ]
-    yield run.table(path, "Trends at stations", "In days per decade.", stations[columns])
-
-
-def _mass(run: Run, path: Path, trend_path: Path) -> Iterator[Part]:
-    mass, trend = read_table(path).dropna(subset="mass_gt"), read_table(trend_path)
-    if mass.empty:
-        return
-    figure, axes = chart("year", "snow mass (Gt)", whole_x=True)
-    (points,) = axes.plot(mass.year, mass.mass_gt, "o")
-    _trend_line(axes, mass.year, mass.mass_gt, trend.slope[0], points.get_color())
-    yield run.figure(figure, "March snow mass")
-    yield run.table(
-        trend_path,
-        "Trend of March snow mass",
-        "In gigatonnes per decade.",
-        trend[[*SUMMARY, "note"]],
-    )
-
-
-def _trend_line(
-    axes: Axes, years: pd.Series, values: pd.Series, per_decade: float, colour: Any
-) -> None:
-    axes.plot(years, values.mean() + per_decade * (years - years.mean()) / 10, color=colour, lw=1)
+    yield run.table(path, "Trends at stations", "In days per decade.", stations.filter(columns))

@@ -1,4 +1,4 @@
-"""The chapter on validation."""
+"""Each product's skill at held-out stations."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,29 +7,36 @@ import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.ticker import LogLocator
 
-from snowrecord.arrays import ratio
-from snowrecord.products.reader import Reader, read_years
 from snowrecord.products.tables import read_table
 from snowrecord.report import published
-from snowrecord.report.cover import cover_map
-from snowrecord.report.drawing import add_legend, chart, draw_map
+from snowrecord.report.drawing import add_legend, chart
 from snowrecord.report.parts import Part, Run, note
 
+MIN_REPORTS = 30
 NOTHING_HELD_OUT = (
     "No held-out station could be set against {}; see validation.holdout and the coverage of "
     "stations."
 )
 
 
-def validation(run: Run) -> Iterator[Part]:
-    for pattern, tell in (
-        ("clearance", _clearance),
-        ("cover", _cover),
-        ("*_scores", _reference),
-        ("swe", _swe),
-    ):
-        for path in run.matching(f"validation/{pattern}.csv"):
-            yield from tell(run, path)
+def clearance_skill(run: Run) -> Iterator[Part]:
+    """Errors of the dates, by sensor, year and place."""
+    for path in run.matching("validation/clearance.csv"):
+        yield from _clearance(run, path)
+
+
+def cover_skill(run: Run) -> Iterator[Part]:
+    """Scores of the maps, and the reliability of their probability."""
+    for path in run.matching("validation/cover.csv"):
+        yield from _cover(run, path)
+    for path in run.filled("validation/cover_reliability.csv"):
+        yield from _reliability(run, path)
+
+
+def swe_skill(run: Run) -> Iterator[Part]:
+    """Errors of depth and water, overall and by place."""
+    for path in run.matching("validation/swe.csv"):
+        yield from _swe(run, path)
 
 
 def _clearance(run: Run, path: Path) -> Iterator[Part]:
@@ -38,7 +45,10 @@ def _clearance(run: Run, path: Path) -> Iterator[Part]:
         yield note(NOTHING_HELD_OUT.format("the clearance dates"))
         return
     yield run.table(
-        path, "Clearance error at held-out stations", "Observed minus estimated, in days."
+        path,
+        "Clearance error at held-out stations",
+        "Observed minus estimated, in days. The dated share is that of the stations' dates for "
+        "which the satellite has one too.",
     )
     by_parity = read_table(path.with_name("clearance_by_parity.csv"))
     by_parity["published_std_days"] = [
@@ -74,12 +84,16 @@ def _clearance(run: Run, path: Path) -> Iterator[Part]:
         figure,
         f"Clearance error by sensor ({method}, {node})",
         "The end bars hold all that lies beyond.",
+        data=path.with_name("clearance_pairs.csv"),
     )
 
+    if pairs.year.nunique() > 1:
+        yield _yearly_bias(run, path.with_name("clearance_by_year.csv"))
+
+
+def _yearly_bias(run: Run, path: Path) -> Part:
     figure, axes = chart("year", "mean of observed − estimated (days)", whole_x=True)
-    for key, rows in read_table(path.with_name("clearance_by_year.csv")).groupby(
-        ["method", "node"], sort=False
-    ):
+    for key, rows in run.read(path).groupby(["method", "node"], sort=False):
         axes.plot(
             rows.year,
             rows.mean_days,
@@ -89,12 +103,8 @@ def _clearance(run: Run, path: Path) -> Iterator[Part]:
         )
     axes.axhline(0, color="black", lw=0.6)
     add_legend(axes)
-    yield run.figure(
-        figure,
-        "Yearly bias against stations",
-        "A step between 1987 and 1988 would pass for a trend.",
-    )
-    yield run.table(path.with_name("clearance_pairs.csv"), "Dates at held-out stations")
+    caption = "A step at a change of sensor would pass for a trend."
+    return run.figure(figure, "Yearly bias against stations", caption, data=path)
 
 
 def _cover(run: Run, path: Path) -> Iterator[Part]:
@@ -103,99 +113,57 @@ def _cover(run: Run, path: Path) -> Iterator[Part]:
         yield note(NOTHING_HELD_OUT.format("the snow cover"))
         return
     overall = scores[(scores.year == "all") & (scores.month == "all")].drop(
-        columns=["year", "month"]
+        columns=["year", "month", "accuracy", "kappa"]
     )
     caption = (
-        "Commission, accuracy and kappa need reported zeros. The download has every year and "
-        f"month. {published.COVER}"
+        "Omission is the share of snow that was missed, and commission that of bare ground taken "
+        "for snow. The balanced scores weigh both alike, as Xu's samples do, and need reported "
+        f"zeros. The download has every year and month. {published.COVER}"
     )
-    yield run.table(path, "Snow cover at held-out stations", caption, overall)
+    yield run.table(
+        path,
+        "Snow cover at held-out stations",
+        caption,
+        overall[overall.snow_count + overall.bare_count > 0],
+    )
     monthly = scores[
         (scores.year == "all") & (scores.month != "all") & (scores.subset == "above 30 mm")
     ]
+    if monthly[monthly.snow_count >= MIN_REPORTS].month.nunique() < 2:
+        return
     figure, axes = chart("month", "error (%)", whole_x=True)
     for key, rows in monthly.groupby(["method", "node"], sort=False):
         (line,) = axes.plot(
             rows.month.astype(int),
-            100 * rows.omission,
+            100 * rows.omission.where(rows.snow_count >= MIN_REPORTS),
             "o-",
             ms=4,
             label=f"{', '.join(key)}: omission",
         )
         axes.plot(
             rows.month.astype(int),
-            100 * rows.commission,
+            100 * rows.commission.where(rows.bare_count >= MIN_REPORTS),
             "x--",
             color=line.get_color(),
             label="commission",
         )
     axes.set_ylim(bottom=0)
     add_legend(axes)
-    yield run.figure(figure, "Cover errors by month", "Snow above 30 mm, against reported zeros.")
+    caption = f"Snow above 30 mm, against reported zeros, in months with {MIN_REPORTS} reports."
+    yield run.figure(figure, "Cover errors by month", caption, data=path)
 
 
-def _reference(run: Run, path: Path) -> Iterator[Part]:
-    product = path.stem.removesuffix("_scores")
-    name, maps = product.upper(), run.matching(f"agreement/{product}/*.nc")
-    snow, ours, theirs, bare = (
-        np.concatenate([read_years(maps, outcome, band).sum(axis=0) for band in run.cells.bands()])
-        for outcome in ("both_snow", "only_ours", "only_theirs", "both_bare")
-    )
-    days = snow + ours + theirs + bare
-    if not days.any():
-        yield note(f"{name} has no day in common with our maps.")
+def _reliability(run: Run, path: Path) -> Iterator[Part]:
+    bins = run.read(path).dropna(subset=["probability", "snow_share"])
+    if len(bins) < 2:
         return
-    yield run.table(
-        path,
-        f"Comparison with {name}",
-        "Against stations, both maps are scored on the same reports.",
-    )
-    figure = draw_map(
-        run.cells,
-        100 * ratio(ours - theirs, days),
-        f"days only ours has snow − only {name} (%)",
-        colours="RdBu",
-        limits=(-100, 100),
-        unknown="never compared",
-    )
-    yield run.figure(
-        figure,
-        f"Agreement with {name}",
-        f"White is agreement. They agree on {100 * (snow + bare).sum() / days.sum():.0f} % of "
-        "cell-days.",
-    )
-    yield from _side_by_side(run, name, maps)
-    if product == "mod10c1":
-        spread = read_table(path.with_name("mod10c1_spread.csv"))
-        sums = (
-            spread.assign(total=spread["count"] * spread.mean_std)
-            .groupby("snow_fraction")[["total", "count"]]
-            .sum()
-        )
-        figure, axes = chart(
-            "snow fraction of the cell (%)", "standard deviation within the cell (%)"
-        )
-        axes.plot(100 * sums.index, 100 * sums.total / sums["count"], "o-")
-        yield run.figure(
-            figure,
-            "How patchy snow is inside a cell",
-            "From MOD10C1, as Fig. 4 of Takala et al. 2009.",
-        )
-
-
-def _side_by_side(run: Run, name: str, maps: list[Path]) -> Iterator[Part]:
-    path_of_day = {}
-    for path in maps:
-        with Reader(path) as file:
-            if "their_snow" in file:
-                path_of_day[file.attribute("shown_day")] = path
-    wanted = run.settings["cover"]["comparison_day"]
-    day = wanted if wanted in path_of_day else max(path_of_day)
-    if wanted and wanted != day:
-        yield note(f"{name} and our map have no cell in common on {wanted}, so {day} is shown.")
-    with Reader(path_of_day[day]) as file:
-        yield run.figure(cover_map(run, file.get("our_snow")), f"Our map beside {name} on {day}")
-        yield run.figure(cover_map(run, file.get("their_snow")), f"{name} on our cells on {day}")
+    figure, axes = chart("probability of snow on the map", "share of reports with snow")
+    for key, rows in bins.groupby(["method", "node"], sort=False):
+        axes.plot(rows.probability, rows.snow_share, "o-", ms=4, label=", ".join(key))
+    axes.axline((0, 0), (1, 1), color="black", lw=0.8)
+    add_legend(axes)
+    caption = "On the diagonal, a probability means what it says. Above it, the map is too timid."
+    yield run.figure(figure, "Reliability of the probability of snow", caption, data=path)
 
 
 def _swe(run: Run, path: Path) -> Iterator[Part]:
@@ -207,6 +175,11 @@ def _swe(run: Run, path: Path) -> Iterator[Part]:
         path,
         "SWE and depth at held-out stations and snow courses",
         f"Bias is estimated minus observed. {published.SWE}",
+    )
+    yield run.table(
+        path.with_name("swe_by_place.csv"),
+        "Errors by continent, land cover and distance to a station",
+        "Where there was snow. The background is what the other stations alone give.",
     )
     for (against, quantity), rows in density.groupby(["against", "quantity"], sort=False):
         rows = rows[
@@ -231,6 +204,7 @@ def _swe(run: Run, path: Path) -> Iterator[Part]:
             weights=rows["count"],
             norm=LogNorm(vmin=1, vmax=None if rows["count"].max() > 10 else 10),
             cmin=1,
+            rasterized=True,
         )
         ticks = LogLocator(subs=(1, 3))
         figure.colorbar(image, label="pairs", ticks=ticks, format="{x:g}").minorticks_off()
@@ -239,4 +213,5 @@ def _swe(run: Run, path: Path) -> Iterator[Part]:
             figure,
             f"Estimated against observed {what} at {against} ({rows.method.iloc[0]})",
             "Where there was snow.",
+            data=path.with_name("swe_density.csv"),
         )
