@@ -27,3 +27,15 @@ COVER = (
     "depths, and 0.91 and 0.81 above 30 mm; and at GSOD's stations omission 0.12 and 0.07."
 )
 SWE = "Takala et al. 2011 report an RMSE under 40 mm on snow courses with less than 150 mm."
+CLEARANCE_TRENDS = (
+    f"Takala et al. 2009 found {SITES.published_slope.min()} to {SITES.published_slope.max()} days "
+    "per decade at five Eurasian sites in 1979–2007."
+).replace("-", "−")
+CLEARANCE_SKILL = "Takala et al. 2009 report a standard deviation of 21–22 days in Russia."
+COVER_SKILL = "Xu et al. 2016 report 0.91 and 0.81 for one day in China."
+COVER_OMISSION = "Xu et al. 2016 missed 7 to 12 % at GSOD's stations."
+PEAK_MASS_GT = 3062
+PEAK_MASS = (
+    f"GlobSnow v3 has {PEAK_MASS_GT:,} ± 35 Gt for non-mountain land in 1980–2018, with its bias "
+    "correction (Pulliainen et al. 2020)."
+)

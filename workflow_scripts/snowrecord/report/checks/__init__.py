@@ -1,0 +1,1 @@
+"""How far to trust a run, judged from its own results."""

@@ -1,0 +1,125 @@
+"""Checks of what came out of a run: steps between sensors, gaps, and the size of its totals."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from snowrecord.arrays import Array
+from snowrecord.report.checks.verdicts import Check, Verdict, judged
+from snowrecord.report.published import PEAK_MASS_GT
+from snowrecord.report.series import Headline
+from snowrecord.report.wording import percent, rounded, year_spans
+
+STEPS, TOTALS = "Steps at sensor changes", "Implausible totals"
+LEVEL = 0.05
+CALIBRATE = "Set radiometer.calibration to overlaps, and quote the trend with steps."
+CORRECT = "Set trends.correction to stations, or radiometer.calibration to overlaps."
+CHECK_DEPTHS = "Check the stations' depth_unit and the mountain mask, and look at the SWE maps."
+MAX_UNDATED_SHARE = 0.2
+MAX_PEAK_DEPARTURE = 0.25
+MAX_MEAN_SWE_MM = 500
+MAX_RATIO_TO_MEDIAN = 2
+MAX_SUMMER_SHARE = 0.15
+
+
+def sensor_steps(series: Headline) -> Iterator[Check]:
+    """The changes of one series share the test's level, so that many do not raise false alarms."""
+    p_values = series.trend.filter(regex="^step_.*_p_value$").astype(float)
+    if p_values.empty:
+        return
+    if p_values.isna().all():
+        detail = f"The {series.name} has too few years on each side of a change to test for a step."
+        yield Check(STEPS, Verdict.NOT_TESTED, detail, "Add years on both sides of the change.")
+        return
+    step = str(p_values.idxmin()).removesuffix("_p_value")
+    warns = p_values.min() < LEVEL / p_values.count()
+    size = f"{rounded(series.trend[step], 2)} {series.units}"
+    size += f" at the change to {step.removeprefix('step_')}"
+    detail = f"The clearest step of the {series.name}, {size}, is within the scatter of the years."
+    if warns:
+        detail = (
+            f"The {series.name} steps by {size} ({_p_text(p_values.min())}). That may be "
+            "the sensor, or an unusual run of weather."
+        )
+    yield judged(STEPS, warns, detail, CORRECT if series.product == "clearance" else CALIBRATE)
+
+
+def step_against_stations(by_year: pd.DataFrame) -> Iterator[Check]:
+    """From one method's yearly errors. Stations share the weather, so a smaller step shows."""
+    by_year = by_year.dropna(subset="mean_days")
+    is_smmr = by_year.sensor == "SMMR"
+    before, after = by_year.mean_days[is_smmr], by_year.mean_days[~is_smmr]
+    if min(len(before), len(after)) < 2:
+        return
+    p_value = stats.ttest_ind(before, after, equal_var=False).pvalue
+    later_days = before.mean() - after.mean()
+    detail = (
+        f"Against held-out stations, uncorrected clearance dates are {abs(later_days):.1f} days "
+        f"{'later' if later_days > 0 else 'earlier'} after SMMR ({_p_text(p_value)})."
+    )
+    yield judged(STEPS, p_value < LEVEL, detail, CORRECT)
+
+
+def incomplete_years(series: Headline, left_out: list[int]) -> Iterator[Check]:
+    """The years that a trend lacks, other than those which the user left out."""
+    yearly = series.yearly.drop(left_out, errors="ignore")
+    if yearly.isna().any():
+        years = year_spans(yearly.index[yearly.isna()])
+        detail = f"The {series.name} has no value for {years}."
+        remedy = "The trend leaves these years out. Add radiometer files or stations for them."
+        yield judged("Thin years", True, detail, remedy)
+
+
+def undated_extremes(missing_years: Array) -> Iterator[Check]:
+    """From the `MissingYears` of the cells that have a trend."""
+    if not len(missing_years):
+        return
+    share = float(np.mean(missing_years > 0))
+    detail = (
+        f"Of the cells with a trend of clearance, {percent(share)} lack a date in their earliest "
+        "or latest springs, which weakens a trend."
+    )
+    remedy = "Keep to cells whose missing_years is 0 in the trend map, or raise season_days."
+    yield judged("Undated springs", share > MAX_UNDATED_SHARE, detail, remedy)
+
+
+def hemispheric_mass(peak_gt: pd.Series) -> Iterator[Check]:
+    """From each year's peak mass of the northern hemisphere."""
+    if len(peak_gt):
+        ratio = peak_gt.mean() / PEAK_MASS_GT
+        detail = f"The peak snow mass is {percent(ratio)} of GlobSnow v3's {PEAK_MASS_GT:,} Gt."
+        yield judged(TOTALS, abs(ratio - 1) > MAX_PEAK_DEPARTURE, detail, CHECK_DEPTHS)
+
+
+def march_mass(mass_gt: pd.Series, land_km2: float) -> Iterator[Check]:
+    """From each year's March mass: too deep for any lowland, or far from the other years."""
+    mass_gt = mass_gt.dropna()
+    if mass_gt.empty:
+        return
+    swe_mm = 1e6 * mass_gt / land_km2  # a gigatonne is a millimetre on a million km²
+    ratio = mass_gt / mass_gt.median()
+    odd = (ratio > MAX_RATIO_TO_MEDIAN) | (ratio < 1 / MAX_RATIO_TO_MEDIAN)
+    odd |= swe_mm > MAX_MEAN_SWE_MM
+    amounts = " to ".join(dict.fromkeys(f"{mm:.0f}" for mm in (swe_mm.min(), swe_mm.max())))
+    detail = f"Spread over all the land, March snow holds {amounts} mm of water."
+    if odd.any():
+        detail += f" That of {year_spans(mass_gt.index[odd])} is out of line."
+    yield judged(TOTALS, odd.any(), detail, CHECK_DEPTHS)
+
+
+def summer_extent(extent_km2: pd.DataFrame, land_km2: float, month: int) -> Iterator[Check]:
+    """From (year, month) extent. Off the ice sheets, nearly all land is bare in late summer."""
+    share = extent_km2[month].dropna() / land_km2
+    if len(share):
+        detail = (
+            f"In the snowiest late summer ({share.idxmax()}), snow covers {percent(share.max())} "
+            "of the land."
+        )
+        remedy = "Look at that summer's cover maps, and check the stations' missing_values."
+        yield judged(TOTALS, share.max() > MAX_SUMMER_SHARE, detail, remedy)
+
+
+def _p_text(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"

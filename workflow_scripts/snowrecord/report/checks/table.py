@@ -1,0 +1,70 @@
+"""Gives each check the results that it needs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from snowrecord.products.reader import Reader
+from snowrecord.report.checks import inputs, record
+from snowrecord.report.checks.verdicts import Check, Verdict
+from snowrecord.report.parts import Run
+from snowrecord.report.series import (
+    headlines,
+    is_northern_hemisphere,
+    peak_mass_gt,
+    whole_extent_km2,
+)
+
+
+def checks_of(run: Run) -> list[Check]:
+    """Every check that applies to this run, with the warnings first."""
+    checks = [*_of_trends(run), *_of_inputs(run), *_of_totals(run)]
+    return sorted(checks, key=lambda check: list(Verdict).index(check.verdict))
+
+
+def _of_trends(run: Run) -> Iterator[Check]:
+    left_out = run.settings["trends"]["leave_out"]
+    for series in headlines(run):
+        yield from record.sensor_steps(series)
+        if series.product == "clearance":
+            # The published correction leaves out years too, which are no gap.
+            measured = run.read(series.source).set_index("year").clearance_day
+            series = series._replace(yearly=measured)
+        yield from record.incomplete_years(series, left_out)
+    for path in run.filled("validation/clearance_by_year.csv"):
+        by_year = run.read(path)
+        leading = (by_year.method == by_year.method[0]) & (by_year.node == by_year.node[0])
+        yield from record.step_against_stations(by_year[leading])
+    for path in run.matching("trends/clearance_*.nc")[:1]:
+        with Reader(path) as file:
+            has_trend = np.isfinite(file.get("slope"))
+            yield from record.undated_extremes(file.get("missing_years")[has_trend])
+
+
+def _of_inputs(run: Run) -> Iterator[Check]:
+    yield from inputs.thin_years(run.read(run.folder / "coverage/observed.csv"))
+    yield from inputs.skipped_files(run.read(run.folder / "coverage/skipped_files.csv"))
+    stations = run.read(run.folder / "coverage/stations.csv")
+    if len(stations):
+        yield from inputs.changing_network(stations)
+        yield from inputs.dropped_reports(stations)
+    status_by_year = {}
+    for paths in run.series("cover/*/*")[:1]:
+        for path in paths:
+            with Reader(path) as file:
+                if "model_status" in file:
+                    status_by_year[int(path.stem)] = file.get("model_status")
+    yield from inputs.borrowed_models(status_by_year)
+
+
+def _of_totals(run: Run) -> Iterator[Check]:
+    land_km2 = len(run.cells) * run.cells.grid.cell_area_km2
+    for series in headlines(run):
+        if series.product == "cover":
+            late_summer = 8 if run.cells.latitude.mean() > 0 else 2
+            extent_km2 = whole_extent_km2(run.read(series.source))
+            yield from record.summer_extent(extent_km2, land_km2, late_summer)
+        if series.product == "swe":
+            yield from record.march_mass(series.yearly, land_km2)
+            if is_northern_hemisphere(run):
+                yield from record.hemispheric_mass(peak_mass_gt(run))
