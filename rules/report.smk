@@ -73,6 +73,7 @@ PARTS = [
     (SWE_NODES, expand(rules.summarise_swe.output.march, node=SWE_NODES, year=YEARS)),
     (SWE_NODES, expand(rules.regress_swe.output, node=SWE_NODES)),
     (SWE_NODES, expand(rules.gather_swe.output, node=SWE_NODES, table="mass")),
+    (settings.swe.bias_correction, expand(f"{RESULTS}/swe/bias_{{node}}.nc", node=SWE_NODES)),
     (settings.swe.basins, expand(rules.gather_swe.output, node=SWE_NODES, table="basins")),
     (SWE_NODES and (SOURCES["stations"] or COURSES), rules.validate_swe.output),
     (RIVERS, RIVER_FILES),
@@ -80,11 +81,13 @@ PARTS = [
 
 
 rule write_report:
-    """Tell the story of the run on one page that needs no network."""
+    """State the run's findings and checks, and show them on a page that needs no network."""
     input:
         files=[path for wanted, paths in PARTS if wanted for path in paths],
     output:
         page=report(f"{RESULTS}/report/index.html", category="Report"),
+        findings=f"{RESULTS}/report/findings.txt",
+        checks=f"{RESULTS}/checks.csv",
     resources:
         **needs(1200, 10),
     params:

@@ -17,7 +17,9 @@ from running import LAPLAND, ROOT, Workflow
 from servers import TOKEN, Provider
 from snowrecord import detect_clearance, open_record
 from snowrecord.cli import main
+from snowrecord.products.reader import read_cells
 from snowrecord.radiometer.seasons import days_of
+from snowrecord.report.view import view_of
 from snowrecord.simulate.native import write_archive
 
 
@@ -266,36 +268,51 @@ def page(run):
         assert not problems
 
 
-def test_report_tells_its_story_and_keeps_names_as_text(page):
+def test_report_leads_with_findings_and_keeps_names_as_text(run, page):
     assert page.locator("h2").all_inner_texts() == [
-        "Coverage",
+        "Findings",
+        "How far to trust this run",
+        "The results in detail",
+    ]
+    assert page.get_by_role("tab").all_inner_texts() == [
         "Snow clearance",
         "Snow cover",
         "Snow water equivalent",
-        "Validation",
-        "Trends",
         "Studies",
-        "Explore the years",
+        "Inputs",
         "Provenance",
     ]
-    page.locator("#provenance").scroll_into_view_if_needed()
+    lines = (run.results / "report/findings.txt").read_text().splitlines()
+    assert lines[0].startswith("SIMULATED")
+    assert lines[1].removeprefix("Simulated: ") in page.inner_text("#findings")
+    assert page.locator(".checks li").count() == len(run.table("checks.csv"))
+    for tab in page.get_by_role("tab").all():
+        tab.click()
+        assert page.locator("figure:visible").count() == 1
     assert page.locator(".banner").bounding_box()["y"] == 0
-    assert (
-        page.locator("#validation").get_by_text(HOSTILE).count() > 0
-        and page.evaluate("window.hacked") is None
-    )
-    assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
-    assert page.locator("section a[download]").count() == page.locator("figure, table").count()
-    for link, start in (
-        ("Download PNG", b"\x89PNG"),
-        ("Download CSV", b"cube,node,year"),
-        ("Download this map", b"\x89PNG"),
-    ):
+    assert page.locator("#snow-clearance").get_by_text(HOSTILE).count() > 0
+    assert page.evaluate("window.hacked") is None
+    page.wait_for_function("[...document.images].every((image) => image.naturalWidth > 0)")
+
+
+def test_report_downloads_figures_for_print_with_their_data(page):
+    def downloaded(link):
         with page.expect_download() as download:
-            page.get_by_text(link).first.click()
-        assert download.value.path().read_bytes().startswith(
-            start
-        ) and download.value.suggested_filename.startswith("simulated")
+            link.click()
+        assert download.value.suggested_filename.startswith("simulated")
+        return download.value.path().read_bytes()
+
+    links = page.locator("#snow-clearance .leading a").all()
+    png, svg, data = map(downloaded, links)
+    map_png = downloaded(page.locator("#map-download"))
+    for picture in (png, map_png):
+        width_pixels = int.from_bytes(picture[16:20])
+        assert picture.startswith(b"\x89PNG") and width_pixels > 1600
+    assert b"SIMULATED DATA</text>" in svg
+    assert data.startswith(b"method,node,year,clearance_day")
+    assert downloaded(page.locator("#map-data")).startswith(b"latitude,longitude,value")
+    with_data = page.locator("figure a:text-is('data'), a:text-is('Download CSV')")
+    assert with_data.count() == page.locator("figure, table").count()
 
 
 @pytest.mark.parametrize("width", [1280, 360])
@@ -311,8 +328,9 @@ def test_report_slides_through_years_and_shows_a_clicked_record(run, page, width
     )
 
     row, column = (size // 2 for size in CELLS.shape)
-    cell_pixels = canvas.bounding_box()["width"] / CELLS.shape[1]
-    canvas.click(position={"x": (column + 0.5) * cell_pixels, "y": (row + 0.5) * cell_pixels})
+    view = view_of(read_cells(run.results / "work/cells/grid.nc"))
+    x, y = view.transform.transform((column, row)) * canvas.bounding_box()["width"] / view.width
+    canvas.click(position={"x": x, "y": y})
     with page.expect_download() as download:
         page.click("#record-download")
     assert (

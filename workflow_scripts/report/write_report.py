@@ -1,19 +1,27 @@
-"""Tell the story of the run on one page that needs no network."""
+"""State the run's findings and checks, and show them on a page that needs no network."""
 
 from pathlib import Path
 from typing import Any
 
 from snowrecord.products.provenance import Provenance, write_text
+from snowrecord.products.tables import write_table
+from snowrecord.report.checks.verdicts import Check
 from snowrecord.report.story import render_report
 from snowrecord.workflow.job import run_job
 
 
 def write_report(
-    files: list[Path], page: Path, settings: dict[str, Any], provenance: Provenance
+    files: list[Path],
+    page: Path,
+    findings: Path,
+    checks: Path,
+    settings: dict[str, Any],
+    provenance: Provenance,
 ) -> None:
-    write_text(
-        page, render_report(page.parents[1], files, settings, provenance.simulated), provenance
-    )
+    report = render_report(page.parents[1], files, settings, provenance.simulated)
+    write_table(checks, [check._asdict() for check in report.checks], provenance, Check._fields)
+    write_text(findings, report.findings, provenance)
+    write_text(page, report.page, provenance)
 
 
 if __name__ == "__main__":

@@ -1,58 +1,106 @@
-"""The chapters in order, and the page that holds them."""
+"""The findings, the checks and the tabs, and the page that holds them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import pandas as pd
 import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from snowrecord import __version__
 from snowrecord.products.tables import read_table
-from snowrecord.report.clearance import clearance
-from snowrecord.report.cover import cover
-from snowrecord.report.coverage import coverage
+from snowrecord.report import clearance, cover, coverage, swe, trends, validation
+from snowrecord.report.checks.table import checks_of
+from snowrecord.report.checks.verdicts import Check, Verdict
 from snowrecord.report.explorer import explorer_data
+from snowrecord.report.findings import SIMULATED, checks_sentence, findings, findings_text
 from snowrecord.report.lineage import lineage
-from snowrecord.report.parts import Run, data_address
+from snowrecord.report.parts import Part, Run, data_address
+from snowrecord.report.references import references
 from snowrecord.report.rivers import rivers
 from snowrecord.report.studies import studies
-from snowrecord.report.swe import swe
-from snowrecord.report.trends import trends
-from snowrecord.report.validation import validation
 
-CHAPTERS = {
-    "Coverage": coverage,
-    "Snow clearance": clearance,
-    "Snow cover": cover,
-    "Snow water equivalent": swe,
-    "Rivers": rivers,
-    "Validation": validation,
-    "Trends": trends,
-    "Studies": studies,
-    "Provenance": lineage,
+SKILL = "Skill at held-out stations"
+# Each tab's folds. A tab's first figure is taken out of its fold, and leads.
+TABS: dict[str, dict[str, Callable[[Run], Iterator[Part]]]] = {
+    "Snow clearance": {
+        "Trends": trends.clearance_trends,
+        "Maps": clearance.clearance,
+        SKILL: validation.clearance_skill,
+    },
+    "Snow cover": {
+        "Maps and extent": cover.cover,
+        "Trends": trends.cover_trends,
+        SKILL: validation.cover_skill,
+        "Comparison with other maps": references,
+    },
+    "Snow water equivalent": {
+        "Maps and mass": swe.swe,
+        "Trends": trends.swe_trends,
+        SKILL: validation.swe_skill,
+    },
+    "Rivers": {"Discharge and forecasts": rivers},
+    "Studies": {"Fits, maps and tables": studies},
+    "Inputs": {
+        "Radiometer": coverage.radiometer,
+        "Stations": coverage.stations,
+        "Calibration": coverage.calibration,
+    },
+    "Provenance": {"Code": lineage},
 }
+
+
+class Report(NamedTuple):
+    page: str
+    findings: str
+    checks: list[Check]
+
+
+class Tab(NamedTuple):
+    title: str
+    leading: Part | None
+    folds: dict[str, list[Part]]
 
 
 def render_report(
     folder: Path, files: Sequence[Path], settings: dict[str, Any], simulated: bool
-) -> str:
+) -> Report:
+    """The page as HTML, the findings as plain lines, and the checks."""
     run = Run(folder, files, settings, simulated)
+    found, checks = findings(run), checks_of(run)
     settings_text = yaml.safe_dump(settings, allow_unicode=True, sort_keys=False)
     templates = Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
         undefined=StrictUndefined,
     )
-    return templates.get_template("page.html").render(
+    page = templates.get_template("page.html").render(
         name=settings["name"],
         simulated=simulated,
+        banner=SIMULATED,
         facts=_facts(run),
-        chapters={title: parts for title, tell in CHAPTERS.items() if (parts := list(tell(run)))},
+        findings=found,
+        checks_sentence=checks_sentence(checks),
+        doubts=[check for check in checks if check.verdict != Verdict.PASSED],
+        passed=[check for check in checks if check.verdict == Verdict.PASSED],
+        checks_download=run.download(pd.DataFrame(checks), "checks"),
+        tabs=list(_tabs(run)),
         explorer=explorer_data(run),
         settings_text=settings_text,
         settings_address=data_address("text/yaml", settings_text.encode()),
     )
+    return Report(page, findings_text(found, checks, simulated), checks)
+
+
+def _tabs(run: Run) -> Iterator[Tab]:
+    for title, tellers in TABS.items():
+        folds = {name: list(tell(run)) for name, tell in tellers.items()}
+        parts = [part for fold in folds.values() for part in fold]
+        leading = next((part for part in parts if part.kind == "figure"), None)
+        folds = {name: [p for p in fold if p is not leading] for name, fold in folds.items()}
+        if parts:
+            yield Tab(title, leading, {name: fold for name, fold in folds.items() if fold})
 
 
 def _facts(run: Run) -> dict[str, str]:
