@@ -3,6 +3,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.special import expit
 from sklearn.neural_network import MLPClassifier
 
 import real_data
@@ -10,6 +11,7 @@ from builders import flat_land, stations_at
 from real_day import SomeDays
 from running import cells_of
 from snowrecord.cover import anchors
+from snowrecord.cover.calibration import calibrated
 from snowrecord.cover.composites import PERIODS, Composite, cell_counts, extent_km2, spans
 from snowrecord.cover.features import radiometer_features, usual_channels
 from snowrecord.cover.fixed_rules import apply_rule
@@ -307,3 +309,14 @@ def test_a_summits_snow_does_not_vote_while_its_cell_is_thawed():
 
     assert snow_votes(representative=True) == [True, True, True]
     assert snow_votes(representative=False) == [True, True, False]
+
+
+@pytest.mark.parametrize(("true_shift", "threshold"), [(0, 0.5), (0.8, 0.69), (-2.5, 0.3)])
+def test_calibration_finds_the_chance_and_maps_no_unlikely_snow(true_shift, threshold):
+    random = np.random.default_rng(0)
+    log_odds = random.normal(0, 2, 20_000)
+    chance = expit(log_odds + true_shift)
+    snow = random.random(len(chance)) < chance
+    model = calibrated(snow_below(240), expit(log_odds), snow, np.ones_like(snow))
+    assert abs(model.platt(expit(log_odds)) - chance).max() < 0.04
+    assert model.threshold == pytest.approx(threshold, abs=0.03)
