@@ -24,7 +24,13 @@ from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.swe import Retrieval
 from snowrecord.validation.agreement import agreement_scores
 from snowrecord.validation.clearance import errors_by_sensor, scored_pairs
-from snowrecord.validation.cover import cover_scores, monthly_counts, reliability, reliability_sums
+from snowrecord.validation.cover import (
+    cover_scores,
+    fair_to_a_probability,
+    monthly_counts,
+    reliability,
+    reliability_sums,
+)
 from snowrecord.validation.places import kinds_of_place
 from snowrecord.validation.swe import error_sums_by_place, swe_scores
 
@@ -125,3 +131,10 @@ def test_swe_is_scored_by_kind_of_place():
         "50-100 km": 10,
         "over 500 km": -30,
     }
+
+
+def test_stations_that_never_report_zero_do_not_inflate_the_share_of_snow():
+    pairs = pd.DataFrame({"depth_mm": [0, 50, 50, 50], "reports_zeros": [True, True, False, False]})
+    assert (fair_to_a_probability(pairs).depth_mm > 0).mean() == 0.5
+    one_day = pairs.drop(index=1)
+    assert len(fair_to_a_probability(one_day)) == 3

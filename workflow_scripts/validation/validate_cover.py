@@ -9,7 +9,13 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.tables import write_table
 from snowrecord.progress import progress
-from snowrecord.validation.cover import cover_scores, monthly_counts, reliability, reliability_sums
+from snowrecord.validation.cover import (
+    cover_scores,
+    fair_to_a_probability,
+    monthly_counts,
+    reliability,
+    reliability_sums,
+)
 from snowrecord.workflow.job import run_job
 
 RUN = ["method", "node"]
@@ -29,7 +35,7 @@ def validate_cover(
         with Reader(path) as cover:
             pairs = cover_pairs(cover, table_of[year], year)
         counts.append(monthly_counts(pairs).assign(method=method, node=node, year=year))
-        sums.append(reliability_sums(pairs).assign(method=method, node=node))
+        sums.append(reliability_sums(fair_to_a_probability(pairs)).assign(method=method, node=node))
     table = pd.concat(counts).groupby(RUN, sort=False).apply(cover_scores, include_groups=False)
     write_table(scores, table.reset_index(RUN), provenance)
     write_table(calibration, reliability(pd.concat(sums), RUN), provenance)

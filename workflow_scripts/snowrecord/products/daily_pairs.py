@@ -33,13 +33,14 @@ def independent_courses(courses: Path | None, training: Stations, year: int) -> 
 def cover_pairs(cover: Reader, table: Path, year: int) -> pd.DataFrame:
     """A row for each depth that a held-out station reported on a day that is mapped.
 
-    Columns: `month`, `depth_mm`, `temperature_c`, `mapped` (1 snow, 0 bare) and its `probability`.
+    Columns: `month`, `depth_mm`, `temperature_c`, `mapped` (1 snow, 0 bare), its `probability`,
+    and whether the station `reports_zeros` in that year.
     """
     stations = held_out_stations(table, year, "temperature_c")
     reported = np.isfinite(stations.snow_depth_mm)
     mapped = _at_stations(cover, "snow_cover", stations.cell, reported)
     paired = reported & np.isfinite(mapped)
-    day, _ = np.nonzero(paired)
+    day, station = np.nonzero(paired)
     return pd.DataFrame(
         {
             "month": months_of(year)[day],
@@ -47,6 +48,7 @@ def cover_pairs(cover: Reader, table: Path, year: int) -> pd.DataFrame:
             "temperature_c": stations.temperature_c[paired],
             "mapped": mapped[paired],
             "probability": _at_stations(cover, "probability", stations.cell, paired)[paired],
+            "reports_zeros": (stations.snow_depth_mm == 0).any(axis=0)[station],
         }
     )
 

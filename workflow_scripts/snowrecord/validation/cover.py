@@ -65,6 +65,15 @@ def cover_scores(counts: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([totals["subset"], periods, pd.DataFrame(scores, totals.index)], axis=1)
 
 
+def fair_to_a_probability(pairs: pd.DataFrame) -> pd.DataFrame:
+    """Without the stations that never report zero, whose every report is snow.
+
+    On a few days alone, a station has snow or zeros and not both. Then all are kept.
+    """
+    of_both_kinds = pairs[pairs["reports_zeros"]]
+    return of_both_kinds if (of_both_kinds["depth_mm"] > 0).any() else pairs
+
+
 def reliability_sums(pairs: pd.DataFrame) -> pd.DataFrame:
     """For each tenth of `probability` in one year's pairs, the sums that `reliability` needs."""
     tenth = ((100 * pairs["probability"]).round() // 10).clip(upper=9)
