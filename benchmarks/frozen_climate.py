@@ -225,6 +225,6 @@ if __name__ == "__main__":
         columns = {
             "frozen": trends(frozen, record),
             "frozen, no remedies": trends(frozen, record, **NO_REMEDIES),
-            "set trend of -5 days": trends(world_with(-5, other), record),
+            "set trend of -5 days": trends(world_with(-5, other), record, with_totals=False),
         }
     print("SIMULATED", pd.DataFrame(columns).round(2).to_string(), sep="\n")
