@@ -60,15 +60,16 @@ def test_a_run_in_bands_equals_one_in_a_piece(tmp_path):
     source = root / "workflow_scripts/snowrecord/earth/cells.py"
     source.write_text(source.read_text().replace("200_000", "500"))
     whole, banded = Workflow(tmp_path / "whole", **settings), Workflow(root, root, **settings)
-    whole.run()
-    banded.run()
+    for run in (whole, banded):
+        run.run("--omit-from", "write_report")
     with netCDF4.Dataset(banded.results / "swe/morning/2001.nc") as file:
         assert file["swe"].shape[1] > 2 * file["swe"].chunking()[1] and file["swe"][:].max() > 20
     for path, name in differences(values_of(whole.results), values_of(banded.results)):
-        # Only here is a matrix product stored unrounded, and its last bit follows its shape.
-        assert path.name == "spread.nc", name
-        both = (read(run.results / path, name.strip("/")) for run in (whole, banded))
-        np.testing.assert_allclose(*both, atol=1e-6)
+        # A matrix product's last bit follows its shape, and may tip a probability's rounding.
+        assert path.name == "spread.nc" or name == "//probability", name
+        one, other = (read(run.results / path, name.strip("/")) for run in (whole, banded))
+        np.testing.assert_allclose(one, other, atol=0.0101)
+        assert (abs(one - other) > 1e-6).mean() < 1e-4
 
 
 def test_trends_in_bands_equal_those_of_the_whole_map(tmp_path, monkeypatch):

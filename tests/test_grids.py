@@ -65,7 +65,8 @@ def test_known_places():
     places = {
         (67.37, 26.63): Surface.LAND,
         (65, -19): Surface.LAND,  # Iceland
-        (80.5, -78): Surface.LAND,  # Ellesmere Island
+        (79.9, -84): Surface.LAND,  # Ellesmere Island
+        (80.5, -78): Surface.ICE_SHEET,  # and its Agassiz Ice Cap
         (53.5, 108.2): Surface.WATER,  # Baikal
         (47.7, -87.5): Surface.WATER,  # Superior
         (72, -40): Surface.ICE_SHEET,

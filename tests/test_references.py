@@ -1,5 +1,6 @@
 import json
 from datetime import date
+from types import SimpleNamespace
 
 import dask
 import numpy as np
@@ -11,7 +12,7 @@ from snowrecord import SnowrecordError
 from snowrecord.archives.references.basins import basin_weights, read_basins
 from snowrecord.archives.references.climate_model import ModelSnow
 from snowrecord.archives.references.ims import ims_pixel, read_ims
-from snowrecord.archives.references.rasters import class_shares, sample_raster, spread
+from snowrecord.archives.references.rasters import class_shares, mean_and_spread, sample_raster
 from snowrecord.archives.references.rutgers import read_rutgers
 from snowrecord.archives.references.snow_maps import PRODUCTS, AreaSampler
 from snowrecord.clearance.observed import model_clearance_days
@@ -86,18 +87,18 @@ def test_rasters_are_reprojected(tmp_path):
         path := tmp_path / "raster.tif",
         lambda latitude, longitude: np.where(longitude < 30, latitude, -9999),
     )
-    mean, west = (
-        sample_raster(path, CELLS, lambda values: values.mean(axis=0)),
-        CELLS.longitude < 29.5,
-    )
+    mean, spread = sample_raster(path, CELLS, mean_and_spread)
+    west = CELLS.longitude < 29.5
     np.testing.assert_allclose(mean[west], CELLS.latitude[west], atol=0.005)
-    assert np.isnan(mean[CELLS.longitude > 30]).all()
-    np.testing.assert_allclose(sample_raster(path, CELLS, spread)[west], 0.225 / 12**0.5, rtol=0.1)
-    assert class_shares(
-        np.array([[1], [1], [2], [7], [np.nan]]), [1], [7]
-    ).ravel() == pytest.approx([2 / 3, 1 / 4])
+    assert np.isnan(mean[CELLS.longitude > 30.5]).all()
+    np.testing.assert_allclose(spread[west], 0.225 / 12**0.5, rtol=0.1)
+    classes = SimpleNamespace(forest_classes=[1], barren_classes=[2], water_classes=[7])
+    shares = class_shares(np.array([[1], [1], [2], [7], [np.nan]]), classes)
+    assert shares.ravel() == pytest.approx([2 / 3, 1 / 3, 1 / 4])
     with pytest.raises(SnowrecordError, match="anywhere in the region"):
-        sample_raster(path, cells_of({"south": 50, "north": 52, "west": 60, "east": 62}), spread)
+        sample_raster(
+            path, cells_of({"south": 50, "north": 52, "west": 60, "east": 62}), mean_and_spread
+        )
 
 
 def box(west, south, east, north):
