@@ -10,7 +10,7 @@ import real_data
 from builders import flat_land, stations_at
 from real_day import SomeDays
 from running import cells_of
-from snowrecord.cover import anchors
+from snowrecord.cover import anchored, anchors
 from snowrecord.cover.calibration import calibrated
 from snowrecord.cover.composites import PERIODS, Composite, cell_counts, extent_km2, spans
 from snowrecord.cover.features import radiometer_features, usual_channels
@@ -320,3 +320,30 @@ def test_calibration_finds_the_chance_and_maps_no_unlikely_snow(true_shift, thre
     model = calibrated(snow_below(240), expit(log_odds), snow, np.ones_like(snow))
     assert abs(model.platt(expit(log_odds)) - chance).max() < 0.04
     assert model.threshold == pytest.approx(threshold, abs=0.03)
+
+
+def test_a_year_in_which_no_month_can_train_is_mapped_by_one_model():
+    cells = cells_of()
+    land, stations = flat_land(cells), stations_at(cells, [0], np.full((365, 1), np.nan))
+    winter_k = {"19V": 245, "19H": 230, "37V": 220, "37H": 205}
+    summer_k = {"19V": 272, "19H": 260, "37V": 273, "37H": 262}
+    random = np.random.default_rng(0)
+    brightness = SomeDays(
+        {
+            day: {
+                channel: random.normal(mean_k, 0.5, len(cells)) for channel, mean_k in tb_k.items()
+            }
+            for day, tb_k in ((40, winter_k), (200, summer_k))
+        }
+    )
+    brightness.has_channel = dict.fromkeys(winter_k, np.isin(np.arange(365), [40, 200]))
+    inputs, settings = (
+        Inputs(2001, cells, land.barren, land, brightness, stations, False),
+        Anchored(members=1),
+    )
+    models, plan = anchored.train_year(inputs, settings), anchored.mapping(inputs, settings)
+    segmenter = Segmenter(models, inputs, plan, 30, Threshold())
+    percent = dict(segmenter.probabilities(slice(0, len(cells)), iter([40, 200])))
+    assert percent[40].min() > 50 > percent[200].max()
+    statuses = {facts["model_status"].name for _, facts in segmenter.thresholds()}
+    assert statuses == {"ONE_MODEL_FOR_THE_WHOLE_YEAR"}

@@ -1,7 +1,7 @@
 """A month's model of the probability of snow."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from snowrecord.cover.features import radiometer_features
 from snowrecord.statistics.networks import Networks
 
 WHOLE_YEAR = 0  # in place of a month
+WARM_37V_K = 265
 
 
 class Platt(NamedTuple):
@@ -63,6 +64,11 @@ class MonthModel:
             return p_observed
         odds = p_observed / np.maximum(1 - p_observed, 1e-6)
         return np.minimum((1 - self.c) / self.c * odds, 1)
+
+    def lent(self) -> "MonthModel":
+        """For another month. A spring's model takes warm ground for wet snow, even in August."""
+        published = np.isinf(self.bare_above_37v_k)
+        return self if published else replace(self, bare_above_37v_k=WARM_37V_K)
 
     def to_arrays(self) -> dict[str, Array]:
         training = {f"training_{name}": value for name, value in self.training.items()}

@@ -110,7 +110,7 @@ class Segmenter:
         facts[f"{prefix}model_status"] = statuses.get(used, ModelStatus.BORROWED_FROM_NEAREST_MONTH)
         if not prefix:
             facts["calibrated"] = self.models[used].platt is not None
-        return self.models[used]
+        return self.models[used] if used in statuses else self.models[used].lent()
 
     def _cut(self, own_threshold: float, counts: ThresholdCounts) -> Facts:
         ratio = self.plan.background_ratio
