@@ -13,7 +13,7 @@ from snowrecord.products.writer import Variable, create
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.stations.table import Reports, State, Stations, accepted_depth_mm
 
-EACH, DAILY = ("station",), ("time", "station")
+EACH, DAILY = ("station",), ("station", "time")
 TEXTS = ("identifier", "name")
 TRUTHS = ("held_out", "representative", "listed")
 OPTIONAL_ELEMENTS = ("swe_mm", "temperature_c")
@@ -53,7 +53,7 @@ def write_stations(
             file.file[name].long_name = f"{name} of the station"
         file.file["identifier"].cf_role = "timeseries_id"
         for name, about in VARIABLES.items():
-            file.put_stored(name, values[name].astype(about.dtype, copy=False))
+            file.put_stored(name, values[name].astype(about.dtype, copy=False).T)
             if name not in ("latitude", "longitude"):
                 file.file[name].coordinates = "latitude longitude identifier"
         file.attributes(featureType="timeSeries", accounts=json.dumps(accounts))
@@ -71,13 +71,15 @@ def read_stations(
         arrays = {name: np.zeros(shape[v.dimensions], v.dtype) for name, v in VARIABLES.items()}
         arrays |= {name: np.zeros(0, object) for name in TEXTS}
     else:
-        unwanted = dict.fromkeys(set(OPTIONAL_ELEMENTS) - set(elements), slice(0))
+        unwanted = dict.fromkeys(set(OPTIONAL_ELEMENTS) - set(elements), (..., slice(0)))
         with Reader(path) as file:
             which = slice(None) if held_out is None else file.stored("held_out") == held_out
             arrays = {
-                field.name: file.stored(field.name, unwanted.get(field.name, ...))[..., which]
+                field.name: file.stored(field.name, unwanted.get(field.name, ...))[which]
                 for field in fields(Stations)
             }
+        # CF puts the station first, and the methods the day.
+        arrays = {name: np.ascontiguousarray(values.T) for name, values in arrays.items()}
     arrays["snow_depth_mm"] = accepted_depth_mm(arrays["snow_depth_mm"], arrays["state"])
     return Stations(**arrays | {name: arrays[name] == 1 for name in TRUTHS})
 

@@ -245,10 +245,10 @@ def _nearest_stations(path: Path, latitude: float, longitude: float) -> list[Sta
     with Reader(path) as file:
         points_km = on_sphere_km(file.stored("latitude"), file.stored("longitude"))
         distance_km = _distance_km(points_km, latitude, longitude)
-        reporting = np.flatnonzero(np.isfinite(file.stored("snow_depth_mm")).any(axis=0))
+        reporting = np.flatnonzero(np.isfinite(file.stored("snow_depth_mm")).any(axis=1))
         names, identifiers = file.stored("name"), file.stored("identifier")
         for station in reporting[np.argsort(distance_km[reporting])][:NEAREST_STATIONS]:
-            values = {name: file.stored(name, (..., station)) for name in STATION_VARIABLES}
+            values = {name: file.stored(name, station) for name in STATION_VARIABLES}
             name = str(names[station] or identifiers[station])
             stations.append(Station(name, float(distance_km[station]), values))
     return stations
