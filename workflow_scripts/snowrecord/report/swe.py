@@ -55,7 +55,8 @@ def swe(run: Run) -> Iterator[Part]:
         <= mass.unknown_km2.min() + 0.1 * (mass.unknown_km2.max() - mass.unknown_km2.min())
     ]
     last = usable[usable.date.dt.year == usable.date.max().year]
-    when = last.date[last.mass_gt.fillna(0).idxmax()].date()
+    by_mass = last.sort_values("mass_gt", ascending=False, kind="stable").date.dt.date.tolist()
+    when = _first_observed(by_mass, run.folder / f"swe/{node}/{by_mass[0].year}.nc")
     for position, path in enumerate(
         run.matching(f"swe/{node}/{when.year}.nc") + run.matching(f"swe/*/{node}/{when.year}.nc")
     ):
@@ -102,6 +103,16 @@ def swe(run: Run) -> Iterator[Part]:
             "The download has every day.",
             basins[basins.date.dt.date == when].drop(columns="date"),
         )
+
+
+def _first_observed(days: list[date], path: Path) -> date:
+    """Without the radiometer, most methods have nothing to show."""
+    with Reader(path) as file:
+        for day in days:
+            swe_mm, flag = (file.get(name, day_of_year(day) - 1) for name in ("swe", "flag"))
+            if ((swe_mm > 0) & (flag != SweFlag.BACKGROUND_AS_UNOBSERVED)).any():
+                return day
+    return days[0]
 
 
 def _bias(run: Run, path: Path) -> Part:
