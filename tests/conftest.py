@@ -25,6 +25,13 @@ def data():
     return folder
 
 
+@pytest.fixture
+def thorough():
+    """For slow tests of what seldom changes, so that `make test` stays quick."""
+    if not os.environ.get("SNOWRECORD_NO_SKIPS"):
+        pytest.skip("slow; CI runs it, and so does SNOWRECORD_NO_SKIPS=1")
+
+
 def missing(reason):
     """CI must run everything."""
     (pytest.fail if os.environ.get("SNOWRECORD_NO_SKIPS") else pytest.skip)(reason)

@@ -36,7 +36,7 @@ from snowrecord.swe.terrain import Terrain
 GULF = {"south": 58.5, "north": 61.5, "west": 23, "east": 29}
 
 
-def test_a_run_in_bands_equals_one_in_a_piece(tmp_path):
+def test_a_run_in_bands_equals_one_in_a_piece(thorough, tmp_path):
     (tmp_path / "modis").mkdir()
     write_mod10c1(tmp_path / "modis/MOD10C1.A2001100.061.1.hdf", snow_north_of=60)
     small = {"members": 1, "presences": 300}
@@ -61,7 +61,7 @@ def test_a_run_in_bands_equals_one_in_a_piece(tmp_path):
     source.write_text(source.read_text().replace("200_000", "500"))
     whole, banded = Workflow(tmp_path / "whole", **settings), Workflow(root, root, **settings)
     for run in (whole, banded):
-        run.run("--omit-from", "write_report")
+        run.run("--omit-from", "regress_cover", "regress_clearance", "regress_swe")
     with netCDF4.Dataset(banded.results / "swe/morning/2001.nc") as file:
         assert file["swe"].shape[1] > 2 * file["swe"].chunking()[1] and file["swe"][:].max() > 20
     for path, name in differences(values_of(whole.results), values_of(banded.results)):

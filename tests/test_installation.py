@@ -112,7 +112,7 @@ def test_a_read_only_wheel_runs_in_another_directory(repository, tmp_path):
     call("chmod", "-R", "u+w", package)
 
 
-def test_an_installation_from_git_knows_the_demo(repository, tmp_path):
+def test_an_installation_from_git_knows_the_demo(thorough, repository, tmp_path):
     command, _ = install(f"git+{repository.as_uri()}", tmp_path / "env")
     (empty := tmp_path / "empty").mkdir()
     assert "results/demo/report/index.html" in call(command, "run", "-n", cwd=empty)
