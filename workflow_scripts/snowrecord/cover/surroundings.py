@@ -86,7 +86,7 @@ def _telling_depth_mm(stations: Stations, brightness: Brightness) -> Array:
     depth_mm = stations.likely_depth_mm
     unlike_its_cell = (depth_mm > 0) & ~stations.representative
     frozen, thawed = np.zeros((2, *depth_mm.shape), bool)
-    for day in np.flatnonzero(unlike_its_cell.any(axis=1)):
+    for day in np.flatnonzero(unlike_its_cell.any(axis=1)).tolist():
         readings = brightness.readings(day)
         if "19V" in readings and "37V" in readings:
             low_k, high_k = (readings[channel][stations.cell] for channel in ("19V", "37V"))
