@@ -54,7 +54,7 @@ def _solve_windows(
 ) -> Array:
     """For each window's covariance matrix C: the solutions of C x = `to_target` and of C x = 1.
 
-    A call to LAPACK for each of these small systems would add a fifth to the record's time.
+    The systems are too small and too many for a call to LAPACK each.
     """
     targets, size = nearest.shape
     solutions = np.ones((2, targets, size))
