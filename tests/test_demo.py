@@ -1,16 +1,21 @@
 """The demo, run as the README says, against the truth that its simulator keeps."""
 
 import json
+import re
 import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 import xarray as xr
+import yaml
 
-from running import ROOT, Workflow, differences, values_of
+from running import ROOT, Workflow, differences, environment, values_of
 from snowrecord import open_record
 from snowrecord.clearance.quality import Quality
 from snowrecord.cli import main
+from snowrecord.settings.run import Settings
 
 
 @pytest.fixture(scope="module")
@@ -94,7 +99,7 @@ def test_snakemakes_own_views(demo):
     assert (demo.folder / "workflow.html").stat().st_size > 10**6
 
 
-def test_one_core_gives_the_same_values(demo, tmp_path):
+def test_one_core_gives_the_same_values(thorough, demo, tmp_path):
     again = Workflow(tmp_path)
     again.run(
         *(
@@ -121,3 +126,35 @@ def test_audit_follows_a_moved_folder_and_finds_what_changed(demo, tmp_path, cap
     product = moved / "clearance/robust/morning/1990.nc"
     product.write_bytes(product.read_bytes() + b"x")
     assert (main(["audit", str(product)]), main(["audit", str(ROOT / "README.md")])) == (1, 2)
+
+
+def run_as_a_reader(folder, program, text):
+    done = subprocess.run(
+        [*program, text],
+        cwd=folder,
+        env=environment(MPLBACKEND="agg"),
+        text=True,
+        capture_output=True,
+    )
+    assert done.returncode == 0, (text, done.stdout[-3000:], done.stderr[-3000:])
+    return done.stdout + done.stderr
+
+
+def test_the_tutorial(demo):
+    programs = {"sh": ["bash", "-ec"], "python": [sys.executable, "-c"]}
+    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+    outputs = [run_as_a_reader(demo.folder, programs[kind], text) for kind, text in blocks[:-1]]
+    assert "results/demo/report/index.html" in outputs[0]
+    assert all((demo.folder / name).stat().st_size > 10_000 for name in ("why.png", "trend.png"))
+    real = yaml.safe_load((demo.folder / "yakutia.yaml").read_text()) | yaml.safe_load(
+        blocks[-1][1]
+    )
+    assert Settings(**real).radiometer.source == "earthdata"
+
+
+def test_the_notebook(demo):
+    cells = json.loads((ROOT / "examples/xarray.ipynb").read_text())["cells"]
+    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    titles = "print([plt.figure(n).axes[0].get_title() for n in plt.get_fignums()])"
+    printed = run_as_a_reader(demo.folder, [sys.executable, "-c"], "\n".join([*code, titles]))
+    assert printed.count("SIMULATED") == 4
