@@ -1,6 +1,7 @@
 """Each hand-written kernel beside the library that would replace it, on one core.
 
-A kernel stays only while it saves about 5 % of the whole record's time. All input is simulated.
+A kernel stays only while it saves about 5 % of the whole record's time, or does what the library
+cannot. All input is simulated.
 
 python benchmarks/speed.py [NAME ...]
 """
