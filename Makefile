@@ -9,7 +9,7 @@ run: .venv/.installed
 	.venv/bin/snowrecord run --cores $(CORES)
 
 test: .venv/.installed
-	.venv/bin/pytest --numprocesses $(CORES) --dist loadfile
+	OMP_NUM_THREADS=1 .venv/bin/pytest --numprocesses $(CORES) --dist loadfile
 
 lint: .venv/.installed
 	.venv/bin/ruff check .
@@ -18,9 +18,11 @@ lint: .venv/.installed
 	.venv/bin/lint-imports
 	.venv/bin/snakefmt --check Snakefile rules
 	.venv/bin/snakemake --lint
+	.venv/bin/mkdocs build
 
 docs: .venv/.installed
 	.venv/bin/python docs/settings_page.py > docs/settings.md
+	.venv/bin/mkdocs build
 
 .venv/.installed: pyproject.toml envs/requirements.txt
 	test -x .venv/bin/python || $(PYTHON) -m venv .venv
