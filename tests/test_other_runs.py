@@ -93,3 +93,21 @@ def test_a_southern_grid_can_take_a_northern_runs_models(world, tmp_path):
         > 0.1
         > cover.snow_cover.sel(time="2001-02").mean()
     )
+
+
+def test_swe_follows_ims_when_asked(data, tmp_path):
+    run = Workflow(
+        tmp_path,
+        years=2000,
+        nodes="morning",
+        products=["cover", "swe"],
+        region={"south": 50, "north": 62, "west": 10, "east": 16},
+        radiometer={"source": "simulated"},
+        cover={"methods": "hall", "references": [{"product": "ims", "path": str(data / "ims")}]},
+        swe={"methods": "chang", "snow_mask": "ims"},
+    )
+    run.run("swe")
+    day = open_record(run.results, "swe").sel(time="2000-01-01").load()
+    denmark = (abs(day.latitude - 55) < 1) & (day.longitude < 12.5)
+    assert day.swe.where(denmark).max() == 0 < day.swe.where(day.latitude > 61).min()
+    assert "ims" in day.snow_mask.lower()
