@@ -4,6 +4,7 @@ dependencies:
   - python>=3.11
   - basemap-data>=2.0
   - dask>=2024.8
+  - h5py>=3.11
   - python-isal>=1.7
   - jinja2>=3.1
   - matplotlib-base>=3.9

@@ -29,7 +29,7 @@ def fill_gaps(
     with (
         Cube(brightness) as cube,
         create(
-            difference, "Filled series", FILLED_VARIABLES, provenance, compression="zstd"
+            difference, "Filled series", FILLED_VARIABLES, provenance, intermediate=True
         ) as file,
     ):
         if not cube.has_channel["37V"].any():

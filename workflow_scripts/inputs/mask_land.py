@@ -14,7 +14,7 @@ VARIABLES = {"water_fraction": Variable("share of open water in and around the c
 
 def mask_land(cells: Path, grid: str, region: Region | None, provenance: Provenance) -> None:
     land, water_fraction = land_cells(grid_named(grid), region)
-    with create(cells, "Land cells", VARIABLES, provenance, land, compression=None) as file:
+    with create(cells, "Land cells", VARIABLES, provenance, land, intermediate=True) as file:
         file.put({"water_fraction": water_fraction})
 
 

@@ -49,7 +49,7 @@ def create_cube(
         )
         variables[f"observed_{channel}"] = Variable("cells observed", ("time",), "i4")
     days = days_of(year)
-    with create(path, "Brightness temperature", variables, provenance, None, "zstd") as file:
+    with create(path, "Brightness temperature", variables, provenance, intermediate=True) as file:
         file.time_axis(days)
         file.dimensions(cell=cell_count)
         file.declare(*variables)
@@ -90,7 +90,7 @@ class Cube:
 
     def __exit__(self, *_: object) -> None:
         for file in self.files:
-            file.file.close()
+            file.close()
 
     @cached_property
     def observed(self) -> dict[str, Array]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import netCDF4
 import numpy as np
@@ -13,8 +13,15 @@ from snowrecord.arrays import Array, mean_of_known
 from snowrecord.earth.cells import Band, Cells, Surface
 from snowrecord.earth.grids import grid_named
 from snowrecord.errors import SnowrecordError
+from snowrecord.products.chunks import UNPACKING_ERRORS, Chunked, chunks_of
 from snowrecord.products.provenance import check_format
 from snowrecord.products.writer import EPOCH, MAP, fill_value
+
+
+class Opened(NamedTuple):
+    values: netCDF4.Variable | Chunked
+    is_map: bool
+    step: np.float32
 
 
 class Reader:
@@ -25,20 +32,21 @@ class Reader:
         try:
             self.file = netCDF4.Dataset(path)
             check_format(path, self.file.snowrecord_format)
+            self._bytes = path.open("rb")
         except (OSError, AttributeError):
-            raise SnowrecordError(
-                f"{path} is damaged, or not one of snowrecord's files. Delete it and run again."
-            ) from None
+            raise _damaged(path) from None
         self.file.set_auto_maskandscale(False)
-        for variable in self.file.variables.values():
-            if variable.ndim > 1:
-                variable.set_var_chunk_cache(size=2**20)
+        self._variable = cache(self._open)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self.file.close()
+        self._bytes.close()
 
     def __contains__(self, name: str) -> bool:
         return name in self.file.variables
@@ -60,11 +68,21 @@ class Reader:
         return [EPOCH + timedelta(number) for number in self.stored("time")]
 
     def stored(self, name: str, at: Any = ...) -> Array:
-        return np.asarray(self.file[name][at])
+        try:
+            return np.asarray(self._variable(name).values[at])
+        except UNPACKING_ERRORS:
+            raise _damaged(self.path) from None
+
+    def _open(self, name: str) -> Opened:
+        variable = self.file[name]
+        chunked = chunks_of(self._bytes, name) if variable.ndim > 1 else None
+        variable.set_var_chunk_cache(size=2**20)
+        step = np.float32(getattr(variable, "scale_factor", 1))
+        return Opened(chunked or variable, variable.dimensions[-2:] == MAP, step)
 
     def get(self, name: str, at: Any = ..., cells: Array | Band | None = None) -> Array:
         """`cells` picks some of a map's land cells; of a band, no more than it is read."""
-        if self.file[name].dimensions[-2:] != MAP:
+        if not self._variable(name).is_map:
             stored = self.stored(name, at)
         elif isinstance(cells, Band):
             stored = cells.cells.from_map(self.stored(name, (at, cells.rows, slice(None))))
@@ -81,9 +99,15 @@ class Reader:
     def unpacked(self, name: str, stored: Array) -> Array:
         if stored.dtype.kind == "f":
             return stored
-        values = np.asarray(stored * np.float32(getattr(self.file[name], "scale_factor", 1)))
+        values = np.asarray(stored * self._variable(name).step)
         values[stored == fill_value(stored.dtype)] = np.nan
         return values
+
+
+def _damaged(path: Path) -> SnowrecordError:
+    return SnowrecordError(
+        f"{path} is damaged, or not one of snowrecord's files. Delete it and run again."
+    )
 
 
 def read(path: Path, name: str, cells: Array | Band | None = None) -> Array:

@@ -6,7 +6,8 @@ from contextlib import contextmanager, suppress
 from datetime import date
 from enum import IntEnum
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from tempfile import TemporaryFile
+from typing import IO, Any, NamedTuple
 
 import netCDF4
 import numpy as np
@@ -15,6 +16,7 @@ from snowrecord import __version__
 from snowrecord.arrays import CELLS_PER_CHUNK, Array
 from snowrecord.earth.cells import Band, Cells, Surface, rows_per_band
 from snowrecord.products.atomic import atomically, writing
+from snowrecord.products.chunks import Chunked, copy_into
 from snowrecord.products.provenance import (
     FORMAT_VERSION,
     SIMULATED_NOTICE,
@@ -26,8 +28,6 @@ from snowrecord.products.provenance import (
 MAP = ("y", "x")
 DAILY_MAP = ("time", *MAP)
 EPOCH = date(1970, 1, 1)
-# Products are zlib, which every tool reads. Intermediate files may take what is quicker.
-Compression = Literal["zlib", "zstd"] | None
 
 
 class Variable(NamedTuple):
@@ -49,18 +49,11 @@ class Writer:
     """Values on the map are given for land cells alone; a variable appears when first written."""
 
     def __init__(
-        self,
-        path: Path,
-        file: netCDF4.Dataset,
-        variables: Mapping[str, Variable],
-        compression: Compression,
+        self, path: Path, file: netCDF4.Dataset, variables: Mapping[str, Variable], spool: IO[bytes]
     ) -> None:
-        self.path, self.file, self.variables, self.compression = (
-            path,
-            file,
-            dict(variables),
-            compression,
-        )
+        """Values wait until the end: in the `spool`, or in memory if of one dimension."""
+        self.path, self.file, self.variables, self.spool = path, file, dict(variables), spool
+        self.waiting: dict[str, Chunked | Array] = {}
         self.cells: Cells | None = None
 
     def attributes(self, **values: Any) -> None:
@@ -140,12 +133,12 @@ class Writer:
     def stored(self, name: str, at: Any) -> Array:
         """What has been written so far."""
         with writing(self.path):
-            return np.asarray(self.file[name][at])
+            return np.asarray(self._variable(name)[at])
 
     def put_stored(self, name: str, stored: Array, at: Any = ...) -> None:
         """`at` counts from the time axis, wherever CF wants that; without one, from the first."""
         variable = self._variable(name)
-        axes = variable.dimensions
+        axes = self.variables[name].dimensions
         before_time = np.index_exp[:] * (axes.index("time") if "time" in axes else 0)
         with writing(self.path):
             if stored.size:
@@ -157,9 +150,24 @@ class Writer:
             if len(texts):
                 variable[:] = np.array(texts, object)
 
-    def _variable(self, name: str) -> netCDF4.Variable:
-        if name in self.file.variables:
-            return self.file[name]
+    def finish(self, partial: Path) -> None:
+        """Write all that waits, and close the file, which lies at `partial`."""
+        spooled = {}
+        for name, values in self.waiting.items():
+            if isinstance(values, Chunked):
+                spooled[name] = values
+            elif values.size:
+                self.file[name][...] = values
+        self.file.close()
+        copy_into(partial, spooled)
+
+    def _variable(self, name: str) -> Chunked | Array:
+        if name not in self.waiting:
+            self.waiting[name] = self._create(name)
+        return self.waiting[name]
+
+    def _create(self, name: str) -> Chunked | Array:
+        """Define the variable in the file, and give the place where its values are to wait."""
         about = self.variables[name]
         sizes = {dimension: len(self.file.dimensions[dimension]) for dimension in about.dimensions}
         chunk = {"cell": min(sizes.get("cell", 1), CELLS_PER_CHUNK)}
@@ -167,18 +175,18 @@ class Writer:
             chunk["time"] = 1
         if about.dimensions[-2:] == MAP and self.cells is not None:
             chunk["y"] = rows_per_band(self.cells.grid, self.cells.shape)
-        lacking = self.compression == "zstd" and not self.file.has_zstd_filter()
+        chunk_shape = tuple(max(chunk.get(axis, size), 1) for axis, size in sizes.items())
+        fill = np.array(fill_value(np.dtype(about.dtype)), about.dtype)
         variable = self.file.createVariable(
             name,
             about.dtype,
             about.dimensions,
-            compression="zlib" if lacking else self.compression,
+            compression="zlib",
             complevel=1,
-            chunksizes=[max(chunk.get(dimension, size), 1) for dimension, size in sizes.items()],
-            fill_value=fill_value(np.dtype(about.dtype)),
+            chunksizes=chunk_shape,
+            fill_value=fill,
         )
         variable.set_auto_maskandscale(False)
-        variable.set_var_chunk_cache(size=2**20)
         attributes: dict[str, Any] = {
             "long_name": about.long_name,
             "standard_name": about.standard_name,
@@ -194,7 +202,9 @@ class Writer:
         if about.dimensions[-2:] == MAP and name not in ("latitude", "longitude"):
             attributes |= {"grid_mapping": "crs", "coordinates": "latitude longitude"}
         variable.setncatts({key: value for key, value in attributes.items() if value is not None})
-        return variable
+        if variable.ndim > 1:
+            return Chunked(self.spool, variable.shape, chunk_shape, fill)
+        return np.full(variable.shape, fill)
 
 
 @contextmanager
@@ -204,14 +214,16 @@ def create(
     variables: Mapping[str, Variable],
     provenance: Provenance,
     cells: Cells | None = None,
-    compression: Compression = "zlib",
+    *,
+    intermediate: bool = False,
 ) -> Iterator[Writer]:
     """Nothing in the file tells when it was made, so the same inputs give the same bytes."""
     with atomically(path) as partial:
         with writing(path):
+            spool = TemporaryFile(dir=path.parent)  # noqa: SIM115
             file = netCDF4.Dataset(partial, "w")
         try:
-            writer = Writer(path, file, variables, compression)
+            writer = Writer(path, file, variables, spool)
             if cells is not None:
                 writer.map_axes(cells)
             yield writer
@@ -225,13 +237,16 @@ def create(
                     snowrecord_format=np.int32(FORMAT_VERSION),
                     provenance=json.dumps(provenance.record_for(path)),
                 )
-                file.close()
-            if compression == "zlib":  # an intermediate's checksum is kept by those who use it
+                writer.finish(partial)
+            if not intermediate:  # an intermediate's checksum is kept by those who use it
                 write_sidecar(path, {"format": FORMAT_VERSION, "sha256": sha256_of(partial)})
         except BaseException:
             with suppress(OSError, RuntimeError):
                 file.close()
             raise
+        finally:
+            with suppress(OSError):
+                spool.close()
 
 
 def _packed(name: str, values: Array, about: Variable) -> Array:
