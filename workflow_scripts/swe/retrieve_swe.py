@@ -12,6 +12,7 @@ from snowrecord.products.stations import read_stations
 from snowrecord.products.swe import VARIABLES
 from snowrecord.products.writer import create
 from snowrecord.settings.swe import Retrieval
+from snowrecord.swe.first_guess import PERIOD_DAYS
 from snowrecord.swe.retrieval import BandRetriever, Retriever
 from snowrecord.swe.super_resolution import FineRetriever, MovingWindow
 from snowrecord.swe.terrain import Terrain
@@ -40,7 +41,7 @@ def retrieve_swe(
     dates = read(clearance, "clearance_day") if clearance else np.full(len(coarse), np.nan)
     title = f"Snow water equivalent {year}"
     with (
-        Cube(brightness) as cube,
+        Cube(brightness, days_held=3 * PERIOD_DAYS) as cube,
         Reader(cover) as daily,
         create(swe, title, VARIABLES, provenance, land) as file,
     ):
