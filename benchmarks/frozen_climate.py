@@ -89,7 +89,7 @@ class World:
         if not path.exists():
             flying = {d: p for d in days_of(year) if (p := radiometer.platform_flying(d, SCHEDULE))}
             sky = self.cells, "morning", flying, CHANNELS, self.simulation, self.water_fraction
-            with create_cube(path, year, len(self.cells), "rest", Provenance()) as writer:
+            with create_cube(path, year, self.cells, "rest", Provenance()) as writer:
                 for part, channel, day, centikelvin in radiometer.observe(*sky):
                     writer.put(channel, day_of_year(day) - 1, flying[day], centikelvin, part)
         calibrated = settings.radiometer.calibration == "overlaps"

@@ -9,8 +9,10 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from running import cells_of
 from snowrecord import SnowrecordError
 from snowrecord.products.chunks import Chunked
+from snowrecord.products.cubes import Cube, create_cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.writer import Variable, create, fill_value
@@ -87,3 +89,12 @@ def test_a_damaged_chunk_is_named(tmp_path):
         file.write(bytes(50))
     with Reader(path) as file, pytest.raises(SnowrecordError, match=r"x\.nc is damaged"):
         file.get("x", 0)
+
+
+@pytest.mark.parametrize(("grid", "centikelvin"), [("ease1-north", 25130), ("ease2-north", 25137)])
+def test_a_cube_keeps_its_archives_precision(tmp_path, grid, centikelvin):
+    cells = cells_of(grid=grid)
+    with create_cube(tmp_path / "cube.nc", 2001, cells, "spring", Provenance()) as writer:
+        writer.put("37V", 3, "F13", np.full(len(cells), centikelvin, np.uint16))
+    with Cube([tmp_path / "cube.nc"]) as cube:
+        assert cube.on(3)["37V"] == pytest.approx(centikelvin / 100, abs=1e-4)

@@ -26,7 +26,7 @@ def grid_radiometer(
     provenance: Provenance,
 ) -> None:
     land, (files, skipped) = read_cells(cells), read_listing(listing)
-    with create_cube(brightness, year, len(land), cube, provenance) as writer:
+    with create_cube(brightness, year, land, cube, provenance) as writer:
         writer.skipped += skipped
         for file in progress(files, "files"):
             with unless_damaged(skip_damaged, writer.skipped, "radiometer.skip_damaged"):

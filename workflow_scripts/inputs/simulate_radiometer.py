@@ -27,7 +27,7 @@ def simulate_radiometer(
     platform_on = {day: platform for day in wanted if (platform := platform_flying(day, schedule))}
     images = observe(land, node, platform_on, CUBES[cube].channels, simulation, water_fraction)
     provenance.simulated = True
-    with create_cube(brightness, year, len(land), cube, provenance) as writer:
+    with create_cube(brightness, year, land, cube, provenance) as writer:
         for part, channel, day, centikelvin in images:
             if channel in wanted[day]:
                 writer.put(channel, day_of_year(day) - 1, platform_on[day], centikelvin, part)
