@@ -35,7 +35,8 @@ def date_seasons(difference_k: Array, observed: Array, settings: Robust) -> dict
     """
     constants = Constants(*(float(value) for _, value in settings))
     series_k = np.ascontiguousarray(difference_k, np.float32)
-    quality, day, uncertainty, bare_k = _date_each(series_k, observed, constants).T
+    days, observed = np.arange(series_k.shape[1]), np.ascontiguousarray(observed)
+    quality, day, uncertainty, bare_k = _date_each(series_k, observed, days, constants).T
     return {
         "clearance_day": day,
         "uncertainty": uncertainty,
@@ -45,13 +46,13 @@ def date_seasons(difference_k: Array, observed: Array, settings: Robust) -> dict
 
 
 @njit(cache=True)
-def _date_each(series_k: Array, observed: Array, settings: Any) -> Array:
+def _date_each(series_k: Array, observed: Array, all_days: Array, settings: Any) -> Array:
     dates = np.empty((len(series_k), 4))
     for cell in range(len(series_k)):
-        days = np.flatnonzero(observed[cell])
-        values_k = series_k[cell][days].astype(np.float64)
+        days, values_k = _chosen(all_days, series_k[cell], observed[cell])
         quality, day, uncertainty, bare_k = _date(days, values_k, series_k.shape[1], settings)
-        dates[cell] = float(quality.value), day, uncertainty, bare_k
+        for column, value in enumerate((float(quality.value), day, uncertainty, bare_k)):
+            dates[cell, column] = value
     return dates
 
 
@@ -78,16 +79,15 @@ def _date(
         return _undated(Quality.NO_SEASONAL_SNOW)
 
     # 2. Drop lone spikes, and fill the gaps.
-    sound = ~_is_spike(values_k, SPIKE_SIGNAL * amplitude_k)
-    if not sound.any():
+    days, values_k = _without_spikes(days, values_k, SPIKE_SIGNAL * amplitude_k)
+    if not len(days):
         return _undated(Quality.TOO_FEW_OBSERVATIONS)
-    days = days[sound]
-    daily_k = np.interp(np.arange(days[-1] + 1), days, values_k[sound])
+    daily_k = _interpolated(days, values_k)
 
     # 3. How much each day looks like snow, from 0 to 1. Noise pushes the limits away from summer.
     bare_k = summer_k - max(settings.bare_signal * amplitude_k, 1.5 * noise_k)
     ramp_k = (settings.snow_signal - settings.bare_signal) * amplitude_k
-    snowiness = np.clip((bare_k - daily_k) / ramp_k, 0, 1)
+    snowiness = np.minimum(np.maximum((bare_k - daily_k) / ramp_k, 0.0), 1.0)
 
     # 4. Count the days with snow.
     evidence_days = _evidence_of_snow(snowiness, settings.forgetting)
@@ -119,12 +119,15 @@ def _undated(cause: Quality) -> tuple[Quality, float, float, float]:
 def _count_until_autumn(days: Array, values_k: Array) -> int:
     """How many observations there are up to the end of the barest weeks from day 180 on."""
     count, barest_k = len(days), -np.inf
-    for end in range(max((days < SEASON_DAYS).sum(), SUMMER_OBSERVATIONS + 1), len(days) + 1, 3):
+    for end in range(
+        max(_count_before(days, SEASON_DAYS), SUMMER_OBSERVATIONS + 1), len(days) + 1, 3
+    ):
         start = end - SUMMER_OBSERVATIONS
         while start > 0 and days[start - 1] > days[end - 1] - SUMMER_DAYS:
             start -= 1
-        if values_k[start:end].mean() > barest_k:
-            count, barest_k = end, values_k[start:end].mean()
+        mean_k = values_k[start:end].mean()
+        if mean_k > barest_k:
+            count, barest_k = end, mean_k
     return count
 
 
@@ -133,6 +136,8 @@ def _deepest_spell_k(days: Array, values_k: Array, length_days: float) -> float:
     """The lowest level that three or more observations in a row keep to for so many days."""
     deepest_k = np.inf
     for first in range(len(days) - 2):
+        if values_k[first] >= deepest_k:
+            continue
         last = first + 2
         while last < len(days) - 1 and days[last] - days[first] + 1 < length_days:
             last += 1
@@ -145,34 +150,33 @@ def _levels(
     days: Array, values_k: Array, shortest_winter_days: float
 ) -> tuple[float, float, float]:
     """Winter's level, summer's, and the standard deviation of summer's noise, in kelvin."""
-    spring_k = values_k[: max((days < SEASON_DAYS).sum(), 1)]
-    rank = int(WINTER_QUANTILE * len(spring_k))
-    winter_k = np.partition(spring_k, rank)[rank]
-    recent = max((days > days[-1] - SUMMER_DAYS).sum(), SUMMER_OBSERVATIONS)
-    recent = min(recent, len(days) - 1)
-    summer_k = np.median(values_k[-recent:])
-    latest_k = np.median(values_k[-3:])
+    spring_k = values_k[: max(_count_before(days, SEASON_DAYS), 1)]
+    winter_k = _of_rank(spring_k, int(WINTER_QUANTILE * len(spring_k)))
+    recent = len(days) - _count_before(days, days[-1] - SUMMER_DAYS + 1)
+    recent = min(max(recent, SUMMER_OBSERVATIONS), len(days) - 1)
+    summer_k = _median(values_k[-recent:])
+    latest_k = _median(values_k[-3:])
     if latest_k - summer_k > 0.3 * (latest_k - winter_k):  # the snow went only in those last weeks
         summer_k = latest_k
     spell_k = _deepest_spell_k(days, values_k, shortest_winter_days)
     if summer_k - winter_k < (summer_k - spell_k) / 2:  # a winter too short to set the quantile
         winter_k = spell_k
     steps_k = np.abs(values_k[-recent:] - values_k[-recent - 1 : -1])
-    noise_k = 1.05 * np.median(steps_k)  # a normal variable's median step is 0.95 sigma
+    noise_k = 1.05 * _median(steps_k)  # a normal variable's median step is 0.95 sigma
     return winter_k, summer_k, noise_k
 
 
 @njit
-def _is_spike(values_k: Array, height_k: float) -> Array:
-    """Whether each value lies more than `height_k` beyond both its neighbours."""
+def _without_spikes(days: Array, values_k: Array, height_k: float) -> tuple[Array, Array]:
+    """A spike lies more than `height_k` beyond both its neighbours."""
     last = len(values_k) - 1
-    spike = np.zeros(len(values_k), np.bool_)
+    sound = np.empty(len(values_k), np.bool_)
     for i, value_k in enumerate(values_k):
         before_k = values_k[i - 1 if i > 0 else 1]
         after_k = values_k[i + 1 if i < last else last - 1]
         lowest_k, highest_k = min(before_k, after_k), max(before_k, after_k)
-        spike[i] = not lowest_k - height_k <= value_k <= highest_k + height_k
-    return spike
+        sound[i] = lowest_k - height_k <= value_k <= highest_k + height_k
+    return _chosen(days, values_k, sound)
 
 
 @njit
@@ -212,3 +216,59 @@ def _gap_around(days: Array, moment: float) -> int:
         if days[i] >= moment:
             return days[i] - days[i - 1] - 1
     return 0
+
+
+# The rest stands in for numpy's own functions, which take 20 seconds longer to compile.
+
+
+@njit
+def _chosen(days: Array, values: Array, wanted: Array) -> tuple[Array, Array]:
+    """`days[wanted]` and `values[wanted]`, the latter in double precision."""
+    chosen_days, chosen_values = np.empty(len(days), np.int64), np.empty(len(days))
+    count = 0
+    for i in range(len(days)):
+        if wanted[i]:
+            chosen_days[count], chosen_values[count] = days[i], values[i]
+            count += 1
+    return chosen_days[:count], chosen_values[:count]
+
+
+@njit
+def _count_before(days: Array, day: int) -> int:
+    """How many of these rising days come before that one."""
+    count = len(days)
+    while count and days[count - 1] >= day:
+        count -= 1
+    return count
+
+
+@njit
+def _of_rank(values: Array, rank: int) -> float:
+    """`sorted(values)[rank]`"""
+    lowest = np.empty(len(values))
+    for seen, value in enumerate(values):
+        place = min(seen, rank + 1)
+        while place > 0 and lowest[place - 1] > value:
+            lowest[place] = lowest[place - 1]
+            place -= 1
+        lowest[place] = value
+    return lowest[rank]
+
+
+@njit
+def _median(values: Array) -> float:
+    return (_of_rank(values, (len(values) - 1) // 2) + _of_rank(values, len(values) // 2)) / 2
+
+
+@njit
+def _interpolated(days: Array, values: Array) -> Array:
+    """A value for every day from 0 to the last of these rising days, along straight lines."""
+    daily = np.empty(days[-1] + 1)
+    for day in range(days[0] + 1):
+        daily[day] = values[0]
+    for i in range(1, len(days)):
+        slope = (values[i] - values[i - 1]) / (days[i] - days[i - 1])
+        for day in range(days[i - 1] + 1, days[i]):
+            daily[day] = values[i - 1] + slope * (day - days[i - 1])
+        daily[days[i]] = values[i]
+    return daily
