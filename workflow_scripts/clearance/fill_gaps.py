@@ -42,7 +42,7 @@ def fill_gaps(
         for part in chunks(len(start)):
             high_k = cube.season("37V", part, start[part], LONGEST_SEASON_DAYS)
             low_k = cube.season("19V", part, start[part], LONGEST_SEASON_DAYS)
-            series_k = np.ascontiguousarray((high_k - low_k).T)
+            series_k = (high_k - low_k).T
             filled_k = gaps.fill_gaps(series_k, settings.longest_days)
             file.put({"difference": filled_k, "observed": np.isfinite(series_k)}, at=part)
 

@@ -1,28 +1,34 @@
 """Linear interpolation in time, as in Takala et al. 2009, section II-E."""
 
 import numpy as np
-from numba import njit
 
 from snowrecord.arrays import Array
 
 
-@njit(cache=True)
 def fill_gaps(series: Array, longest_days: int) -> Array:
     """(cell, day) series with their gaps of up to `longest_days` filled.
 
     Longer gaps, and both ends, stay missing. xarray's `interpolate_na` gives the same, but would
-    add a tenth to the whole record's time.
+    add a quarter to the whole record's time.
     """
-    filled = series.copy()
-    for values in filled:
-        before = -1
-        for day in range(len(values)):
-            if np.isnan(values[day]):
-                continue
-            length = day - before - 1
-            if before >= 0 and length <= longest_days:
-                step = (values[day] - values[before]) / np.float32(length + 1)
-                for missing in range(before + 1, day):
-                    values[missing] = values[missing - 1] + step
-            before = day
-    return filled
+    filled = np.array(series.T, order="C")  # a day's cells lie side by side
+    missing = np.isnan(filled)
+    days_to_next = _days_to_next_observation(missing)
+    step = np.full(len(series), np.nan, series.dtype)
+    for day in range(1, len(filled)):
+        opening = np.flatnonzero(missing[day] & ~missing[day - 1])
+        length = days_to_next[day, opening]
+        after = filled[np.minimum(day + length, len(filled) - 1), opening]
+        rise = np.where(length <= longest_days, after - filled[day - 1, opening], np.nan)
+        step[opening] = rise / (length + 1)
+        in_a_gap = np.flatnonzero(missing[day])
+        filled[day, in_a_gap] = filled[day - 1, in_a_gap] + step[in_a_gap]
+    return filled.T
+
+
+def _days_to_next_observation(missing: Array) -> Array:
+    """As (day, cell): zero on an observed day. The day after the last counts as observed."""
+    days = missing.astype(np.int16)
+    for day in range(len(days) - 2, -1, -1):
+        days[day] *= days[day + 1] + 1
+    return days

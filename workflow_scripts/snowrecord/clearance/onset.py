@@ -1,7 +1,6 @@
 """The onset of melt: the first day of the final thaw on which the snow was wet."""
 
 import numpy as np
-from numba import njit
 
 from snowrecord.arrays import Array
 from snowrecord.settings.clearance import Onset
@@ -10,7 +9,6 @@ from snowrecord.settings.clearance import Onset
 LONGEST_MELT_DAYS = 60
 
 
-@njit(cache=True)
 def onset_in_series(
     difference_k: Array, clearance_day: Array, bare_k: Array, level: float, min_signal_k: float
 ) -> Array:
@@ -19,21 +17,20 @@ def onset_in_series(
     `difference_k` is 37V - 19V as (cell, day), and the signal is its distance below the cell's
     `bare_k`. Days count from 1 in the season.
     """
+    dated = np.flatnonzero(np.isfinite(clearance_day))
+    first_wet_day = clearance_day[dated]
+    strongest_k = previous_k = np.zeros(len(dated))
+    for days_left in range(LONGEST_MELT_DAYS - 1, -1, -1):
+        day = clearance_day[dated].astype(int) - days_left
+        index = (day - 1).clip(0, difference_k.shape[1] - 1)
+        signal_k = np.where(index == day - 1, bare_k[dated] - difference_k[dated, index], np.nan)
+        wet = (strongest_k >= min_signal_k) & (signal_k < (1 - level) * strongest_k)
+        first_wet_day = np.where(wet, np.minimum(first_wet_day, day), first_wet_day)
+        # A lone spike sets no record.
+        strongest_k = np.fmax(strongest_k, np.minimum(signal_k, previous_k))
+        previous_k = np.where(np.isnan(signal_k), previous_k, signal_k)
     onset = clearance_day.copy()
-    for cell in range(len(onset)):
-        if np.isnan(onset[cell]):
-            continue
-        end = int(onset[cell])
-        strongest = previous = 0.0
-        for day in range(max(end - LONGEST_MELT_DAYS, 0), end):
-            signal = bare_k[cell] - difference_k[cell, day]
-            if np.isnan(signal):
-                continue
-            if strongest >= min_signal_k and signal < (1 - level) * strongest:
-                onset[cell] = day + 1
-                break
-            strongest = max(strongest, min(signal, previous))  # a lone spike sets no record
-            previous = signal
+    onset[dated] = first_wet_day
     return onset
 
 
@@ -48,8 +45,8 @@ def onset_by_day_and_night(
     again = np.zeros_like(wet)
     for lag in range(1, 5):
         again[:, :-lag] |= wet[:, lag:]
-    days_left = clearance_day[:, None] - np.arange(1, wet.shape[1] + 1)
-    thaw = wet & again & (days_left >= 0) & (days_left < LONGEST_MELT_DAYS)
+    day, last = np.arange(1, wet.shape[1] + 1), clearance_day[:, None]
+    thaw = wet & again & (day <= last) & (day > last - LONGEST_MELT_DAYS)
     return np.where(thaw.any(axis=1), thaw.argmax(axis=1) + 1, np.nan)
 
 
