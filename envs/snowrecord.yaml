@@ -10,7 +10,7 @@ dependencies:
   - matplotlib-base>=3.9
   - netcdf4>=1.7
   - numba>=0.61
-  - numpy>=2.0
+  - numpy>=2.1
   - openpyxl>=3.1
   - pandas>=2.2
   - pydantic>=2.10

@@ -111,6 +111,16 @@ def test_real_ghcn_by_year_file(data):
     assert place == ("URTA-TOKAISKOE", 41.367, 71.45, "WMO 38474", 1120)
 
 
+@pytest.mark.parametrize(
+    "altered", ["FIE00146698,1/2/2001,SNWD,5,,,S,", "FIE00146698;20010102;SNWD;5;;;S;"]
+)
+def test_an_altered_row_deep_in_a_ghcn_file_is_named(tmp_path, altered):
+    rows = "FIE00146698,20010101,SNWD,120,,,S,\n" * 5000
+    (tmp_path / "2001.csv").write_text(f"{rows}{altered}\n{rows}")
+    with pytest.raises(SnowrecordError, match=f"2001.csv.*{altered[:20]}"):
+        records_of(2001, format="ghcnd", path=tmp_path / "2001.csv", latitude=67, longitude=26)
+
+
 def test_ghcn_by_station_file_honours_flags(tmp_path):
     rows = [
         "0101,SNWD,120,,,S,",

@@ -51,7 +51,7 @@ class Records(dict[str, Record]):
 
 
 @lru_cache(maxsize=4096)
-def day_index(year: str | bytes, month: str | bytes, day: str | bytes) -> int:
+def day_index(year: str | int, month: str | bytes | int, day: str | int) -> int:
     """From 0. Raises ValueError if there is no such day."""
     return day_of_year(date(int(year), int(month), int(day))) - 1
 
