@@ -50,7 +50,7 @@ def _minimise(
     grains_mm: Array,
     depths_m: Array,
 ) -> Array:
-    """Searches all the table's depths, since the cost can have two minima."""
+    """Tries the table's depths one by one, since the cost can have two minima."""
     result = np.empty((2, len(observed_k)))
     grain_step_mm, depth_step_m = grains_mm[1] - grains_mm[0], depths_m[1]
     modelled_k, sigma2, cost = np.empty((3, len(depths_m)))
@@ -63,18 +63,24 @@ def _minimise(
         prior_m, precision = prior.depth_m[place], 1 / max(prior.variance_m2[place], 1e-8)
         seen_k = observed_k[place]
 
-        for i in range(len(depths_m)):
-            finer_k = low_gain_k * emissivity[0, row, i] - high_gain_k * emissivity[1, row, i]
-            coarser_k = (
-                low_gain_k * emissivity[0, row + 1, i] - high_gain_k * emissivity[1, row + 1, i]
-            )
-            per_step_k = coarser_k - finer_k
-            modelled_k[i] = offset_k + finer_k + share * per_step_k
-            sigma2[i] = max((per_step_k * grain_std_steps) ** 2, model_error_k**2)
-            misfit = (modelled_k[i] - seen_k) ** 2 / sigma2[i]
-            cost[i] = misfit + (depths_m[i] - prior_m) ** 2 * precision
+        # Outward from the prior, until its term alone costs more than the best depth so far.
+        best = start = int(min(max(prior_m / depth_step_m, 0), len(depths_m) - 2))
+        for first, beyond, direction in ((start, -1, -1), (start + 1, len(depths_m), 1)):
+            for i in range(first, beyond, direction):
+                finer_k = low_gain_k * emissivity[0, row, i] - high_gain_k * emissivity[1, row, i]
+                coarser_k = (
+                    low_gain_k * emissivity[0, row + 1, i] - high_gain_k * emissivity[1, row + 1, i]
+                )
+                per_step_k = coarser_k - finer_k
+                modelled_k[i] = offset_k + finer_k + share * per_step_k
+                sigma2[i] = max((per_step_k * grain_std_steps) ** 2, model_error_k**2)
+                prior_cost = (depths_m[i] - prior_m) ** 2 * precision
+                cost[i] = (modelled_k[i] - seen_k) ** 2 / sigma2[i] + prior_cost
+                if cost[i] < cost[best]:
+                    best = i
+                if prior_cost > cost[best] and abs(i - best) >= 2:  # its neighbours are needed too
+                    break
 
-        best = int(cost.argmin())
         middle = min(max(best, 1), len(depths_m) - 2)
         slope_k_per_m = (modelled_k[middle + 1] - modelled_k[middle - 1]) / (2 * depth_step_m)
         result[0, place] = _refined(cost, best, middle) * depth_step_m
