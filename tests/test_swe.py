@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from pykrige.ok import OrdinaryKriging
 from scipy.spatial.distance import cdist
+from sklearn.ensemble import ExtraTreesRegressor
 
 import real_data
 import super_resolution
@@ -25,6 +26,7 @@ from snowrecord.swe.kriging import krige
 from snowrecord.swe.mass import snow_mass
 from snowrecord.swe.retrieval import BandRetriever, Retriever
 from snowrecord.swe.screening import screened_depth_m
+from snowrecord.swe.trees import Trees
 from snowrecord.swe.variograms import RegionalVariograms, Variogram, fit_variogram
 from test_emission import USUAL
 
@@ -98,6 +100,33 @@ def test_inversion_finds_the_minimum_of_the_cost():
     depth_m, variance_m2 = invert(signal_of(observed_k), prior, 2)
     np.testing.assert_allclose(depth_m, depths[cost.argmin(axis=0), 0], atol=0.011)
     assert (variance_m2 < prior.variance_m2).all()
+
+
+@pytest.mark.parametrize("prior_m", [0, 0.01, 1.5, 2.99, 3.5])
+def test_a_firm_prior_stands_at_either_end_of_the_table(prior_m):
+    prior = Prior(*np.array([[prior_m], [1e-7], [1], [0.1]]))
+    depth_m, variance_m2 = invert(signal_of(np.array([20.0])), prior, 6)
+    assert depth_m == pytest.approx(min(prior_m, 3), abs=1e-3)
+    assert variance_m2 == pytest.approx(1e-7, rel=0.01)
+
+
+def test_no_places_inversion_depends_on_the_one_before():
+    random = np.random.default_rng(0)
+    prior = Prior(random.choice([0, 0.01, 0.4, 3], 200), *np.tile([[2e-4], [1], [0]], 200))
+    signal = signal_of(random.uniform(0, 30, 200))
+    backward = invert(signal[np.s_[::-1]], Prior(*np.flip(prior, axis=1)), 6)
+    np.testing.assert_array_equal(invert(signal, prior, 6), np.flip(backward, axis=1))
+
+
+def test_trees_match_scikit_learns_forest():
+    features, others = np.random.default_rng(0).random((2, 300, 6))
+    targets = features[:, 0] + np.sin(9 * features[:, 1])
+    peer = ExtraTreesRegressor(
+        50, min_samples_leaf=8, max_features=0.5, bootstrap=True, oob_score=True, random_state=0
+    ).set_params(max_leaf_nodes=64)
+    ours, peer = Trees(features, targets), peer.fit(features, targets)
+    np.testing.assert_allclose(ours.predict(others), peer.predict(others))
+    np.testing.assert_allclose(ours.out_of_bag, peer.oob_prediction_)
 
 
 def test_seamless_kriging_has_no_jumps_and_fades_to_zero():

@@ -9,15 +9,14 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from sklearn.ensemble import ExtraTreesRegressor
 
 from snowrecord.arrays import Array, mean_of_known, ratio
 from snowrecord.swe.footprints import Footprints
 from snowrecord.swe.predictors import driest_k, predictors
 from snowrecord.swe.station_depths import StationDepths
+from snowrecord.swe.trees import Trees
 
-PERIOD_DAYS = 10
-TREES, STATIONS_A_LEAF, MAX_LEAVES = 50, 8, 64
+PERIOD_DAYS = 16  # even, so that no day lies at a middle and gives its neighbour no share
 # With fewer stations under snow, the guess is their mean; with under three there is none.
 MIN_STATIONS_FOR_TREES, MIN_STATIONS = 20, 3
 
@@ -91,15 +90,7 @@ class FirstGuess:
         def complete(features: Array) -> Array:
             return np.where(np.isnan(features.T), usual, features.T)
 
-        trees = ExtraTreesRegressor(
-            TREES,
-            min_samples_leaf=STATIONS_A_LEAF,
-            max_leaf_nodes=MAX_LEAVES,
-            max_features=0.5,
-            bootstrap=True,
-            oob_score=True,
-            random_state=0,
-        ).fit(complete(features[:, snow]), depth_m[snow])
+        trees = Trees(complete(features[:, snow]), depth_m[snow])
         at_stations_m = trees.predict(complete(features))
-        at_stations_m[snow] = trees.oob_prediction_
+        at_stations_m[snow] = trees.out_of_bag
         return Period(lambda features: trees.predict(complete(features)), at_stations_m)
