@@ -8,14 +8,14 @@ from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.grids import on_sphere_km
 
-SPACING_M = 75_000
+SPACING_KM = 100
 
 
 class Lattice:
     """Its nodes are fixed on the whole grid, so that a cell's value does not depend on its band."""
 
-    def __init__(self, cells: Cells, which: slice | Array) -> None:
-        step = max(round(SPACING_M / cells.grid.cell_m), 1)
+    def __init__(self, cells: Cells, which: slice | Array, spacing_km: float = SPACING_KM) -> None:
+        step = max(round(1000 * spacing_km / cells.grid.cell_m), 1)
         (row, down), (column, across) = (np.divmod(p / step, 1) for p in cells.places_of(which))
         corners = [(0, 0), (0, 1), (1, 0), (1, 1)]
         self.weights = np.array(

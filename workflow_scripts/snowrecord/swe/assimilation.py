@@ -20,6 +20,7 @@ MODEL_ERRORS_K = (GLOBSNOW_MODEL_ERROR_K, 3, 6, 12, 24)
 MIN_STATIONS_TO_CHOOSE, UNCHOSEN_ERROR_K = 20, 6
 # A smaller gain in squared error may be chance, and earns the model no more trust.
 CHANCE_GAIN = 0.01
+TUNING_DAYS = 15
 
 
 class Tuning(NamedTuple):
@@ -53,7 +54,7 @@ class Method:
         # Step 3: its mean and spread in the cells with dry snow.
         dry = np.isfinite(signal.difference_k)
         grain_mm = np.full((2, len(snow)), np.nan)
-        grain_mm[:, dry] = snow.footprints.lattice.interpolate(grain.at, snow.which[dry])
+        grain_mm[:, dry] = snow.footprints.grain_lattice.interpolate(grain.at, snow.which[dry])
         # Step 4: the depth that minimises the cost.
         prior = Prior(first.depth_m, first.variance_m2, *grain_mm)
         depth_m, variance_m2 = invert(signal, prior, tuning.model_error_k)
@@ -77,10 +78,10 @@ class Method:
 
     def _tuning(self, day: Day) -> Tuning:
         """From the first observed day of the spell in which this day lies."""
-        spell = day.number // background.SPELL_DAYS
+        spell = day.number // TUNING_DAYS
         if spell not in self.tunings:
             brightness = self.stations.brightness
-            so_far = range(spell * background.SPELL_DAYS, day.number + 1)
+            so_far = range(spell * TUNING_DAYS, day.number + 1)
             first = next((number for number in so_far if brightness.readings(number)), None)
             if first is None:
                 return Tuning(GRAIN_VARIOGRAM, np.nan)

@@ -1,6 +1,6 @@
 """The depth that the landscape and the radiometer suggest, before any nearby station is heard.
 
-Extremely randomised trees learn it from the stations with snow, anew for every ten days. They
+Extremely randomised trees learn it from the stations with snow, anew for every 16 days. They
 never predict beyond the depths that they have seen, which matters on a continent without stations.
 """
 

@@ -13,6 +13,7 @@ from snowrecord.settings.swe import Emission
 from snowrecord.swe.terrain import Terrain
 
 CHANNELS = ("19V", "19H", "37V", "37H")
+GRAIN_SPACING_KM = 200
 
 
 class Footprints:
@@ -31,6 +32,11 @@ class Footprints:
     @cached_property
     def lattice(self) -> Lattice:
         return Lattice(self.land, self.cells)
+
+    @cached_property
+    def grain_lattice(self) -> Lattice:
+        """Coarser, since each station's grain size is already a mean over its neighbours."""
+        return Lattice(self.land, self.cells, GRAIN_SPACING_KM)
 
     def brightness_k(self, tb_k: Mapping[str, Readings]) -> dict[str, Array]:
         """Each cell's value, by channel. A channel that the day lacks is missing everywhere."""

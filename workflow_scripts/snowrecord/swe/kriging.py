@@ -45,7 +45,9 @@ def krige(
         precision_of_mean = for_ones.sum(axis=1)
         weights = weights + (lacking / precision_of_mean)[:, None] * for_ones
         variance += lacking**2 / precision_of_mean
-    return (fields[:, nearest] * weights).sum(axis=-1), sill[:, 0] * variance.clip(0)
+    return np.einsum("ftn,tn->ft", fields.take(nearest, axis=1), weights), sill[
+        :, 0
+    ] * variance.clip(0)
 
 
 @njit(cache=True, fastmath=True, error_model="numpy")
