@@ -130,7 +130,11 @@ def train_anchored(
     )
     training = {kind.name.lower(): drawn[kind] for kind in (*SNOW_KINDS, *BARE_KINDS)}
     model = MonthModel(
-        channels, networks, training=training, bare_above_37v_k=dry_snow.BRIGHTEST_ICE_37V_K
+        channels,
+        networks,
+        training=training,
+        bare_above_37v_k=dry_snow.BRIGHTEST_ICE_37V_K,
+        lent_bare_above_37v_k=settings.warm_37v_k,
     )
 
     reported = samples.station >= 0

@@ -11,7 +11,10 @@ from snowrecord.cover.features import radiometer_features
 from snowrecord.statistics.networks import Networks
 
 WHOLE_YEAR = 0  # in place of a month
-WARM_37V_K = 265
+# For the `anchored` models that were stored without a `lent_bare_above_37v_k` of their own.
+UNSTORED_LENT_37V_K = 265
+# A score this near to 0 or 1 leaves no doubt.
+SURE = 0.01
 
 
 class Platt(NamedTuple):
@@ -40,6 +43,8 @@ class MonthModel:
     """A brighter cell has no snow, and the networks are not asked."""
     platt: Platt | None = None
     """What turns the networks' score into a chance, where zeros were there to fit it."""
+    lent_bare_above_37v_k: float = np.inf
+    """Likewise, in months other than its own."""
 
     def probability(self, tb_k: Mapping[str, Array], context: Array | None = None) -> Array:
         """Missing wherever a channel is. `context` holds any further (feature, row) inputs."""
@@ -67,13 +72,14 @@ class MonthModel:
 
     def lent(self) -> "MonthModel":
         """For another month. A spring's model takes warm ground for wet snow, even in August."""
-        published = np.isinf(self.bare_above_37v_k)
-        return self if published else replace(self, bare_above_37v_k=WARM_37V_K)
+        limit_k = min(self.bare_above_37v_k, self.lent_bare_above_37v_k)
+        return replace(self, bare_above_37v_k=limit_k)
 
     def to_arrays(self) -> dict[str, Array]:
         training = {f"training_{name}": value for name, value in self.training.items()}
         plain = {"channels": self.channels, "c": self.c, "threshold": self.threshold} | training
         plain["bare_above_37v_k"] = self.bare_above_37v_k
+        plain["lent_bare_above_37v_k"] = self.lent_bare_above_37v_k
         if self.platt:
             plain["platt"] = self.platt
         return self.networks._asdict() | {name: np.array(value) for name, value in plain.items()}
@@ -88,8 +94,10 @@ class MonthModel:
         networks = Networks(*(arrays[name] for name in Networks._fields))
         c, threshold = float(arrays["c"]), float(arrays["threshold"])
         hot_k = float(arrays.get("bare_above_37v_k", np.inf))
+        unstored_k = UNSTORED_LENT_37V_K if np.isfinite(hot_k) else np.inf
+        lent_k = float(arrays.get("lent_bare_above_37v_k", unstored_k))
         platt = Platt(*arrays["platt"].tolist()) if "platt" in arrays else None
-        return cls(list(arrays["channels"]), networks, c, threshold, training, hot_k, platt)
+        return cls(list(arrays["channels"]), networks, c, threshold, training, hot_k, platt, lent_k)
 
 
 def nearest_month(
