@@ -33,8 +33,11 @@ ENOUGH_BARE_REPORTS = 50
 UNHEARD_SHARE = 0.5
 WARMER_THAN_WET_SNOW_K = 5
 FAINT_K = 7
-# Anchors are drawn from so many random cells a day.
+# A month's anchors are drawn from so many random cells.
 CANDIDATE_CELLS = 20_000
+# A dense network has far more reports than are drawn, and one day is much like the next. So a month
+# is learnt from the days that give so many reports for each presence wanted, and ten at least.
+REPORTS_A_PRESENCE, MIN_DAYS = 4, 10
 
 
 class Kind(IntEnum):
@@ -103,13 +106,15 @@ def train_anchored(
     settings = surroundings.settings
     if not set(NEEDED_CHANNELS) <= set(channels):
         return None
+    days = _enough_days(days, surroundings, random)
     anchors_per_day = math.ceil(settings.presences / (3 * len(days)))
+    cells = draw(eligible_cells, min(CANDIDATE_CELLS, int(eligible_cells.sum())), random)
     parts = []
     for day in days:
         readings = tb_on(day)
         tb_k = {channel: readings[channel] for channel in channels}
         parts.append(_at_stations(tb_k, day, surroundings, eligible_cells))
-        parts.append(_at_anchors(tb_k, day, surroundings, eligible_cells, anchors_per_day, random))
+        parts.append(_at_anchors(tb_k, day, surroundings, cells, anchors_per_day, random))
     samples = Samples(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
     counts = np.bincount(samples.kind, minlength=len(Kind))
     if min(counts[SNOW_KINDS].sum(), counts[BARE_KINDS].sum()) < settings.min_presences:
@@ -141,6 +146,14 @@ def train_anchored(
     snow = np.isin(samples.kind[reported], [Kind.PRESENCE, Kind.THIN_OR_DOUBTED_SNOW])
     reports_zeros = surroundings.reports_zeros[samples.station[reported]]
     return calibrated(model, networks.predict(samples.features[:, reported]), snow, reports_zeros)
+
+
+def _enough_days(days: Array, surroundings: Surroundings, random: np.random.Generator) -> Array:
+    """They are drawn at random, since the gaps between swaths recur every few days."""
+    reports_a_day = max(np.isfinite(surroundings.depth_mm[days]).sum() / len(days), 1)
+    wanted = REPORTS_A_PRESENCE * surroundings.settings.presences
+    count = max(math.ceil(wanted / reports_a_day), MIN_DAYS)
+    return np.sort(random.choice(days, count, replace=False)) if count < len(days) else days
 
 
 def _weight_of_kinds(counts: Array, settings: Anchored) -> Array:
@@ -192,11 +205,10 @@ def _at_anchors(
     readings: Mapping[str, Readings],
     day: int,
     surroundings: Surroundings,
-    eligible_cells: Array,
+    cells: Array,
     count: int,
     random: np.random.Generator,
 ) -> Samples:
-    cells = draw(eligible_cells, min(CANDIDATE_CELLS, int(eligible_cells.sum())), random)
     tb_k = {channel: values[cells] for channel, values in readings.items()}
     ground = surroundings.landscape.at(cells)
     seen = np.isfinite(sum(tb_k.values()))
