@@ -347,3 +347,47 @@ def test_a_year_in_which_no_month_can_train_is_mapped_by_one_model():
     assert percent[40].min() > 50 > percent[200].max()
     statuses = {facts["model_status"].name for _, facts in segmenter.thresholds()}
     assert statuses == {"ONE_MODEL_FOR_THE_WHOLE_YEAR"}
+
+
+def test_a_sure_first_member_answers_alone_but_not_in_the_published_method():
+    first = snow_below(240).networks
+    both = Networks(*first[:2], *(np.concatenate([part, part]) for part in first[2:]))
+    both.hidden_bias[1] = -20  # the second sees snow below 220 K
+    tb_k = {"37V": np.array([230, 240], np.float32)}
+    assert MonthModel(["37V"], both).probability(tb_k) == pytest.approx([1, 0.25], abs=1e-3)
+    published = MonthModel(["37V"], both, c=0.9)
+    assert published.probability(tb_k) == pytest.approx([1 / 9, 1 / 27], abs=1e-3)
+
+
+def trained_on_a_month(station_count, **settings):
+    """The model, and the days that it read."""
+    cells, read = cells_of(), []
+    snowy = np.arange(len(cells)) % 2 == 0
+    levels_k = {"19V": (245, 272), "19H": (230, 260), "37V": (220, 273), "37H": (205, 262)}
+    tb_k = {channel: np.where(snowy, *levels) * 1.0 for channel, levels in levels_k.items()}
+    depth_mm = np.tile(300.0 * snowy[:station_count], (365, 1))
+    land, stations = flat_land(cells), stations_at(cells, np.arange(station_count), depth_mm)
+    inputs = Inputs(2001, cells, land.barren, land, None, stations, False)
+    around = Surroundings(inputs, Anchored(members=1, presences=100, **settings))
+    model = anchored.train_anchored(
+        lambda day: read.append(day) or tb_k,
+        list(tb_k),
+        np.arange(31),
+        around,
+        np.ones(len(cells), bool),
+        np.random.default_rng(0),
+    )
+    return model, read
+
+
+@pytest.mark.parametrize(("station_count", "day_count"), [(10, 31), (20, 20), (80, 10)])
+def test_only_a_dense_network_is_learnt_from_fewer_days(station_count, day_count):
+    model, read = trained_on_a_month(station_count)
+    assert len(set(read)) == day_count and model.training["presence"] == 100
+
+
+def test_a_lent_model_keeps_the_users_limit_of_warm_ground():
+    stored = trained_on_a_month(10, warm_37v_k=258)[0].to_arrays()
+    assert MonthModel.from_arrays(stored).lent().bare_above_37v_k == 258
+    del stored["lent_bare_above_37v_k"]  # as in earlier releases
+    assert MonthModel.from_arrays(stored).lent().bare_above_37v_k == 265

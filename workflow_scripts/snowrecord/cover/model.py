@@ -58,8 +58,17 @@ class MonthModel:
             features = np.concatenate([features, context.take(rows, axis=1)])
         features = features[: len(self.networks.centre)]  # format 1 knew no landscape
         result = np.where(seen, np.float32(0), np.float32(np.nan))
-        result[rows] = self.calibrated(self.networks.predict(features))
+        result[rows] = self.calibrated(self._score(features))
         return result
+
+    def _score(self, features: Array) -> Array:
+        """The members' mean. `anchored` asks the others only where its first one is in doubt."""
+        if np.isfinite(self.c):
+            return self.networks.predict(features)
+        score = self.networks.member(0).predict(features)
+        doubtful = np.flatnonzero((score > SURE) & (score < 1 - SURE))
+        score[doubtful] = self.networks.predict(features.take(doubtful, axis=1))
+        return score
 
     def calibrated(self, p_observed: Array) -> Array:
         """The probability of snow from the networks' output. Xu's Eq. 7 can exceed 1."""

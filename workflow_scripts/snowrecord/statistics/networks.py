@@ -8,6 +8,9 @@ import numpy as np
 
 from snowrecord.arrays import Array, chunks
 
+# Rows times members: so few that their neurons stay in the processor's cache.
+AT_ONCE = 10_000
+
 
 class Networks(NamedTuple):
     """Neural networks of one hidden layer, side by side, that share the scaling of their inputs."""
@@ -29,27 +32,34 @@ class Networks(NamedTuple):
 
     def output(self, features: Array) -> Array:
         """The (member, row) sums in the output neurons, from (feature, row) inputs."""
-        output = np.empty((len(self.output_bias), features.shape[1]), np.float32)
-        for rows in chunks(features.shape[1]):
-            inputs = features[:, rows].astype(np.float32)
+        members, _, neurons = self.hidden_weights.shape
+        output = np.empty((members, features.shape[1]), np.float32)
+        hidden_weights = np.hstack(list(self.hidden_weights)).T  # all members' neurons at once
+        hidden_bias = self.hidden_bias.reshape(-1, 1)
+        for rows in chunks(features.shape[1], AT_ONCE // members):
+            inputs = features[:, rows].astype(np.float32, copy=False)
             scaled = (inputs - self.centre[:, None]) / self.spread[:, None]
-            for i in range(len(output)):
-                hidden = _sigmoid(self.hidden_weights[i].T @ scaled + self.hidden_bias[i, :, None])
-                output[i, rows] = np.einsum("n,nr->r", self.output_weights[i], hidden)
+            sums = hidden_weights @ scaled
+            sums += hidden_bias
+            hidden = _to_sigmoid(sums).reshape(members, neurons, -1)
+            output[:, rows] = (self.output_weights[:, None] @ hidden)[:, 0]
         return output + self.output_bias[:, None]
 
     def predict_each(self, features: Array) -> Array:
         """(member, row) probabilities from (feature, row) inputs."""
-        return _sigmoid(self.output(features))
+        return _to_sigmoid(self.output(features))
 
     def predict(self, features: Array) -> Array:
         """The members' mean probability for each row of (feature, row) inputs."""
         return self.predict_each(features).mean(axis=0)
 
 
-def _sigmoid(z: Array) -> Array:
+def _to_sigmoid(z: Array) -> Array:
+    """Replace z by 1 / (1 + exp(-z))."""
     with np.errstate(over="ignore"):  # 1 / infinity is the 0 that is wanted
-        return 1 / (1 + np.exp(-z))
+        np.exp(np.negative(z, out=z), out=z)
+    z += 1
+    return np.divide(1, z, out=z)
 
 
 def fit_networks(
