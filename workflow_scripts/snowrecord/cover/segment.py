@@ -133,5 +133,7 @@ def snow_cover(percent: Array, facts: Facts, transferred: Array) -> Array:
     """1 and 0 from whole percents. A negative one is missing, and stays as it is."""
     northern = np.int8(round(100 * facts.get("threshold", 0)))
     southern = np.int8(round(100 * facts.get("southern_threshold", 0)))
-    snow = percent >= np.where(transferred, southern, northern)
-    return np.where(percent < 0, percent, snow)
+    snow = (percent >= northern).astype(percent.dtype)
+    np.copyto(snow, percent >= southern, where=transferred)
+    np.copyto(snow, percent, where=percent < 0)
+    return snow

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import convolve1d
 from scipy.sparse import csr_array
 
-from snowrecord.arrays import Array, window_any
+from snowrecord.arrays import Array, window_any, window_sum
 from snowrecord.cover.learning import Inputs
 from snowrecord.earth.nearby import Neighbours
 from snowrecord.radiometer.brightness import Brightness
@@ -93,6 +92,6 @@ def _telling_depth_mm(stations: Stations, brightness: Brightness) -> Array:
             # Open water is dark too, but darker still at 19 GHz.
             frozen[day] = (high_k < FROZEN_37V_K) & (high_k < low_k)
             thawed[day] = np.isfinite(low_k + high_k) & ~frozen[day]
-    thawed_days = convolve1d(thawed.astype(np.int8), np.ones(WITHIN_DAYS), axis=0, mode="constant")
+    thawed_days = window_sum(thawed, WITHIN_DAYS // 2)
     looks_thawed = (thawed_days >= THAWED_DAYS) & ~frozen
     return np.where(unlike_its_cell & looks_thawed, np.float32(np.nan), depth_mm)

@@ -128,7 +128,7 @@ class Cells:
     def to_map(self, values: Array, fill: float = np.nan) -> Array:
         dtype = np.result_type(values.dtype, np.float32) if np.isnan(fill) else values.dtype
         image = np.full((*values.shape[:-1], self.surface.size), fill, dtype)
-        image[..., self.index] = values
+        image.T[self.index] = values.T
         return image.reshape(*values.shape[:-1], *self.shape)
 
     def mesh(self, which: Array | slice, each_way: int) -> tuple[Array, Array]:

@@ -36,14 +36,16 @@ class Layer:
 
     def __init__(self, name: str) -> None:
         with netCDF4.Dataset(ATLAS) as file:
-            self.image = file[name][:].filled(np.nan)
+            variable = file[name]
+            variable.set_auto_scale(False)  # only the pixels that are asked for are unpacked
+            self.image, self.step = variable[:], variable.scale_factor
 
     def at(self, latitude: Array, longitude: Array) -> Array:
         """The value of the pixel under each point. Land cover is missing on water."""
         rows, columns = self.image.shape
         row = ((90 - latitude) * rows / 180).astype(int).clip(0, rows - 1)
         column = ((longitude + 180) * columns / 360).astype(int) % columns
-        return self.image[row, column]
+        return (self.image[row, column] * self.step).filled(np.nan)
 
     def mean_over(self, latitude: Array, longitude: Array) -> Array:
         """The mean over (point, cell) meshes; zero for a cell that the file has as all water."""
