@@ -22,6 +22,12 @@ os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, SEARCH_PATH)))
 # HDF5's locks fail on cluster storage, and no file here ever has two writers.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
+# A job makes and drops the same arrays for every day. These let it keep their memory, which Linux
+# would otherwise take back and clear each time.
+os.environ.setdefault("MALLOC_TOP_PAD_", str(64 * 2**20))
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(32 * 2**20))
+os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
+
 YEARS = settings.all_years
 EXTENT = settings.extent
 SOURCES = {"stations": settings.station_sources, "courses": settings.swe.courses}
