@@ -129,7 +129,7 @@ def chunks_of(file: IO[bytes], name: str) -> Chunked | None:
 
 def copy_into(path: Path, arrays: dict[str, Chunked]) -> None:
     """Fill the variables of these names in a closed NetCDF-4 file."""
-    with path.open("r+b") as file, h5py.File(file, "r+") as hdf:
+    with h5py.File(path, "r+") as hdf:
         for name, array in arrays.items():
             variable = hdf[name].id
             for corner in sorted(array.places):
