@@ -20,7 +20,7 @@ MODEL_ERRORS_K = (GLOBSNOW_MODEL_ERROR_K, 3, 6, 12, 24)
 MIN_STATIONS_TO_CHOOSE, UNCHOSEN_ERROR_K = 20, 6
 # A smaller gain in squared error may be chance, and earns the model no more trust.
 CHANCE_GAIN = 0.01
-TUNING_DAYS = 15
+TUNING_DAYS = 16
 
 
 class Tuning(NamedTuple):

@@ -28,7 +28,7 @@ DEPARTURE_VARIOGRAM = Variogram(0.015, 0.015, 400)
 # in the kriging, and in the variogram.
 HUBER_LIMIT, FIT_LIMIT = 1.5, 2.5
 # So many days share their variograms and their kriging weights.
-SPELL_DAYS = 5
+SPELL_DAYS = 8
 # The relative error of a guess that is carried to a region whose stations did not teach it.
 GUESS_ERROR = 0.35
 
