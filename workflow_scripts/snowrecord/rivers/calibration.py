@@ -24,14 +24,14 @@ RANGES = {
     "summer_melt_mm_per_c": (1, 10),
     "full_cover_mm": (10, 600),
     "pack_memory": (0, 0.95),
-    "uztwm": (10, 150),
+    "uztwm": (10, 400),
     "uzfwm": (10, 150),
-    "lztwm": (20, 700),
+    "lztwm": (20, 1200),
     "lzfsm": (10, 400),
     "lzfpm": (20, 1000),
     "uzk": (0.1, 0.7),
     "lzsk": (0.02, 0.3),
-    "lzpk": (0.0005, 0.02),
+    "lzpk": (0.0001, 0.02),
     "zperc": (5, 300),
     "rexp": (1, 4),
     "pfree": (0, 0.6),
@@ -42,7 +42,7 @@ RANGES = {
 MEMBERS_PER_PARAMETER = 3
 POLISHING_STEPS = 25
 # A slight pull to the middle of each range settles the parameters that the gauge leaves open.
-PRIOR_WEIGHT = 0.01
+PRIOR_WEIGHT = 0.003
 # Beyond these multiples of the precipitation, the area or a unit must be wrong.
 RUNOFF_RATIOS = (0.002, 3)
 # Earlier weather has left little trace by the first gauged day, and would only cost time.
