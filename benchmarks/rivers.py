@@ -40,19 +40,19 @@ def with_wrong_precipitation(basin: Basin, seed: int) -> Basin:
     return basin._replace(precipitation_mm=factor * basin.precipitation_mm)
 
 
-def scores_of(basin: Basin, model: Model) -> pd.DataFrame:
-    return model_discharge(basin, model).scores.set_index("run")[SCORES]
+def scores_of(basin: Basin, members: list[Model]) -> pd.DataFrame:
+    return model_discharge(basin, members).scores.set_index("run")[SCORES]
 
 
 def main(data: Path, years: tuple[int, ...]) -> None:
     for name in pd.read_csv(data / "rivers/basins.csv")["name"]:
         basin = real_basin(data, name, calibration_years=years)
         started = time.process_time()
-        model = Model.of(calibrate(basin))
+        members = list(map(Model.of, calibrate(basin)))
         print(f"\n{name}, calibrated on {years} in {time.process_time() - started:.0f} s")
-        print(scores_of(basin, model).round(3).to_string())
+        print(scores_of(basin, members).round(3).to_string())
 
-        draws = [scores_of(with_wrong_precipitation(basin, seed), model) for seed in range(DRAWS)]
+        draws = [scores_of(with_wrong_precipitation(basin, seed), members) for seed in range(DRAWS)]
         print(f"With wrong precipitation, the mean of {DRAWS} draws:")
         print((sum(draws) / DRAWS).round(3).to_string())
         errors = pd.DataFrame([draw.volume_error for draw in draws])

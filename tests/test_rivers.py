@@ -94,11 +94,23 @@ def test_evaporation_follows_the_length_of_the_day(latitude, daylight_h):
 
 
 def test_calibration_is_seeded_and_blind_to_other_years():
-    basin = made_up_basin(2004, calibration_years=(2001, 2002))
+    short = {"calibration_years": (2001, 2002), "members": 2}
+    basin = made_up_basin(2004, **short)
     falsified = np.where(basin.in_calibration, basin.discharge_m3_s, 1)
     parameters = calibrate(basin)
     assert calibrate(basin._replace(discharge_m3_s=falsified)) == parameters
-    assert calibrate(made_up_basin(2004, calibration_years=(2001, 2002), seed=1)) != parameters
+    assert calibrate(made_up_basin(2004, **short, seed=1)) != parameters
+    assert parameters[0] != parameters[1]
+
+
+def test_discharge_and_forecasts_are_the_members_mean():
+    basin = made_up_basin(2010)
+    members = [MODEL, Model.of(MIDDLE | {"snowfall_factor": 0.8})]
+    both, *each = (model_discharge(basin, some) for some in (members, members[:1], members[1:]))
+    for table, column in (("daily", "assimilated_m3_s"), ("springs", "forecast_mm")):
+        one, other = (getattr(alone, table)[column] for alone in each)
+        assert not one.equals(other)
+        np.testing.assert_allclose(getattr(both, table)[column], (one + other) / 2)
 
 
 @pytest.mark.parametrize(
@@ -118,7 +130,7 @@ def test_a_gauge_that_cannot_be_fitted_is_refused(changes, message):
 @pytest.mark.parametrize("latitude", [62, -45])
 def test_saturating_swe_mends_wrong_precipitation(latitude):
     basin = with_wrong_precipitation(made_up_basin(latitude=latitude), seed=0)
-    errors = scores_of(basin, MODEL).volume_error
+    errors = scores_of(basin, [MODEL]).volume_error
     assert errors.assimilated < 0.6 * errors.modelled
 
 
@@ -138,7 +150,7 @@ def test_no_day_uses_later_swe():
     eve = later.argmax()
     basin.temperature_c[eve - 10 : eve] = 8  # a thaw, in which the river shows any added snow
     changed = basin._replace(swe_mm=np.where(later, 2 * basin.swe_mm, basin.swe_mm))
-    one, other = (model_discharge(b, MODEL).daily.assimilated_m3_s for b in (basin, changed))
+    one, other = (model_discharge(b, [MODEL]).daily.assimilated_m3_s for b in (basin, changed))
     assert one[~later].equals(other[~later])
     assert other[later].sum() > 1.1 * one[later].sum()
 
@@ -151,7 +163,7 @@ def test_a_forecast_knows_the_winter_and_nothing_after_it():
         wetter = basin._replace(
             precipitation_mm=factor * basin.precipitation_mm, swe_mm=factor * basin.swe_mm
         )
-        return model_discharge(wetter, MODEL).springs.query("year == 2010").forecast_mm
+        return model_discharge(wetter, [MODEL]).springs.query("year == 2010").forecast_mm
 
     assert forecasts_mm("2010-04-01").equals(forecasts_mm("2020-01-01"))
     assert (forecasts_mm("2010-03-01") > forecasts_mm("2020-01-01")).all()
@@ -161,14 +173,14 @@ def test_swe_outside_the_calibration_years_teaches_nothing():
     basin = made_up_basin(2011)
     basin.swe_mm[basin.in_calibration] = np.nan
     with pytest.raises(SnowrecordError, match="has SWE on 0 days of its calibration_years"):
-        model_discharge(basin, MODEL)
+        model_discharge(basin, [MODEL])
 
 
 def test_only_gauged_days_outside_the_calibration_are_scored():
     basin = made_up_basin(2011)
     basin.discharge_m3_s[basin.years <= 2008] *= 3  # the warm-up and the calibration
     basin.discharge_m3_s[basin.dates == np.datetime64("2010-05-05")] = np.nan
-    discharge = model_discharge(basin, MODEL)
+    discharge = model_discharge(basin, [MODEL])
     free = discharge.scores.iloc[0]
     assert (free.nse, free.kge, free.volume_error) == pytest.approx((1, 1, 0))
     assert (free.days, free.springs) == ((basin.years > 2008).sum() - 1, 2)
@@ -176,7 +188,7 @@ def test_only_gauged_days_outside_the_calibration_are_scored():
 
 
 def test_nothing_is_scored_if_all_years_calibrate():
-    discharge = model_discharge(made_up_basin(2004, calibration_years=(2000, 2004)), MODEL)
+    discharge = model_discharge(made_up_basin(2004, calibration_years=(2000, 2004)), [MODEL])
     assert discharge.scores[["nse", "kge", "volume_error"]].isna().all(axis=None)
 
 
@@ -197,8 +209,10 @@ def test_only_whole_springs_count(latitude, expected):
 
 
 def test_a_real_basin_meets_its_targets(data):
-    basin = real_basin(data, "middle_fork_flathead", calibration_years=(1981, 1994), generations=3)
-    model = Model.of(calibrate(basin))
-    assert (scores_of(basin, model).nse > 0.8).all()
-    errors = scores_of(with_wrong_precipitation(basin, seed=0), model).volume_error
+    basin = real_basin(
+        data, "middle_fork_flathead", calibration_years=(1981, 1994), generations=3, members=1
+    )
+    members = list(map(Model.of, calibrate(basin)))
+    assert (scores_of(basin, members).nse > 0.8).all()
+    errors = scores_of(with_wrong_precipitation(basin, seed=0), members).volume_error
     assert errors.assimilated < 0.75 * errors.modelled

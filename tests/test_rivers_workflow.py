@@ -16,7 +16,7 @@ from snowrecord.simulate.weather import SPIN_UP_DAYS, Weather
 
 NAME = "Ylä Ounas.1"
 RIVER = {"name": NAME, "path": "river.csv", "area_km2": 864, "latitude": 67}
-RIVER |= {"calibration_years": [1992, 1993], "generations": 1}
+RIVER |= {"calibration_years": [1992, 1993], "generations": 1, "members": 2}
 
 
 def simulated_table():

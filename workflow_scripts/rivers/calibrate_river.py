@@ -19,8 +19,11 @@ def calibrate_river(model: Path, settings: River, provenance: Provenance) -> Non
     provenance.simulated |= simulated
     for note in notes:
         logging.getLogger("snowrecord").warning("%s: %s", settings.path, note)
-    parameters = {name: np.array(value) for name, value in calibrate(basin).items()}
-    write_models(model, f"Runoff model of {settings.name}", {"runoff": parameters}, provenance)
+    members = {}
+    for number, parameters in enumerate(calibrate(basin), 1):
+        group = "runoff" if number == 1 else f"runoff_{number}"
+        members[group] = {name: np.array(value) for name, value in parameters.items()}
+    write_models(model, f"Runoff model of {settings.name}", members, provenance)
 
 
 if __name__ == "__main__":

@@ -32,8 +32,8 @@ def run_river(
             f"{settings.path} has no SWE to assimilate. Give it a column swe_mm; or, to use the "
             f"record's own, add swe to products and a basin called {settings.name!r} to swe.basins."
         )
-    parameters = read_models(model)["runoff"]
-    discharge = model_discharge(basin, Model.of(parameters))
+    members = [Model.of(parameters) for parameters in read_models(model).values()]
+    discharge = model_discharge(basin, members)
 
     about = {"name": settings.name, "swe_from": "record" if basin_means else "table"}
     write_table(daily, discharge.daily, provenance)

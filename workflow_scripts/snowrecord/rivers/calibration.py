@@ -49,8 +49,18 @@ RUNOFF_RATIOS = (0.002, 3)
 LEAD_IN_DAYS = 2 * DAYS_A_YEAR
 
 
-def calibrate(basin: Basin) -> dict[str, float]:
-    """The parameters for `Model.of`, from the gauged days of the calibration years.
+def calibrate(basin: Basin) -> list[dict[str, float]]:
+    """Each member's parameters for `Model.of`, from the gauged days of the calibration years.
+
+    Many sets of parameters fit those years equally well, yet part ways in wetter or drier ones. So
+    each member has a search of its own.
+    """
+    searches = np.random.default_rng(basin.river.seed).spawn(basin.river.members)
+    return [_search(basin, random) for random in searches]
+
+
+def _search(basin: Basin, random: np.random.Generator) -> dict[str, float]:
+    """One set of parameters.
 
     Differential evolution finds the valley, and least squares its floor. They maximise the mean
     of two Nash-Sutcliffe efficiencies: of discharge, for floods, and of its root, for low water.
@@ -82,7 +92,7 @@ def calibrate(basin: Basin) -> dict[str, float]:
         popsize=MEMBERS_PER_PARAMETER,
         maxiter=basin.river.generations,
         polish=False,
-        rng=basin.river.seed,
+        rng=random,
     )
     # The model's thresholds make small jumps, which a finer difference would take for slopes.
     floor = least_squares(errors, valley.x, bounds=(0, 1), diff_step=1e-2, max_nfev=POLISHING_STEPS)

@@ -1,5 +1,6 @@
 """A river's two runs, free and with SWE assimilated, and their scores."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,17 +28,22 @@ class Discharge(NamedTuple):
     """A row for each run, from outside the calibration years."""
 
 
-def model_discharge(basin: Basin, model: Model) -> Discharge:
-    """Runs a calibrated model over all the days of the basin's table."""
+def model_discharge(basin: Basin, members: Sequence[Model]) -> Discharge:
+    """Runs calibrated models over all the days of the basin's table, and takes their mean."""
     weather = weather_of(basin)
     daily = pd.DataFrame({"date": basin.dates.astype(str), "observed_m3_s": basin.discharge_m3_s})
     scored = _independent(basin) & np.isfinite(basin.discharge_m3_s)
     days_with_swe = np.isfinite(basin.swe_mm[scored]).sum()
     springs, scores = [], []
-    for run, nudges in zip(RUNS, (None, _nudges(basin, model, weather)), strict=True):
-        discharge_mm = model.run(weather, nudges).discharge_mm
+    for run in RUNS:
+        nudged = [
+            (model, _nudges(basin, model, weather) if run == "assimilated" else None)
+            for model in members
+        ]
+        each_mm = [model.run(weather, nudges).discharge_mm for model, nudges in nudged]
+        discharge_mm = np.mean(each_mm, axis=0)
         daily[f"{run}_m3_s"] = discharge_mm * basin.m3_s_per_mm
-        volumes = _spring_volumes(basin, model, weather, nudges, discharge_mm).assign(run=run)
+        volumes = _spring_volumes(basin, nudged, weather, discharge_mm).assign(run=run)
         springs.append(volumes)
         scores.append(
             {"run": run, "days": scored.sum(), "days_with_swe": days_with_swe}
@@ -94,7 +100,7 @@ def _nudges(basin: Basin, model: Model, weather: Weather) -> Nudges:
 
 
 def _spring_volumes(
-    basin: Basin, model: Model, weather: Weather, nudges: Nudges | None, discharge_mm: Array
+    basin: Basin, nudged: list[tuple[Model, Nudges | None]], weather: Weather, discharge_mm: Array
 ) -> pd.DataFrame:
     """A spring in which the gauge missed a day has no observed volume."""
     springs = springs_in(basin.dates, basin.river.latitude)
@@ -104,7 +110,12 @@ def _spring_volumes(
             "year": basin.years[spring.start],
             "observed_mm": basin.discharge_mm[spring].sum(),
             "simulated_mm": discharge_mm[spring].sum(),
-            "forecast_mm": forecast_volume_mm(model, weather, nudges, spring, springs),
+            "forecast_mm": np.mean(
+                [
+                    forecast_volume_mm(model, weather, nudges, spring, springs)
+                    for model, nudges in nudged
+                ]
+            ),
         }
         for spring in springs
         if independent[spring].all()

@@ -37,10 +37,12 @@ class River(TableFormat):
     model_error: Positive = 0.5
     """The uncertainty of the modelled SWE, as a share of it. The larger it is, the more closely
     the observed SWE is followed."""
+    members: Count = Field(default=4, le=100)
+    """Calibrations whose discharge is averaged. Each takes some seconds."""
     generations: Count = 40
-    """Of the optimiser's search. More take longer."""
+    """Of each one's search. More take longer."""
     seed: Seed = 0
-    """Of that search."""
+    """Of those searches."""
 
     @field_validator("name")
     @classmethod
