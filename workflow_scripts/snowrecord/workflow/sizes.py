@@ -22,8 +22,10 @@ FLAT_MB, GRD_MB, SIR_MB = 0.45, 2.5, 50
 STATIONS_MB = {"gsod": 80, "ghcnd": 160}
 REFERENCE_MB = {"ims": 0.03, "mod10c1": 4.5, "ae_dysno": 2}
 # Bytes a cell: for each file in a cube, and for a year and node of a product with its workings.
-CUBE_BYTES = 1.3
-PRODUCT_BYTES = {"clearance": 700, "cover": 250, "swe": 600}
+# They are a little above those of benchmarks/full_record.py; half as much again for a cube, since
+# NSIDC-0630 has hundredths of a kelvin.
+CUBE_BYTES = 1.1
+PRODUCT_BYTES = {"clearance": 350, "cover": 300, "swe": 800}
 # Minutes for a job to start, on top of its work. A year's submission adds up those of its jobs.
 START_MINUTES = 4
 
