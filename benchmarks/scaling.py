@@ -35,6 +35,16 @@ def jobs_of(folder: Path, settings: dict[str, Any], *flags: str) -> pd.DataFrame
     return pd.DataFrame(jobs).T
 
 
+def stand_in(path: Path, year: int) -> None:
+    """Maps are linked. A daily table gets the other year's dates."""
+    other = path.with_name(path.name.replace(str(YEAR), str(year)))
+    if path.suffix != ".csv":
+        other.hardlink_to(path)
+        return
+    lines = [line for line in path.read_text().splitlines(True) if f"{YEAR}-02-29" not in line]
+    other.write_text("".join(lines).replace(f"{YEAR}-", f"{year}-"))
+
+
 def measure(folder: Path, stations: int, **extent: Any) -> pd.DataFrame:
     settings = extent | {
         "years": YEAR,
@@ -50,7 +60,7 @@ def measure(folder: Path, stations: int, **extent: Any) -> pd.DataFrame:
     # The year stands in for every other, which is as much work for the jobs that read them all.
     for path in list(results.rglob(f"{YEAR}.*")):
         for year in set(RECORD) - {YEAR}:
-            path.with_name(path.name.replace(str(YEAR), str(year))).hardlink_to(path)
+            stand_in(path, year)
     all_years = jobs_of(
         folder,
         settings | {"years": [RECORD[0], RECORD[-1]]},
