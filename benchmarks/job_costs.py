@@ -2,7 +2,6 @@
 
 import os
 import re
-import resource
 import subprocess
 import sys
 import threading
@@ -29,12 +28,17 @@ def snakemake(folder: Path, settings: dict[str, Any], *flags: str, checkout: Pat
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
         "PYTHONPATH": str(checkout / "workflow_scripts"),
     }
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    command += ["--configfile", "settings.yaml"]
     with (folder / "log.txt").open("w") as log:
-        command += ["--configfile", "settings.yaml"]
-        subprocess.run(command, cwd=folder, check=True, stdout=log, stderr=log, env=environment)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+        run = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log, env=environment)
+        _, status, usage = os.wait4(run.pid, 0)  # of this run alone, though others run beside it
+    if status:
+        raise SystemExit(f"The run failed; see {folder / 'log.txt'}.")
+    return usage.ru_utime + usage.ru_stime
+
+
+def gigabytes(folder: Path) -> float:
+    return sum(path.stat().st_size for path in folder.rglob("*")) / 1e9
 
 
 def job_seconds(results: Path, rule: str) -> list[float]:

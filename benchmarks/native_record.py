@@ -25,6 +25,15 @@ ABSENT_SHARE = 0.1
 EVENING_CHANNELS = ("19V", "37V")
 
 
+def all_products(folder: Path, first_year: int, last_year: int) -> dict[str, object]:
+    """Writes the input of these years, and returns the settings of a run of it."""
+    return write_input(folder, range(first_year, last_year + 1)) | {
+        "years": [first_year, last_year],
+        "nodes": ["morning", "evening"],
+        "products": ["clearance", "cover", "swe"],
+    }
+
+
 def write_input(folder: Path, years: range) -> dict[str, object]:
     """Returns the settings that name it."""
     cells = land_cells(GRIDS["ease1-north"])[0]
