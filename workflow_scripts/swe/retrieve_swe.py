@@ -57,10 +57,15 @@ def retrieve_swe(
         file.attributes(method=method, node=node, platforms=cube.monthly_platforms)
         file.attributes(snow_mask=daily.attribute("method"))
         file.declare("swe", "swe_std", "snow_depth", "flag", *retriever.method.variables)
+        snow_cover = np.full(len(coarse), np.nan, np.float32)
         for band, days in days_by_band(land, len(cube.days)):
             retrieve = BandRetriever(retriever, dates, band.part).on
             for day in days:
-                file.put(retrieve(day, daily.get("snow_cover", day)), day, band)
+                if footprint_km:
+                    snow_cover = daily.get("snow_cover", day)
+                else:  # a band needs no other's cover
+                    snow_cover[band.part] = daily.get("snow_cover", day, band)
+                file.put(retrieve(day, snow_cover), day, band)
             del retrieve  # or two bands would be held at once
 
 

@@ -37,6 +37,7 @@ class Method:
         self.stations, self.settings = stations, settings
         self.background = background.Method(stations, settings)
         self.tunings: dict[int, Tuning] = {}
+        self.grains: dict[tuple[int, float], GrainField] = {}
 
     def estimate(self, snow: Scene) -> Estimate:
         signal = self._signal(snow)
@@ -47,10 +48,7 @@ class Method:
         first = self.background.in_cells(snow)
         # Step 2: the grain size at the stations.
         tuning = self._tuning(snow.day)
-        reports, _, station_grain_mm = self._at_stations(snow.day)
-        grain = GrainField.of(
-            reports.points_km, station_grain_mm, self.settings, tuning.grain_variogram
-        )
+        grain = self._grain(snow.day, tuning.grain_variogram)
         # Step 3: its mean and spread in the cells with dry snow.
         dry = np.isfinite(signal.difference_k)
         grain_mm = np.full((2, len(snow)), np.nan)
@@ -75,6 +73,14 @@ class Method:
         reports = self.stations.reports(day.number)
         signal = self._signal(Scene.of(day, self.stations.footprints, reports.number))
         return reports, signal, fit_grain_mm(signal, reports.depth_m, self.settings.min_grain_mm)
+
+    def _grain(self, day: Day, variogram: Variogram) -> GrainField:
+        """Kept, since each band of a fine grid goes through the same days."""
+        key = day.number, day.density_g_cm3
+        if key not in self.grains:
+            reports, _, grain_mm = self._at_stations(day)
+            self.grains[key] = GrainField.of(reports.points_km, grain_mm, self.settings, variogram)
+        return self.grains[key]
 
     def _tuning(self, day: Day) -> Tuning:
         """From the first observed day of the spell in which this day lies."""

@@ -46,7 +46,8 @@ class SnowPresence:
         cleared = (day >= self.cleared_from) & (day < self.season_end)
         snow[cleared & (self.last_seen < self.cleared_from)] = 0
         unknown = np.isnan(snow)
-        snow[unknown] = self._at_nearest_station(self.cells_km[unknown], reports)
+        if unknown.any():
+            snow[unknown] = self._at_nearest_station(self.cells_km[unknown], reports)
 
         ground = np.full(len(snow), Ground.UNKNOWN, np.int8)
         ground[snow == 1] = Ground.SNOW
