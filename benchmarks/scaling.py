@@ -36,9 +36,9 @@ def jobs_of(folder: Path, settings: dict[str, Any], *flags: str) -> pd.DataFrame
 
 
 def stand_in(path: Path, year: int) -> None:
-    """Maps are linked. A daily table gets the other year's dates."""
+    """The daily tables in `work/` get the other year's dates. All else is linked."""
     other = path.with_name(path.name.replace(str(YEAR), str(year)))
-    if path.suffix != ".csv":
+    if path.suffix != ".csv" or "/results/record/work/" not in path.as_posix():
         other.hardlink_to(path)
         return
     lines = [line for line in path.read_text().splitlines(True) if f"{YEAR}-02-29" not in line]
