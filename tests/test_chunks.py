@@ -1,6 +1,7 @@
 """Our packing of chunks, with netCDF4 and numpy as the peers."""
 
 import io
+import resource
 
 import h5py
 import netCDF4
@@ -89,6 +90,19 @@ def test_a_damaged_chunk_is_named(tmp_path):
         file.write(bytes(50))
     with Reader(path) as file, pytest.raises(SnowrecordError, match=r"x\.nc is damaged"):
         file.get("x", 0)
+
+
+def test_a_disk_that_fills_as_the_chunks_are_copied_leaves_nothing(tmp_path):
+    written(tmp_path / "whole/x.nc", "u2")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    nearly_bytes = (tmp_path / "whole/x.nc").stat().st_size - 100
+    resource.setrlimit(resource.RLIMIT_FSIZE, (nearly_bytes, limits[1]))
+    try:
+        with pytest.raises(SnowrecordError, match=r"x\.nc could not be written"):
+            written(tmp_path / "cut/x.nc", "u2")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert not list((tmp_path / "cut").iterdir())
 
 
 @pytest.mark.parametrize(("grid", "centikelvin"), [("ease1-north", 25130), ("ease2-north", 25137)])
