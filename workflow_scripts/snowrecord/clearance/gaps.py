@@ -9,7 +9,7 @@ def fill_gaps(series: Array, longest_days: int) -> Array:
     """(cell, day) series with their gaps of up to `longest_days` filled.
 
     Longer gaps, and both ends, stay missing. xarray's `interpolate_na` gives the same, but would
-    add a quarter to the whole record's time.
+    add a third to the whole record's time.
     """
     filled = np.array(series.T, order="C")  # a day's cells lie side by side
     missing = np.isnan(filled)

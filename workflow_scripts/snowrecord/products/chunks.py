@@ -1,7 +1,7 @@
 """Packs and unpacks the chunks of NetCDF-4 variables with ISA-L.
 
 The chunks are the standard ones, shuffled and deflated, so every tool reads them. netCDF's own zlib
-would make the same, but would add a fifth to the whole record's time.
+would make the same, but takes up to six times as long.
 """
 
 import os
