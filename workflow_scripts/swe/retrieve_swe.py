@@ -12,11 +12,13 @@ from snowrecord.products.stations import read_stations
 from snowrecord.products.swe import VARIABLES
 from snowrecord.products.writer import create
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.first_guess import PERIOD_DAYS
 from snowrecord.swe.retrieval import BandRetriever, Retriever
 from snowrecord.swe.super_resolution import FineRetriever, MovingWindow
 from snowrecord.swe.terrain import Terrain
 from snowrecord.workflow.job import run_job
+
+# Three periods of the first guess, which looks ahead. Importing it would load scikit-learn.
+DAYS_HELD = 48
 
 
 def retrieve_swe(
@@ -41,7 +43,7 @@ def retrieve_swe(
     dates = read(clearance, "clearance_day") if clearance else np.full(len(coarse), np.nan)
     title = f"Snow water equivalent {year}"
     with (
-        Cube(brightness, days_held=3 * PERIOD_DAYS) as cube,
+        Cube(brightness, days_held=DAYS_HELD) as cube,
         Reader(cover) as daily,
         create(swe, title, VARIABLES, provenance, land) as file,
     ):
