@@ -45,9 +45,8 @@ def krige(
         precision_of_mean = for_ones.sum(axis=1)
         weights = weights + (lacking / precision_of_mean)[:, None] * for_ones
         variance += lacking**2 / precision_of_mean
-    return np.einsum("ftn,tn->ft", fields.take(nearest, axis=1), weights), sill[
-        :, 0
-    ] * variance.clip(0)
+    estimates = np.einsum("ftn,tn->ft", fields.take(nearest, axis=1), weights)
+    return estimates, sill[:, 0] * variance.clip(0)
 
 
 @njit(cache=True, fastmath=True, error_model="numpy")

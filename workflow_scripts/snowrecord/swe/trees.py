@@ -30,7 +30,7 @@ class Trees:
                 max_features=SHARE_OF_FEATURES,
                 random_state=random,
             )
-            random.seed(seed)
+            random.seed(seed)  # the forest starts both the draw and the tree from one seed
             with config_context(skip_parameter_validation=True):
                 self.trees.append(tree.fit(features, targets, times_drawn, check_input=False))
             unseen.append(times_drawn == 0)
