@@ -57,6 +57,7 @@ rule cover:
     """The daily snow cover alone."""
     input:
         COVER_FILES,
+        FILLED_COVER_FILES,
 
 
 rule swe:

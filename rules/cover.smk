@@ -8,6 +8,8 @@ COMPOSITE = f"{RESULTS}/composites/{{period}}/{{method}}/{{node}}/{{year}}.nc"
 COVER_NODES = settings.nodes_of("cover")
 COVER_RUNS = {"method": settings.cover.methods, "node": COVER_NODES}
 COVER_FILES = expand(COVER, **COVER_RUNS, year=YEARS)
+FILLED_COVER = f"{RESULTS}/cover_filled/{{node}}/{{year}}.nc"
+FILLED_COVER_FILES = expand(FILLED_COVER, node=COVER_NODES, year=YEARS)
 COVER_MODELS = "models/{method}/{node}/{year}.nc"
 STABILITY_YEAR = settings.cover.stability_day.year if settings.cover.stability_day else YEARS[-1]
 # Southern cells take the north's models if there are any: this run's own, or another's.
@@ -79,6 +81,21 @@ rule apply_cover_rule:
         settings=method_settings(settings.cover),
     script:
         "../workflow_scripts/cover/apply_cover_rule.py"
+
+
+rule fill_cover:
+    """Follow the first method's snow cover through time, so that it is known on every day."""
+    input:
+        cover=fill(COVER, method=settings.leading_cover),
+        cover_before=of_year_before(COVER, method=settings.leading_cover),
+    output:
+        filled=FILLED_COVER,
+    resources:
+        **needs(700, 3),
+    params:
+        settings=setting(settings.cover.filling),
+    script:
+        "../workflow_scripts/cover/fill_cover.py"
 
 
 rule composite_cover:

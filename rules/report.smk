@@ -61,6 +61,7 @@ PARTS = [
     (CLEARANCE_NODES and SOURCES["stations"], rules.validate_clearance.output),
     (settings.climate_model, rules.compare_model.output),
     (settings.recovery, rules.fit_recovery.output),
+    (COVER_NODES, FILLED_COVER_FILES),
     (COVER_NODES, expand(rules.composite_cover.output, **COVER_RUNS, year=YEARS)),
     (COVER_NODES, expand(rules.regress_cover.output, **COVER_RUNS)),
     (COVER_NODES and SOURCES["stations"], rules.validate_cover.output),

@@ -30,6 +30,18 @@ def fill(pattern, **wildcards):
     return expand(pattern, allow_missing=True, **wildcards)
 
 
+def year_before(wildcards):
+    """As a list, which is empty in the run's first year."""
+    return [year for year in YEARS if year == int(wildcards.year) - 1]
+
+
+def of_year_before(pattern, **fixed):
+    """A file of an earlier stage, for a job that looks back over New Year."""
+    return lambda wildcards: expand(
+        pattern, **dict(wildcards.items()) | fixed | {"year": year_before(wildcards)}
+    )
+
+
 def calibrations(node, years):
     """The fits that these years need; none without calibration."""
     radiometer = settings.radiometer
@@ -47,6 +59,12 @@ def brightness(use, node=None, years=None):
         return cubes + calibrations(own_node, own_years)
 
     return files
+
+
+def brightness_before(wildcards):
+    """The cubes of the year before; none in the run's first year."""
+    years = year_before(wildcards)
+    return brightness("cover", years=years)(wildcards) if years else []
 
 
 def station_tables(year="{year}", network="stations"):
@@ -90,7 +108,7 @@ def swe_inputs(wildcards):
         "terrain": f"{WORK}/terrain/{'fine' if wildcards.variant == 'fine/' else 'grid'}.nc",
         "stations": station_tables(wildcards.year) if learns else [],
         "cover": mask.format(
-            method=settings.cover_for_swe, node=cover_node(wildcards.node), year=wildcards.year
+            method=settings.leading_cover, node=cover_node(wildcards.node), year=wildcards.year
         ),
         "clearance": expand(
             CLEARANCE, method=settings.clearance.methods[0], node=node, year=wildcards.year

@@ -37,3 +37,10 @@ VARIABLES = {
 }
 # Every method's file has these, missing where the method has nothing to say.
 PROMISED = ("snow_cover", "probability", "threshold", "f_pb")
+FILLED_VARIABLES = {
+    "snow_cover": VARIABLES["snow_cover"],
+    "probability": VARIABLES["probability"],
+    "days_from_observation": Variable(
+        "days from the nearest observation", DAILY_MAP, "i1", units="day"
+    ),
+}

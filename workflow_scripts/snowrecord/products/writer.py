@@ -7,7 +7,7 @@ from datetime import date
 from enum import IntEnum
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import IO, Any, NamedTuple
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 import netCDF4
 import numpy as np
@@ -24,6 +24,9 @@ from snowrecord.products.provenance import (
     sha256_of,
     write_sidecar,
 )
+
+if TYPE_CHECKING:
+    from snowrecord.products.reader import Reader
 
 MAP = ("y", "x")
 DAILY_MAP = ("time", *MAP)
@@ -58,6 +61,16 @@ class Writer:
 
     def attributes(self, **values: Any) -> None:
         self.file.setncatts(values)
+
+    def copy_attributes(self, source: "Reader", *names: str) -> None:
+        """Those of them that the source has."""
+        present = source.file.ncattrs()
+        self.attributes(**{name: source.attribute(name) for name in names if name in present})
+
+    def say_if_cold(self, cold: bool) -> None:
+        """For a product that looks back over New Year, which the first year of a run cannot."""
+        if cold:
+            self.attributes(cold_start="The run has no year before this one to look back into.")
 
     def dimensions(self, **sizes: int) -> None:
         for name, size in sizes.items():
@@ -126,7 +139,13 @@ class Writer:
                     self._put_band(name, np.asarray(value)[..., each.part], at, each)
 
     def _put_band(self, name: str, values: Array, at: Any, band: Band) -> None:
-        stored = _packed(name, values, self.variables[name])
+        self.put_packed(name, self.packed(name, values), at, band)
+
+    def packed(self, name: str, values: Array) -> Array:
+        """As the file stores them."""
+        return _packed(name, values, self.variables[name])
+
+    def put_packed(self, name: str, stored: Array, at: Any, band: Band) -> None:
         image = band.cells.to_map(stored, fill_value(stored.dtype))
         self.put_stored(name, image, (at, band.rows, slice(None)))
 

@@ -75,6 +75,13 @@ class Threshold(Section):
     """With fewer, it takes the month's threshold."""
 
 
+class Filling(Section):
+    persistence: float = Field(default=0.85, ge=0.5, le=0.99)
+    """The chance that a cell is tomorrow as it is today. More gives a steadier map."""
+    reach_days: int = Field(default=7, ge=0, le=30)
+    """A day farther than this from any observation of the cell stays missing."""
+
+
 class Grody(Section):
     antenna_offsets_k: tuple[float, float, float, float] = (7, 6, 4, 3)
     """Taken from 19, 22, 37 and 85 GHz, since the tree was made for antenna temperatures."""
@@ -128,6 +135,7 @@ class Cover(Methods):
     rutgers: UserPath | None = None
     """Rutgers' monthly extent (`moncov.nhland.txt`), to draw beside ours."""
     threshold: Threshold = Field(default_factory=Threshold)
+    filling: Filling = Field(default_factory=Filling)
 
     @model_validator(mode="after")
     def _each_reference_once(self) -> Self:

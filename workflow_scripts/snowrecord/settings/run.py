@@ -214,8 +214,8 @@ class Settings(Section):
         return [c for c in CHANNELS if self.cover.channels == "all" or c in self.cover.channels]
 
     @property
-    def cover_for_swe(self) -> str:
-        """The method that tells SWE where there is snow. It runs even if cover is no product."""
+    def leading_cover(self) -> str:
+        """The method that is filled through time. SWE needs it even if cover is no product."""
         method = self.cover.methods[0]
         can_learn = self.station_sources or self.cover.models_from
         return method if can_learn or method not in cover.LEARNING_METHODS else "hsaf"

@@ -1,0 +1,72 @@
+"""Snow cover on every day, by a hidden Markov model with the two states snow and bare.
+
+Snow that lay yesterday most likely lies today. So each day's observation is weighed against those
+before and after it, which bridges the gaps between swaths and overrules a single doubtful day.
+Arrays are (day, cell).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from snowrecord.arrays import Array
+from snowrecord.settings.cover import Filling
+
+# So many days of the year before are enough for the model to forget where it began.
+LOOK_BACK_DAYS = 30
+# No observation counts as surer than this.
+SUREST = 0.99
+
+
+class Filled(NamedTuple):
+    snow_cover: Array
+    probability: Array
+    days_from_observation: Array
+    """To the nearest observation, earlier or later. All three are missing if that is too far."""
+
+
+def odds_of_snow(probability: Array, threshold: Array | float) -> Array:
+    """How far each observation favours snow: above 1 wherever the observed map has snow."""
+
+    def odds(chance: Array | float) -> Array:
+        chance = np.clip(chance, 1 - SUREST, SUREST, dtype=np.float32)
+        return chance / (1 - chance)
+
+    # The stored probability is rounded down to whole per cent, and snow begins at the threshold.
+    at_even_odds = np.clip(threshold - np.float32(0.005), 0.015, 0.985)
+    return odds(probability) / odds(at_even_odds)
+
+
+def fill_through_time(observed_odds: Array, settings: Filling) -> Filled:
+    """From `odds_of_snow`, which are missing where a cell was not mapped."""
+    observed = np.isfinite(observed_odds)
+    evidence = np.where(observed, observed_odds, np.float32(1))
+    from_before = _carried_odds(evidence, settings.persistence)
+    from_after = _carried_odds(evidence[::-1], settings.persistence)[::-1]
+    odds = from_before * evidence * from_after
+    probability = odds / (1 + odds)
+
+    days_away = np.minimum(_days_since(observed), _days_since(observed[::-1])[::-1])
+    too_far = days_away > settings.reach_days
+    probability[too_far] = days_away[too_far] = np.nan
+    snow_cover = np.where(too_far, np.float32(np.nan), probability >= 0.5)
+    return Filled(snow_cover, probability, days_away)
+
+
+def _carried_odds(evidence: Array, persistence: float) -> Array:
+    """The odds of snow on each day, from the evidence of the earlier days alone."""
+    stays, changes = persistence, 1 - persistence
+    odds = np.ones_like(evidence)
+    for day in range(1, len(evidence)):
+        yesterday = odds[day - 1] * evidence[day - 1]
+        odds[day] = (stays * yesterday + changes) / (changes * yesterday + stays)
+    return odds
+
+
+def _days_since(observed: Array) -> Array:
+    """Infinite before the first observation."""
+    days = np.empty(observed.shape, np.float32)
+    since = np.full(observed.shape[1], np.inf, np.float32)
+    for day, today in enumerate(observed):
+        since = days[day] = np.where(today, 0, since + 1)
+    return days
