@@ -128,7 +128,8 @@ def test_no_held_out_report_changes_anothers_judgement(seed):
 
 @pytest.mark.parametrize(
     ("relief_m", "elevation_m", "swe_mm", "typical"),
-    [(20, 510, 100, True), (120, 510, 100, False), (120, 510, BLANK, True),
+    [(20, 510, 100, True), (80, 510, 100, False), (80, 510, BLANK, True),
+     (120, 150, BLANK, True), (120, 510, BLANK, False),  # the land around lies at about 300 m
      (120, 900, BLANK, False), (300, 0, BLANK, False), (300, BLANK, BLANK, False)],
 )  # fmt: skip
 def test_pillows_and_summits_are_not_typical(relief_m, elevation_m, swe_mm, typical):

@@ -14,6 +14,7 @@ from snowrecord.earth.cells import Cells
 
 ATLAS = Path(__file__).with_name("landscape.nc")
 POINTS_EACH_WAY = 3
+AROUND_KM, KM_PER_DEGREE = 125, 111.2
 CLOSED_FOREST_TREE_COVER = 0.8
 
 
@@ -65,3 +66,11 @@ def shipped_layers(cells: Cells, *names: str) -> Array:
         latitude, longitude = np.nan_to_num(cells.mesh(part, POINTS_EACH_WAY))
         values[:, part] = [layer.mean_over(latitude, longitude) for layer in layers]
     return values
+
+
+def elevation_around_m(latitude: Array, longitude: Array) -> Array:
+    """The mean elevation of a square that reaches `AROUND_KM` each way from each place."""
+    steps_deg = np.linspace(-1, 1, 11) * AROUND_KM / KM_PER_DEGREE
+    north_deg, east_deg = (steps.reshape(-1, 1) for steps in np.meshgrid(steps_deg, steps_deg))
+    points = latitude + north_deg, longitude + east_deg / np.cos(np.radians(latitude))
+    return Layer("elevation_m").mean_over(*points)

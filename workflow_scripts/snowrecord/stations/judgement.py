@@ -3,7 +3,7 @@
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.earth.landscape import Landscape
+from snowrecord.earth.landscape import Landscape, elevation_around_m
 from snowrecord.radiometer.seasons import season_start
 from snowrecord.stations import checks, silence
 from snowrecord.stations.clearance import clearance_days
@@ -15,8 +15,6 @@ MAX_ABOVE_M, MAX_BELOW_M = 150, 400
 # Pillows are put where the snow is deepest, so they are typical of flat land alone.
 FLAT_RELIEF_M = 50
 LOWLAND_RELIEF_M = 100
-# In rougher country, a station of unknown height may stand on a summit.
-HILL_RELIEF_M = 150
 
 
 def judge(reports: Reports, landscape: Landscape, year: int, courses: bool = False) -> Stations:
@@ -69,7 +67,11 @@ def is_representative(reports: Reports, ground: Landscape, courses: bool) -> Arr
     """Whether each station is typical of its cell, whose landscape is `ground`."""
     above_m = reports.elevation_m - ground.elevation_m
     summit_or_gorge = (above_m > MAX_ABOVE_M) | (above_m < -MAX_BELOW_M)
-    maybe_a_summit = np.isnan(above_m) & (ground.relief_m > HILL_RELIEF_M)
+    # In rough country, weather stations stand in the valleys and snow pillows in the ranges.
+    in_a_range = ground.relief_m > LOWLAND_RELIEF_M
+    if in_a_range.any():
+        around_m = elevation_around_m(reports.latitude[in_a_range], reports.longitude[in_a_range])
+        in_a_range[in_a_range] = ~(reports.elevation_m[in_a_range] <= around_m)
     measures_swe = np.isfinite(reports.swe_mm).any(axis=0) & (not courses)
     upland_pillow = measures_swe & (ground.relief_m > FLAT_RELIEF_M)
-    return ~(summit_or_gorge | maybe_a_summit | upland_pillow)
+    return ~(summit_or_gorge | in_a_range | upland_pillow)
