@@ -21,7 +21,6 @@ clearance:
   methods: [robust, time-series] # also channel-difference, som, feedforward
 cover:
   methods: [anchored, pbl] # also hall, hsaf, grody
-  # These lines and the last keep the demo quick. Remove them for real work.
+  # These two lines keep the demo quick. Remove them for real work.
   anchored: { members: 2, presences: 1000 }
   pbl: { members: 2, presences: 1000 }
-swe: { retrieval: { model_error_k: 6 } }

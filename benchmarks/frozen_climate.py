@@ -18,6 +18,7 @@ import pandas as pd
 import xarray as xr
 import yaml
 
+from real_day import retriever_of
 from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.archives.stations.table import StationTable
 from snowrecord.arrays import Array, mean_of_known
@@ -35,6 +36,7 @@ from snowrecord.products.cubes import Cube, create_cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.tables import write_table
 from snowrecord.radiometer import calibration
+from snowrecord.radiometer.brightness import LookingBack
 from snowrecord.radiometer.seasons import LONGEST_SEASON_DAYS, day_of_year, days_of, months_of
 from snowrecord.radiometer.sensors import CHANNELS, SCHEDULE
 from snowrecord.settings.radiometer import Simulation
@@ -48,7 +50,7 @@ from snowrecord.statistics.completeness import total, usual_amount
 from snowrecord.statistics.station_trends import sensor_correction
 from snowrecord.statistics.trends import trend_table
 from snowrecord.swe.mass import march_mean
-from snowrecord.swe.retrieval import BandRetriever, Retriever
+from snowrecord.swe.retrieval import BandRetriever, Site
 from snowrecord.swe.terrain import terrain_of
 
 RECORD = yaml.safe_load((Path(__file__).parents[1] / "examples/record.yaml").read_text())
@@ -59,6 +61,7 @@ NO_REMEDIES = {
     "clearance": {"robust": {"season_days": 180}},
 }
 ARCTIC_FROM_DAY, SNOW_LINE_UNTIL_DAY = 175, 75
+LAST_OF_MARCH = 90
 
 
 @cache
@@ -149,9 +152,12 @@ def march_swe_mm(
     terrain = terrain_of(
         world.landscape, world.water_fraction, unknown, unknown, settings.swe.rasters
     )
-    given = terrain, cube, world.stations(year), settings.swe.retrieval
-    retriever = BandRetriever(Retriever("assimilation", world.cells, year, *given), dates)
-    daily = {day: retriever.on(day, cover[day]).get("swe", unknown) for day in range(50, 92)}
+    site = Site(world.cells, year, terrain, LookingBack(cube, None), settings.swe.retrieval)
+    shared = retriever_of("assimilation", site, world.stations(year), LAST_OF_MARCH)
+    retriever = BandRetriever(shared, dates)
+    daily = {
+        day: 240 * retriever.on(day, cover[day]).depth_m for day in range(58, LAST_OF_MARCH + 1)
+    }
     return march_mean(daily.__getitem__, months_of(year), world.cells.latitude)[terrain.masked == 0]
 
 

@@ -4,6 +4,7 @@ python benchmarks/real_data.py [REPEATS]
 """
 
 import sys
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ import xarray as xr
 
 import real_day
 import snowrecord
-from real_day import DATA, DAY, anchored_map, folds, swe_map, world
+from real_day import DATA, DAY, anchored_map, depth_map, folds, world
 from snowrecord.arrays import Array
 from snowrecord.cover.fixed_rules import apply_rule
 from snowrecord.cover.pbl import train_pbl
@@ -20,16 +21,13 @@ from snowrecord.cover.threshold import in_percent
 from snowrecord.settings.cover import FIXED_RULES, Cover
 from snowrecord.stations.table import Stations
 from snowrecord.statistics.scores import Confusion
-from snowrecord.swe.background import DEPTH_VARIOGRAM
-from snowrecord.swe.kriging import krige
-from snowrecord.swe.variograms import fit_variogram
+from snowrecord.swe.plain_kriging import plain_kriging
 from snowrecord.validation.cover import reliability, reliability_sums
 
 SWE_VARIANTS = {
     "assimilation": ("assimilation", {}),
     "background": ("background", {}),
-    "without the radiometer": ("background", {"first_guess": "landscape"}),
-    "as GlobSnow": ("assimilation", {"first_guess": "none", "model_error_k": 1.5}),
+    "globsnow": ("globsnow", {}),
     "neural": ("neural", {}),
     "radiometer": ("radiometer", {}),
     "chang": ("chang", {}),
@@ -119,7 +117,7 @@ def calibration(repeats: int) -> pd.DataFrame:
     return reliability(pd.concat(sums), [])
 
 
-def depth(repeats: int, block_km: float, variants: dict = SWE_VARIANTS) -> pd.DataFrame:
+def depth(splits: Iterable[tuple[int, Stations]], variants: dict = SWE_VARIANTS) -> pd.DataFrame:
     """Depth as read, at held-out stations that are no pillows. The methods get the whole table.
 
     Plain kriging gets all stations but the pillows, and is scored where the first variant is.
@@ -127,26 +125,20 @@ def depth(repeats: int, block_km: float, variants: dict = SWE_VARIANTS) -> pd.Da
     depth_m = real_day.reports().snow_depth_mm[DAY] / 1000
     no_pillow = np.isfinite(depth_m) & ~real_day.is_pillow()
     rows = []
-    for repeat, stations in folds(repeats, block_km):
+    for repeat, stations in splits:
         tested, taught = no_pillow & stations.held_out, no_pillow & ~stations.held_out
         cell = stations.cell[tested]
         snow_cover = np.zeros(len(world().cells))  # no other cell need be retrieved
         snow_cover[cell] = anchored_map(stations, repeat, cell)[0][cell]
         estimates = {}
         for name, (method, settings) in variants.items():
-            day = swe_map(stations, snow_cover, method, **settings)
-            estimates[name] = (
-                day["snow_depth"][cell],
-                day.get("swe_std", np.nan * snow_cover)[cell] / 240,
-            )
+            day = depth_map(stations, snow_cover, method, **settings)
+            estimates[name] = day.depth_m[cell], day.std_m[cell]
 
+        scored = np.isfinite(next(iter(estimates.values()))[0])
         points_km = stations.points_km
-        variogram = fit_variogram(points_km[taught], depth_m[taught], DEPTH_VARIOGRAM)
-        (kriged_m,), variance = krige(
-            points_km[taught], depth_m[None, taught], points_km[tested], variogram, 20
-        )
-        kriged_m[np.isnan(next(iter(estimates.values()))[0])] = np.nan
-        estimates["plain kriging"] = kriged_m.clip(0), np.sqrt(variance + variogram.nugget)
+        given = points_km[taught], depth_m[None, taught], points_km[tested], scored[None]
+        estimates["plain kriging"] = plain_kriging(*given)[0], np.nan
         for name, (estimate_m, std_m) in estimates.items():
             error_m = estimate_m - depth_m[tested]
             within = np.where(np.isnan(error_m + std_m), np.nan, abs(error_m) <= std_m)
@@ -173,4 +165,5 @@ if __name__ == "__main__":
     show("Cover", cover(count))
     show("Reliability", calibration(count))
     for size_km in (100, 500, 1000):
-        show(f"Depth, blocks of {size_km} km", depth(count, size_km))
+        show(f"Depth, blocks of {size_km} km", depth(folds(count, size_km)))
+    show("Depth, holes of 2,000 km", depth(real_day.holes()))

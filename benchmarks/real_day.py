@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ from snowrecord.cover.learning import Inputs
 from snowrecord.cover.surroundings import Surroundings
 from snowrecord.cover.threshold import in_percent
 from snowrecord.earth.cells import Cells
-from snowrecord.earth.grids import GRIDS
+from snowrecord.earth.grids import GRIDS, on_sphere_km
 from snowrecord.earth.landscape import Landscape, shipped_landscape
 from snowrecord.earth.masks import land_cells
 from snowrecord.radiometer.sensors import CHANNELS, SSMIS, Sensor
@@ -30,12 +31,15 @@ from snowrecord.settings.swe import Rasters, Retrieval
 from snowrecord.stations.blocks import block_lottery
 from snowrecord.stations.judgement import judge
 from snowrecord.stations.table import Reports, Stations
-from snowrecord.swe.retrieval import BandRetriever, Retriever
+from snowrecord.swe.estimate import Estimate
+from snowrecord.swe.retrieval import BandRetriever, Retriever, Site
+from snowrecord.swe.slow_fitting import daily_sums, fit_slow_fields
 from snowrecord.swe.terrain import Terrain, terrain_of
 
 DATA = Path(os.environ.get("SNOWRECORD_DATA", Path(__file__).parents[2] / "shared/data")).resolve()
 STATIONS = DATA / "stations-2014-02-01.csv"
 YEAR, DAY, FOLDS = 2014, 31, 5
+HOLE_CENTRES = list(product((40, 50, 60), range(-150, 31, 15)))
 
 
 @dataclass
@@ -105,6 +109,15 @@ def folds(repeats: int, block_km: float = 100) -> Iterator[tuple[int, Stations]]
             yield repeat, judged(replace(table, held_out=fold == held_out))
 
 
+def holes() -> Iterator[tuple[int, Stations]]:
+    """Each holds out all stations in a circle that is 2,000 km across."""
+    table = reports()
+    for number, centre in enumerate(HOLE_CENTRES):
+        inside = np.linalg.norm(table.points_km - on_sphere_km(*centre), axis=1) < 1000
+        if inside.sum() >= 20:
+            yield number, judged(replace(table, held_out=inside))
+
+
 def anchored_map(
     stations: Stations,
     seed: int = 0,
@@ -128,18 +141,19 @@ def anchored_map(
     return np.where(np.isnan(probability), np.nan, snow), probability
 
 
-def swe_map(
-    stations: Stations,
-    snow_cover: Array,
-    method: str = "assimilation",
-    day: int = DAY,
-    **settings: object,
-) -> dict[str, Array]:
-    """The product's variables, with the real day's brightness temperatures put on `day`."""
+def retriever_of(method: str, site: Site, stations: Stations, last_day: int) -> Retriever:
+    """With the slow fields that the workflow would fit, up to a day."""
+    sums = daily_sums(site.station_depths(stations), range(last_day + 1), site.settings.neighbours)
+    return Retriever(method, site, stations, fit_slow_fields(sums))
+
+
+def depth_map(
+    stations: Stations, snow_cover: Array, method: str = "assimilation", **settings: object
+) -> Estimate:
     cells, _, _, terrain, tb_k = world()
-    brightness = SomeDays({day: tb_k})
-    year = Retriever(method, cells, YEAR, terrain, brightness, stations, Retrieval(**settings))
-    return BandRetriever(year, np.full(len(cells), np.nan)).on(day, snow_cover)
+    site = Site(cells, YEAR, terrain, SomeDays({DAY: tb_k}), Retrieval(**settings).of(method))
+    year = retriever_of(method, site, stations, DAY)
+    return BandRetriever(year, np.full(len(cells), np.nan)).on(DAY, snow_cover)
 
 
 def siberia() -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import real_day
-from real_day import DATA, DAY, SomeDays, anchored_map, judged, swe_map, world
+from real_day import DATA, DAY, SomeDays, anchored_map, depth_map, judged, retriever_of, world
 from snowrecord.archives.stations.table import StationTable
 from snowrecord.arrays import Array
 from snowrecord.settings.stations import StationSource
@@ -19,9 +19,10 @@ from snowrecord.stations.blocks import block_of
 from snowrecord.stations.judgement import judge
 from snowrecord.stations.table import Reports, Stations
 from snowrecord.statistics.sensor_steps import Correction, from_stations
-from snowrecord.swe.retrieval import BandRetriever, Retriever
+from snowrecord.swe.retrieval import BandRetriever, Site
 
 YEARS, MID_MARCH = np.arange(1983, 2011), 73
+MM_PER_M = 240  # of water in snow
 
 
 @cache
@@ -46,10 +47,10 @@ def siberian_trend(complete_only: bool) -> float:
             has_depth = np.isfinite(reports.snow_depth_mm)
             complete = replace(reports, listed=has_depth, reported=has_depth)
             stations = judge(complete, world().landscape, year)
-        brightness = SomeDays({MID_MARCH: tb_k})
-        shared = Retriever("assimilation", cells, year, terrain, brightness, stations, Retrieval())
+        site = Site(cells, year, terrain, SomeDays({MID_MARCH: tb_k}), Retrieval())
+        shared = retriever_of("assimilation", site, stations, MID_MARCH)
         day = BandRetriever(shared, np.full(len(cells), np.nan), sample)
-        means_mm.append(np.nanmean(day.on(MID_MARCH, np.ones(len(cells)))["swe"]))
+        means_mm.append(MM_PER_M * np.nanmean(day.on(MID_MARCH, np.ones(len(cells))).depth_m))
     return np.polyfit(YEARS / 10, means_mm, 1)[0]
 
 
@@ -101,7 +102,8 @@ def with_southern_zeros(reports: Reports, count: int) -> Reports:
 def maps_of(reports: Reports) -> dict[str, Array]:
     stations = judged(reports)
     snow_cover, _ = anchored_map(stations)
-    return swe_map(stations, snow_cover) | {"snow_cover": snow_cover}
+    depth = depth_map(stations, snow_cover)
+    return {"swe": depth.depth_m, "swe_std": depth.std_m, "snow_cover": snow_cover}
 
 
 def relative_changes() -> dict[str, float]:
@@ -115,6 +117,7 @@ def relative_changes() -> dict[str, float]:
         return float(maps[name][both].sum() / usual[name][both].sum() - 1)
 
     zeros, pillows = maps_of(with_southern_zeros(lowland, 5000)), maps_of(everyone)
+    unmarked = maps_of(replace(everyone, swe_mm=np.nan * everyone.swe_mm))
     no_blanks = maps_of(lowland[np.isfinite(lowland.snow_depth_mm[DAY])])
     america, everywhere = (cells.longitude > -169) & (cells.longitude < -50), cells.latitude > 0
     return {
@@ -124,6 +127,7 @@ def relative_changes() -> dict[str, float]:
         "mass, without the blank rows": change(no_blanks, "swe", everywhere),
         "extent, without them": change(no_blanks, "snow_cover", everywhere),
         "North America's mass, with the pillows": change(pillows, "swe", america),
+        "the same if the table has no SWE": change(unmarked, "swe", america),
     }
 
 

@@ -5,9 +5,10 @@ come from the retrieval's own emission model, so this shows the plumbing and not
 """
 
 import numpy as np
+import pandas as pd
 from scipy.ndimage import gaussian_filter, map_coordinates
 
-from real_day import SomeDays
+from real_day import SomeDays, retriever_of
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.grids import GRIDS
@@ -21,8 +22,8 @@ from snowrecord.swe.forward_model import (
     emissivity_table,
     land_cover_coefficients,
 )
-from snowrecord.swe.retrieval import BandRetriever, Retriever
-from snowrecord.swe.super_resolution import FineRetriever, MovingWindow
+from snowrecord.swe.retrieval import BandRetriever, Retriever, Site
+from snowrecord.swe.super_resolution import FineSite, MovingWindow
 from snowrecord.swe.terrain import Terrain
 
 SIDE, FACTOR, STATIONS = 24, 5, 120
@@ -48,7 +49,7 @@ def coarsened(fine_values: Array) -> Array:
     return fine_values.reshape(SIDE, FACTOR, SIDE, FACTOR).mean(axis=(1, 3)).ravel()
 
 
-def errors_mm(seed: int) -> dict[str, float]:
+def errors_mm(seed: int, method: str = "assimilation") -> dict[str, float]:
     """RMSE of SWE on the fine grid."""
     random, coarse, fine, settings = (
         np.random.default_rng(seed),
@@ -63,7 +64,7 @@ def errors_mm(seed: int) -> dict[str, float]:
 
     depth_m = (0.55 + 0.1 * field(12) + 0.08 * field(4)).clip(0.2)
     forest, stem_volume = (field(2) > 0).astype(float), np.full(len(fine), 80.0)
-    table = emissivity_table(SSMI, 0.24, settings.emission)[:, GRAINS_MM.searchsorted(1.1)]
+    table = emissivity_table(SSMI, settings.emission)[:, GRAINS_MM.searchsorted(1.1)]
     low, high = (np.interp(depth_m, DEPTHS_M, band) for band in table)
     offset, low_gain, high_gain = land_cover_coefficients(
         SSMI, stem_volume, forest, settings.emission
@@ -102,14 +103,18 @@ def errors_mm(seed: int) -> dict[str, float]:
         clearance_day=blank[0],
     )
     terrain = Terrain(stem_volume, forest, *np.zeros((4, len(fine))), tree_cover=0.8 * forest)
-    given = SomeDays({0: tb_k}, SSMI), stations, settings
-    sharp = FineRetriever("assimilation", footprint, 2001, terrain, *given)
-    plain = Retriever("assimilation", coarse, 2001, Terrain(*map(coarsened, terrain)), *given)
+    given = SomeDays({0: tb_k}, SSMI), settings
+    sharp = FineSite(footprint, 2001, terrain, *given)
+    plain = Site(coarse, 2001, Terrain(*map(coarsened, terrain)), *given)
 
-    def swe_mm(retriever: Retriever) -> Array:
-        return BandRetriever(retriever, np.full(len(coarse), np.nan)).on(0, np.ones(len(coarse)))[
-            "swe"
-        ]
+    fields = retriever_of(method, plain, stations, last_day=0).learnt
+
+    def swe_mm(site: Site) -> Array:
+        year = Retriever(method, site, stations, fields)
+        return (
+            240
+            * BandRetriever(year, np.full(len(coarse), np.nan)).on(0, np.ones(len(coarse))).depth_m
+        )
 
     centres = (np.indices(fine.shape) + 0.5) / FACTOR - 0.5
     bilinear = map_coordinates(
@@ -128,10 +133,7 @@ def errors_mm(seed: int) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    scenes = [errors_mm(seed) for seed in range(20)]
-    for method in scenes[0]:
-        print(f"{method}: {np.mean([scene[method] for scene in scenes]):.2f} mm")
-    print(
-        f"better in {sum(s['super-resolution'] < s['bilinear'] for s in scenes)} of {len(scenes)} "
-        "scenes"
-    )
+    for name in ("assimilation", "globsnow"):
+        scenes = pd.DataFrame([errors_mm(seed, name) for seed in range(20)])
+        better = (scenes["super-resolution"] < scenes["bilinear"]).sum()
+        print(f"SIMULATED, {name}: {scenes.mean().round(2).to_dict()} mm; better in {better} of 20")

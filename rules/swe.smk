@@ -10,6 +10,7 @@ SWE_VARIANTS = [
 ]
 SWE_FILES = expand(SWE, variant=SWE_VARIANTS, node=SWE_NODES, year=YEARS)
 TERRAIN = f"{WORK}/terrain/grid.nc"
+SLOW_FIELD_SETTINGS = {"neighbours", "stations", "emission"}
 
 
 rule describe_forest_and_mask:
@@ -41,12 +42,39 @@ rule grid_ims:
         "../workflow_scripts/swe/grid_ims.py"
 
 
+use rule fill_cover as fill_ims with:
+    input:
+        cover=IMS_MASK,
+        cover_before=of_year_before(IMS_MASK),
+    output:
+        filled=FILLED_IMS_MASK,
+
+
+rule fit_slow_fields:
+    """From the past weeks' left-out stations: the variogram, and the trust in the radiometer."""
+    input:
+        terrain=TERRAIN,
+        brightness=brightness("cover"),
+        stations=station_tables(),
+        brightness_before=brightness_before,
+        stations_before=of_year_before(STATION_TABLE, network="stations"),
+    output:
+        fields=SLOW_FIELDS,
+    resources:
+        **needs(600, 5),
+    params:
+        settings=setting(settings.swe.retrieval.model_dump(include=SLOW_FIELD_SETTINGS)),
+    script:
+        "../workflow_scripts/swe/fit_slow_fields.py"
+
+
 rule retrieve_swe:
     """Retrieve a year of daily snow water equivalent."""
     input:
         unpack(swe_inputs),
         cells=CELLS,
         brightness=brightness("cover"),
+        brightness_before=brightness_before,
     output:
         swe=SWE,
     wildcard_constraints:
@@ -55,7 +83,9 @@ rule retrieve_swe:
         **needs(800, 20, finer=FINE_FACTOR**2),
     params:
         method=swe_method,
-        settings=setting(settings.swe.retrieval),
+        settings=lambda wildcards: to_jsonable_python(
+            settings.swe.retrieval.of(swe_method(wildcards))
+        ),
         footprint_km=lambda wildcards: FINE.footprint_km if wildcards.variant == "fine/" else None,
     script:
         "../workflow_scripts/swe/retrieve_swe.py"

@@ -39,15 +39,13 @@ rule validate_swe:
         products=SWE_FILES,
         tables=station_tables(YEARS),
         courses=station_tables(YEARS, "courses"),
-        landscape=LANDSCAPE,
+        terrain=TERRAIN,
     output:
         scores=f"{RESULTS}/validation/swe.csv",
         by_place=f"{RESULTS}/validation/swe_by_place.csv",
         density=f"{RESULTS}/validation/swe_density.csv",
     resources:
         **needs(2500, 30),
-    params:
-        settings=setting(settings.swe.retrieval),
     script:
         "../workflow_scripts/validation/validate_swe.py"
 

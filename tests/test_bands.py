@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from builders import records_of, write_mod10c1
+from real_day import SomeDays
 from running import Workflow, cells_of, copy_project, differences, values_of
 from snowrecord.archives import packed
 from snowrecord.archives.stations import table as table_module
@@ -54,7 +55,6 @@ def test_a_run_in_bands_equals_one_in_a_piece(thorough, tmp_path):
             "stability": True,
             "references": [{"product": "mod10c1", "path": str(tmp_path / "modis")}],
         },
-        "swe": {"retrieval": {"model_error_k": 3}},
     }
     root = copy_project(tmp_path / "banded")
     source = root / "workflow_scripts/snowrecord/earth/cells.py"
@@ -111,10 +111,11 @@ def test_a_footprint_is_a_moving_mean_of_the_fine_map(factor, width_km):
     image = fine.to_map(footprint.oversampled(tb_k))
     expected = fine.from_map(window_mean(image, footprint.reach))
     landscape = Terrain(*random.random((7, len(fine))))
-    everywhere = FineFootprints(slice(None), landscape, Emission(), footprint).coefficients(SSMI)
+    seen = landscape, SomeDays({0: {"37V": tb_k}}), Emission(), 1
+    everywhere = FineFootprints(footprint, slice(None), *seen).coefficients(SSMI)
     for cells in (slice(100, 300), random.choice(len(fine), 50), np.zeros(0, int)):
-        view = FineFootprints(cells, landscape, Emission(), footprint)
-        np.testing.assert_allclose(view.brightness_k({"37V": tb_k})["37V"], expected[cells])
+        view = FineFootprints(footprint, cells, *seen)
+        np.testing.assert_allclose(view.brightness_k(0)["37V"], expected[cells])
         np.testing.assert_allclose(view.coefficients(SSMI), everywhere[cells])
 
 

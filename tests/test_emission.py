@@ -71,7 +71,7 @@ def test_forest_and_air_in_their_limits():
 def test_forest_damps_the_snow_signal(forest_model):
     model = Emission(forest_model=forest_model)
     assert canopy_transmissivity(1, 37, 0, model) == 1
-    low, high = emissivity_table(SSMI, 0.24, model)[
+    low, high = emissivity_table(SSMI, model)[
         :, GRAINS_MM.searchsorted(1), DEPTHS_M.searchsorted(0.5)
     ]
     signal_k = land_cover_coefficients(SSMI, np.array([0, 20, 80]), np.ones(3), model) @ [

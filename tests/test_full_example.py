@@ -230,7 +230,8 @@ def test_swe_with_rasters_basins_courses_and_a_finer_grid(run):
     courses = run.table("validation/swe.csv").query(
         "against == 'courses' and quantity == 'swe' and subset == 'all'"
     )
-    assert len(courses) == 3 and (courses.correlation > 0.8).all()
+    assert courses.method.tolist().count("plain kriging") == 1
+    assert len(courses) == 4 and (courses.correlation > 0.8).all()
 
 
 def test_the_bias_correction_is_scored_on_courses_that_took_no_part_in_it(run):

@@ -39,7 +39,7 @@ def test_stations_alone_show_no_sensor_step(data):
 
 def test_far_zeros_blank_rows_and_pillows_hardly_move_the_maps(data):
     changes = np.abs(list(station_habits.relative_changes().values()))
-    assert (changes < [0.02, 0.02, 0.02, 0.03, 0.03, 0.05]).all(), changes
+    assert (changes < [0.02, 0.02, 0.02, 0.03, 0.03, 0.05, 0.05]).all(), changes
 
 
 @pytest.mark.parametrize("thermometers", [True, False])

@@ -13,7 +13,7 @@ from snowrecord.products.daily_pairs import (
     cover_pairs,
     held_out_stations,
     independent_courses,
-    swe_pairs,
+    swe_at_stations,
 )
 from snowrecord.products.pairs import station_dates
 from snowrecord.products.provenance import Provenance
@@ -21,7 +21,6 @@ from snowrecord.products.reader import Reader
 from snowrecord.products.stations import read_stations, write_stations
 from snowrecord.products.writer import create
 from snowrecord.radiometer.seasons import days_of
-from snowrecord.settings.swe import Retrieval
 from snowrecord.validation.agreement import agreement_scores
 from snowrecord.validation.clearance import errors_by_sensor, scored_pairs
 from snowrecord.validation.cover import (
@@ -32,7 +31,7 @@ from snowrecord.validation.cover import (
     reliability_sums,
 )
 from snowrecord.validation.places import kinds_of_place
-from snowrecord.validation.swe import error_sums_by_place, swe_scores
+from snowrecord.validation.swe import error_sums_by_place, swe_pairs, swe_scores
 
 CELLS = cells_of()
 
@@ -89,7 +88,8 @@ def test_depth_is_scored_at_held_out_stations_through_the_density(tmp_path):
     table = write_network(tmp_path / "stations.nc", [[400, 900]], [True, False])
     stations = held_out_stations(table, 2001, "swe_mm")
     with first_days(tmp_path / "swe.nc", swe.VARIABLES, "swe", [50]) as file:
-        pairs = dict(swe_pairs(file, stations, 2001, Retrieval(density_g_cm3=0.25)))
+        mapped_mm = swe_at_stations(file, stations)
+    pairs = dict(swe_pairs(stations, mapped_mm | {"depth": 4 * mapped_mm["swe"]}))
     assert pairs["swe"].empty
     depth = pairs["snow_depth"][["observed", "estimated", "observed_swe"]]
     np.testing.assert_allclose(depth, [[400, 200, 100]])

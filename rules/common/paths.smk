@@ -13,6 +13,8 @@ CALIBRATION = f"{RESULTS}/calibration/{{node}}/{{platform}}.csv"
 STATION_TABLE = f"{RESULTS}/{{network}}/{{year}}.nc"
 LANDSCAPE = f"{WORK}/landscape/grid.nc"
 IMS_MASK = f"{WORK}/ims_mask/{{year}}.nc"
+FILLED_IMS_MASK = f"{WORK}/ims_mask/filled/{{year}}.nc"
+SLOW_FIELDS = f"{RESULTS}/swe_fields/{{node}}/{{year}}.nc"
 
 
 wildcard_constraints:
@@ -102,14 +104,15 @@ def swe_inputs(wildcards):
     """Clearance dates and cover are of the same node if the run has them, else of its first."""
     nodes = settings.nodes_of("clearance")
     node = [wildcards.node] if wildcards.node in nodes else nodes[:1]
-    learns = swe_method(wildcards) in swe_settings.LEARNING_METHODS
-    mask = IMS_MASK if settings.swe.snow_mask == "ims" else COVER
+    method = swe_method(wildcards)
+    learns = method in swe_settings.LEARNING_METHODS
+    has_fields = method in swe_settings.METHODS_WITH_SLOW_FIELDS
+    mask = FILLED_IMS_MASK if settings.swe.snow_mask == "ims" else FILLED_COVER
     return {
         "terrain": f"{WORK}/terrain/{'fine' if wildcards.variant == 'fine/' else 'grid'}.nc",
         "stations": station_tables(wildcards.year) if learns else [],
-        "cover": mask.format(
-            method=settings.leading_cover, node=cover_node(wildcards.node), year=wildcards.year
-        ),
+        "fields": SLOW_FIELDS.format(**wildcards) if has_fields else [],
+        "cover": mask.format(node=cover_node(wildcards.node), year=wildcards.year),
         "clearance": expand(
             CLEARANCE, method=settings.clearance.methods[0], node=node, year=wildcards.year
         ),

@@ -1,32 +1,35 @@
 """Retrieve a year of daily snow water equivalent, on the grid or on a finer one."""
 
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 
+from snowrecord.arrays import Array
 from snowrecord.earth.bands import days_by_band
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read, read_cells
 from snowrecord.products.stations import read_stations
-from snowrecord.products.swe import VARIABLES
+from snowrecord.products.swe import VARIABLES, read_slow_fields, read_terrain
 from snowrecord.products.writer import create
+from snowrecord.radiometer.brightness import LookingBack
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.retrieval import BandRetriever, Retriever
-from snowrecord.swe.super_resolution import FineRetriever, MovingWindow
-from snowrecord.swe.terrain import Terrain
+from snowrecord.swe.density import density_g_cm3
+from snowrecord.swe.estimate import Estimate
+from snowrecord.swe.retrieval import BandRetriever, Retriever, Site
+from snowrecord.swe.super_resolution import FineSite, MovingWindow
 from snowrecord.workflow.job import run_job
-
-# Three periods of the first guess, which looks ahead. Importing it would load scikit-learn.
-DAYS_HELD = 48
 
 
 def retrieve_swe(
     cells: Path,
     terrain: Path,
     brightness: list[Path],
+    brightness_before: list[Path],
     cover: Path,
     stations: Path | None,
+    fields: Path | None,
     clearance: Path | None,
     swe: Path,
     method: str,
@@ -39,36 +42,50 @@ def retrieve_swe(
     """The product lies on the grid of `terrain`, which is finer if there is a footprint."""
     land = read_cells(terrain)
     coarse = read_cells(cells) if footprint_km else land
-    ground = Terrain(*(read(terrain, name) for name in Terrain._fields))
     dates = read(clearance, "clearance_day") if clearance else np.full(len(coarse), np.nan)
-    title = f"Snow water equivalent {year}"
-    with (
-        Cube(brightness, days_held=DAYS_HELD) as cube,
-        Reader(cover) as daily,
-        create(swe, title, VARIABLES, provenance, land) as file,
-    ):
-        given = year, ground, cube, read_stations(stations, year, held_out=False), settings
-        retriever = (
-            FineRetriever(method, MovingWindow(coarse, land, footprint_km), *given)
-            if footprint_km
-            else Retriever(method, land, *given)
+    with ExitStack() as stack:
+        cube, daily = stack.enter_context(Cube(brightness)), stack.enter_context(Reader(cover))
+        before = stack.enter_context(Cube(brightness_before)) if brightness_before else None
+        seen = year, read_terrain(terrain), LookingBack(cube, before), settings
+        if footprint_km:
+            site: Site = FineSite(MovingWindow(coarse, land, footprint_km), *seen)
+        else:
+            site = Site(land, *seen)
+        slow_fields = read_slow_fields(fields) if fields else None
+        retriever = Retriever(
+            method, site, read_stations(stations, year, held_out=False), slow_fields
         )
-        del given  # the retriever has kept what it needs of the stations
 
+        title = f"Snow water equivalent {year}"
+        file = stack.enter_context(create(swe, title, VARIABLES, provenance, land))
         file.time_axis(cube.days)
         file.attributes(method=method, node=node, platforms=cube.monthly_platforms)
         file.attributes(snow_mask=daily.attribute("method"))
-        file.declare("swe", "swe_std", "snow_depth", "flag", *retriever.method.variables)
+        file.say_if_cold(before is None)
+        file.declare("swe", "swe_std", "snow_depth", "flag", *retriever.method.VARIABLES)
         snow_cover = np.full(len(coarse), np.nan, np.float32)
         for band, days in days_by_band(land, len(cube.days)):
-            retrieve = BandRetriever(retriever, dates, band.part).on
+            in_band = BandRetriever(retriever, dates, band.part)
             for day in days:
                 if footprint_km:
                     snow_cover = daily.get("snow_cover", day)
                 else:  # a band needs no other's cover
                     snow_cover[band.part] = daily.get("snow_cover", day, band)
-                file.put(retrieve(day, snow_cover), day, band)
-            del retrieve  # or two bands would be held at once
+                density = density_g_cm3(day - in_band.start, settings)
+                result = in_band.on(day, snow_cover)
+                file.put(_variables(result, density, retriever.method.VARIABLES), day, band)
+
+
+def _variables(result: Estimate, density: Array, wanted: tuple[str, ...]) -> dict[str, Array]:
+    mm_per_m = 1000 * density
+    optional = {
+        "swe_std": result.std_m * mm_per_m,
+        "background_swe": result.background_m * mm_per_m,
+    }
+    if np.isfinite(result.model_error_k):  # a band without dry snow must not undo another's
+        optional["model_error"] = np.array(result.model_error_k)
+    always = {"swe": result.depth_m * mm_per_m, "snow_depth": result.depth_m, "flag": result.flag}
+    return always | {name: optional[name] for name in wanted if name in optional}
 
 
 if __name__ == "__main__":

@@ -1,23 +1,31 @@
 """Score snow water equivalent and depth against held-out stations and snow courses."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from snowrecord.products.daily_pairs import held_out_stations, independent_courses, swe_pairs
+from snowrecord.arrays import Array
+from snowrecord.products.daily_pairs import held_out_stations, independent_courses, swe_at_stations
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read
 from snowrecord.products.stations import read_stations
 from snowrecord.products.tables import write_table
 from snowrecord.progress import progress
-from snowrecord.settings.swe import Retrieval
+from snowrecord.stations.table import Stations
+from snowrecord.swe.plain_kriging import plain_kriging
+from snowrecord.swe.station_depths import teaching_stations
 from snowrecord.validation.places import kinds_of_place
 from snowrecord.validation.swe import (
+    RIVAL,
     binned_counts,
     error_sums,
     error_sums_by_place,
     pooled_counts,
+    swe_pairs,
     swe_scores,
+    with_other_depth,
 )
 from snowrecord.workflow.job import run_job
 
@@ -28,37 +36,29 @@ def validate_swe(
     products: list[Path],
     tables: list[Path],
     courses: list[Path],
-    landscape: Path,
+    terrain: Path,
     scores: Path,
     by_place: Path,
     density: Path,
-    settings: Retrieval,
     provenance: Provenance,
 ) -> None:
+    """Plain kriging is scored on the same reports as the first of the products."""
     table_of = {int(path.stem): path for path in tables}
     courses_of = {int(path.stem): path for path in courses}
-    tree_cover = read(landscape, "tree_cover")
+    tree_cover, masked = read(terrain, "tree_cover"), read(terrain, "masked")
     sums, counts, by_kind = [], [], []
     for path in progress(products, "years"):
         year = int(path.stem)
         training = read_stations(table_of.get(year), year, held_out=False)
+        held_out = held_out_stations(table_of.get(year), year, "swe_mm")
         surveyed = independent_courses(courses_of.get(year), training, year)
-        networks = {
-            "stations": (held_out_stations(table_of.get(year), year, "swe_mm"), "swe"),
-            "courses": (surveyed, "swe"),
-        }
+        rivalled = path.parents[1] == products[0].parents[1]
+        teachers = teaching_stations(training, masked) if rivalled else None
         with Reader(path) as swe:
-            if "swe_corrected" in swe:  # the other courses have made the correction
-                networks["held-out courses"] = surveyed[surveyed.held_out], "swe"
-                networks["held-out courses, corrected"] = (
-                    surveyed[surveyed.held_out],
-                    "swe_corrected",
-                )
-            about = {name: swe.attribute(name) for name in ("method", "node", "grid")}
-            for network, (stations, name) in networks.items():
+            for about, stations, mapped_mm in _comparisons(swe, held_out, surveyed, teachers):
                 kinds = kinds_of_place(stations, training, tree_cover)
-                for quantity, pairs in swe_pairs(swe, stations, year, settings, name):
-                    group = about | {"against": network, "quantity": quantity}
+                for quantity, pairs in swe_pairs(stations, mapped_mm):
+                    group = about | {"quantity": quantity}
                     sums.append(error_sums(pairs).assign(**group))
                     counts.append(binned_counts(pairs).assign(**group))
                     by_kind.append(error_sums_by_place(pairs, kinds).assign(**group))
@@ -68,6 +68,32 @@ def validate_swe(
     )
     write_table(density, pooled_counts(pd.concat(counts), GROUPS), provenance)
     write_table(by_place, swe_scores(pd.concat(by_kind), [*GROUPS, "by", "place"]), provenance)
+
+
+def _comparisons(
+    swe: Reader, held_out: Stations, surveyed: Stations, teachers: Stations | None
+) -> Iterator[tuple[dict[str, str], Stations, dict[str, Array]]]:
+    """What is compared, against which stations, and its `swe_at_stations`. The rival comes last."""
+    about = {name: swe.attribute(name) for name in ("method", "node", "grid")}
+    networks = {"stations": held_out, "courses": surveyed}
+    ours = {name: swe_at_stations(swe, stations) for name, stations in networks.items()}
+    for name, stations in networks.items():
+        yield about | {"against": name}, stations, ours[name]
+
+    if "swe_corrected" in swe:  # the other courses have made the correction
+        unused = surveyed[surveyed.held_out]
+        for name, variable in (("", "swe"), (", corrected", "swe_corrected")):
+            mapped_mm = swe_at_stations(swe, unused, variable)
+            yield about | {"against": f"held-out courses{name}"}, unused, mapped_mm
+
+    if not teachers:
+        return
+    for name, stations in networks.items():
+        wanted = np.isfinite(ours[name]["depth"])
+        wanted &= np.isfinite(stations.snow_depth_mm) | np.isfinite(stations.swe_mm)
+        given = teachers.points_km, teachers.likely_depth_mm, stations.points_km, wanted
+        kriged_mm = with_other_depth(ours[name], plain_kriging(*given))
+        yield about | {"method": RIVAL, "against": name}, stations, kriged_mm
 
 
 if __name__ == "__main__":

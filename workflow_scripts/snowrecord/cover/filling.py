@@ -29,8 +29,8 @@ def odds_of_snow(probability: Array, threshold: Array | float) -> Array:
     """How far each observation favours snow: above 1 wherever the observed map has snow."""
 
     def odds(chance: Array | float) -> Array:
-        chance = np.clip(chance, 1 - SUREST, SUREST, dtype=np.float32)
-        return chance / (1 - chance)
+        within = np.asarray(chance, np.float32).clip(1 - SUREST, SUREST)
+        return within / (1 - within)
 
     # The stored probability is rounded down to whole per cent, and snow begins at the threshold.
     at_even_odds = np.clip(threshold - np.float32(0.005), 0.015, 0.985)

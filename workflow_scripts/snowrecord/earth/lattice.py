@@ -14,8 +14,8 @@ SPACING_KM = 100
 class Lattice:
     """Its nodes are fixed on the whole grid, so that a cell's value does not depend on its band."""
 
-    def __init__(self, cells: Cells, which: slice | Array, spacing_km: float = SPACING_KM) -> None:
-        step = max(round(1000 * spacing_km / cells.grid.cell_m), 1)
+    def __init__(self, cells: Cells, which: slice | Array) -> None:
+        step = max(round(1000 * SPACING_KM / cells.grid.cell_m), 1)
         (row, down), (column, across) = (np.divmod(p / step, 1) for p in cells.places_of(which))
         corners = [(0, 0), (0, 1), (1, 0), (1, 1)]
         self.weights = np.array(
@@ -31,28 +31,11 @@ class Lattice:
 
     def interpolate(self, field: Callable[[Array], Array], which: Array) -> Array:
         """A (variable, cell) array at some of the cells. `field` gives it at (point, 3) places."""
-        return Field(self, field).at(which)
-
-
-class Field:
-    """Some variables on a lattice. Each node is worked out once, when a cell first needs it."""
-
-    def __init__(self, lattice: Lattice, at_points: Callable[[Array], Array]) -> None:
-        self.lattice, self.at_points = lattice, at_points
-        self.known = np.zeros(len(lattice.nodes_km), bool)
-        self.values: Array | None = None
-
-    def at(self, which: Array, variables: slice | list[int] = slice(None)) -> Array:
-        """(variable, cell)"""
-        corners = self.lattice.corners.take(which, axis=1)
-        new = np.zeros_like(self.known)
-        new[corners] = True
-        new &= ~self.known
-        if self.values is None or new.any():
-            values = self.at_points(self.lattice.nodes_km[new])
-            if self.values is None:
-                self.values = np.empty((len(values), len(new)), np.float32)
-            self.values[:, new] = values
-            self.known |= new
-        weights = self.lattice.weights.take(which, axis=1)
-        return np.einsum("vkc,kc->vc", self.values[variables].take(corners, axis=1), weights)
+        corners = self.corners.take(which, axis=1)
+        needed = np.zeros(len(self.nodes_km), bool)
+        needed[corners] = True
+        at_needed = field(self.nodes_km[needed])
+        at_nodes = np.empty((len(at_needed), len(needed)), np.float32)
+        at_nodes[:, needed] = at_needed
+        weights = self.weights.take(which, axis=1)
+        return np.einsum("vkc,kc->vc", at_nodes.take(corners, axis=1), weights)

@@ -83,13 +83,12 @@ class Cube:
     Tables of calibration among the paths are applied to whatever is read.
     """
 
-    def __init__(self, paths: Sequence[Path], days_held: int = 1) -> None:
-        """What was read of the latest `days_held` days need not be read again."""
+    def __init__(self, paths: Sequence[Path]) -> None:
         self.files = [CubeFile(path) for path in paths if path.suffix == ".nc"]
         self.calibration = read_calibration([path for path in paths if path.suffix == ".csv"])
         self.days = self.files[0].days
         self.cell_count = len(self.files[0].file.dimensions["cell"])
-        self.readings = lru_cache(maxsize=days_held)(self._readings)
+        self.readings = lru_cache(maxsize=1)(self._readings)
 
     def __enter__(self) -> Self:
         return self

@@ -3,7 +3,6 @@
 Only reports that took no part in the product are given.
 """
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +11,8 @@ import pandas as pd
 from snowrecord.arrays import Array
 from snowrecord.products.reader import Reader
 from snowrecord.products.stations import read_stations
-from snowrecord.radiometer.seasons import months_of, season_start
-from snowrecord.settings.swe import Retrieval
+from snowrecord.radiometer.seasons import months_of
 from snowrecord.stations.table import Stations
-from snowrecord.swe.density import density_g_cm3
 
 
 def held_out_stations(table: Path | None, year: int, *elements: str) -> Stations:
@@ -53,35 +50,17 @@ def cover_pairs(cover: Reader, table: Path, year: int) -> pd.DataFrame:
     )
 
 
-def swe_pairs(
-    swe: Reader, stations: Stations, year: int, settings: Retrieval, name: str = "swe"
-) -> Iterator[tuple[str, pd.DataFrame]]:
-    """For "swe" and then "snow_depth": a row for each report on a day that is retrieved.
+def swe_at_stations(swe: Reader, stations: Stations, name: str = "swe") -> dict[str, Array]:
+    """On the days with a report, as (day, station) in mm: `swe`, `std`, `background` and `depth`.
 
-    Columns, in mm of that quantity: `observed`, `estimated`, its `std`, and the stations' own
-    `background`; the last two are missing if the method has none. `observed_swe` is in mm of water.
-    `station` is the station's number among those given, and `name` the variable to score.
+    The first is the variable `name`. All but the last are of water.
     """
     cell, _ = swe.cells.cell_of(stations.latitude, stations.longitude)
-    number = np.flatnonzero(cell >= 0)
-    stations, cell = stations[number], cell[number]
     reported = np.isfinite(stations.swe_mm) | np.isfinite(stations.snow_depth_mm)
-    variables = {"estimated": name, "std": "swe_std", "background": "background_swe"}
+    variables = {"swe": name, "std": "swe_std", "background": "background_swe"}
     mapped_mm = {key: _at_stations(swe, own, cell, reported) for key, own in variables.items()}
-
-    days_into_season = np.arange(len(reported))[:, None] - season_start(year, stations.latitude)
-    density = density_g_cm3(days_into_season, settings)
-    quantities = {
-        "swe": (stations.swe_mm, np.ones_like(density)),
-        "snow_depth": (stations.snow_depth_mm, density),
-    }
-    for quantity, (observed_mm, water_per_mm) in quantities.items():
-        paired = np.isfinite(observed_mm) & np.isfinite(mapped_mm["estimated"])
-        observed, to_water = observed_mm[paired], water_per_mm[paired]
-        columns = {key: mm[paired].astype(float) / to_water for key, mm in mapped_mm.items()}
-        columns |= {"observed": observed, "observed_swe": observed * to_water}
-        station = number[np.nonzero(paired)[1]]
-        yield quantity, pd.DataFrame(columns, dtype=float).assign(station=station)
+    mapped_mm["depth"] = 1000 * _at_stations(swe, "snow_depth", cell, reported)
+    return {key: np.where(cell >= 0, values, np.nan) for key, values in mapped_mm.items()}
 
 
 def _at_stations(product: Reader, name: str, cell: Array, reported: Array) -> Array:

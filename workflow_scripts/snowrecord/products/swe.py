@@ -1,8 +1,18 @@
 """The files of snow water equivalent."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
 from snowrecord.products import landscape
-from snowrecord.products.writer import DAILY_MAP, MAP, Variable
+from snowrecord.products.provenance import Provenance
+from snowrecord.products.reader import Reader
+from snowrecord.products.writer import DAILY_MAP, MAP, Variable, create
+from snowrecord.radiometer.seasons import days_of
 from snowrecord.swe.flags import SweFlag
+from snowrecord.swe.slow_fields import SlowFields
+from snowrecord.swe.terrain import Terrain
 
 AMOUNT = "lwe_thickness_of_surface_snow_amount"
 VARIABLES = {
@@ -17,7 +27,7 @@ VARIABLES = {
     ),
     "snow_depth": Variable("snow depth", DAILY_MAP, "i2", "m", 0.001, "surface_snow_thickness"),
     "background_swe": Variable(
-        "snow water equivalent before the emission model's update", DAILY_MAP, "i2", "mm", 0.1
+        "snow water equivalent without the radiometer", DAILY_MAP, "i2", "mm", 0.1
     ),
     "swe_corrected": Variable(
         "swe less the snow courses' monthly bias", DAILY_MAP, "i2", "mm", 0.1
@@ -36,3 +46,33 @@ TERRAIN_VARIABLES = landscape.VARIABLES | {
     "water_fraction": Variable("share of open water in and around the cell"),
     "masked": Variable("1 for mountain or water", dtype="i1"),
 }
+DAILY = ("time",)
+SLOW_VARIABLES = {
+    "nugget_ratio": Variable("nugget over sill of the variogram of depth", DAILY),
+    "trust_m_per_k": Variable("depth for each kelvin more scattering", DAILY, units="m K-1"),
+    "forest_effect_m": Variable("depth for a tree cover that is higher by 1", DAILY, units="m"),
+    "relative_error": Variable("standard deviation of a depth of 1 m far from stations", DAILY),
+    "usual_depth_m": Variable("mean depth at stations with snow", DAILY, units="m"),
+    "usual_scattering_k": Variable("mean scattering at stations with snow", DAILY, units="K"),
+    "usual_tree_cover": Variable("mean tree cover at stations with snow", DAILY),
+}
+
+
+def read_terrain(path: Path) -> Terrain:
+    with Reader(path) as file:
+        return Terrain(*map(file.get, Terrain._fields))
+
+
+def write_slow_fields(
+    path: Path, year: int, daily: Sequence[SlowFields], provenance: Provenance, cold: bool
+) -> None:
+    with create(path, f"Slow fields of snow depth {year}", SLOW_VARIABLES, provenance) as file:
+        file.time_axis(days_of(year))
+        file.say_if_cold(cold)
+        file.put(dict(zip(SlowFields._fields, np.transpose(daily), strict=True)))
+
+
+def read_slow_fields(path: Path) -> list[SlowFields]:
+    with Reader(path) as file:
+        series = [file.get(name).tolist() for name in SlowFields._fields]
+    return [SlowFields(*values) for values in zip(*series, strict=True)]

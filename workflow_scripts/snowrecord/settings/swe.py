@@ -22,11 +22,14 @@ from snowrecord.settings.stations import StationSource
 METHODS = {
     "assimilation": True,
     "background": True,
+    "globsnow": True,
     "neural": True,
     "chang": False,
     "radiometer": False,
 }
 LEARNING_METHODS = [method for method, learns in METHODS.items() if learns]
+METHODS_WITH_SLOW_FIELDS = ("assimilation", "background")
+GLOBSNOW_MODEL_ERROR_K, GLOBSNOW_DEEPEST_SHARE = 1.5, 0.015
 Method = Literal[*METHODS]  # type: ignore[valid-type]
 Density = Annotated[float, Field(ge=0.05, le=0.6)]
 
@@ -34,6 +37,8 @@ Density = Annotated[float, Field(ge=0.05, le=0.6)]
 class Emission(Section):
     temperature_k: float = Field(default=268.15, ge=200, le=273.15)
     """† Of snow, ground, forest and air."""
+    density_g_cm3: Density = 0.24
+    """Of the snow that the model sees. It has no part in turning depth to water."""
     soil_permittivity: tuple[Positive, NotNegative] = (6, 1)
     """† Real part and loss."""
     soil_roughness_m: NotNegative = 0.003
@@ -62,8 +67,8 @@ class StationFilter(Section):
     max_depth_m: Positive = 2
     """† Deeper reports are left out."""
     deepest_share: float = Field(default=0, ge=0, lt=0.5)
-    """So is this share of each day's deepest snow. GlobSnow has 0.015 (†), which lets stations
-    on one continent remove another's."""
+    """So is this share of each day's deepest snow. The method `globsnow` has 0.015 (†) unless
+    this is given, which lets stations on one continent remove another's."""
     spike_m: Positive | None = None
     """A report this far from its nine days' median is replaced by that. GlobSnow has 0.2 (†)."""
 
@@ -78,23 +83,24 @@ class Retrieval(Section):
     )
     """† For `seasonal`: mid-January to mid-December, shifted by half a year in the south."""
     first_guess: Literal["radiometer", "landscape", "none"] = "radiometer"
-    """What the background falls back on far from stations: a depth learnt from the radiometer and
-    the landscape, or from the landscape alone. `none` is GlobSnow's ordinary kriging."""
+    """What shapes the map far from stations: the radiometer and the landscape, or the landscape
+    alone. With `none`, the background is GlobSnow's ordinary kriging."""
     station_variance_cm2: Positive = 150
-    """† The least error variance of a station's depth."""
-    neighbours: Count = Field(default=20, le=100)
+    """† The error variance of a station's depth, in GlobSnow's steps."""
+    neighbours: Count = Field(default=30, le=100)
     """Stations in the window from which depth is kriged."""
     grain_neighbours: int = Field(default=6, ge=2)
     """† Stations over which grain size is averaged."""
     min_grain_mm: float = Field(default=0.2, gt=0, le=2)
     """† The smallest grain size fitted."""
     model_error_k: Positive | Literal["auto"] = "auto"
-    """The least error of the modelled 19V − 37V. `auto` lets the stations choose; GlobSnow's
-    cost function is about 1.5."""
+    """With `auto`, left-out stations decide how far `assimilation` trusts the radiometer. With a
+    number it takes GlobSnow's steps 2 to 4, and this is the least error of the modelled 19V − 37V.
+    The other methods take `auto` as 1.5."""
     station_reach_km: Positive = 200
     """How far a station decides whether there is snow, where the cover has long been unknown."""
     memory_days: Count = 10
-    """How long a cell's snow cover stands for the days on which it is unknown."""
+    """Accepted, but without effect: `cover.filling.reach_days` does this work."""
     warm_37v_k: Positive = 262
     """Accepted, but without effect: `cover.anchored.warm_37v_k` does this work."""
     prior_depth_m: tuple[Positive, Positive] = (0.3, 0.3)
@@ -107,6 +113,17 @@ class Retrieval(Section):
     any_snow: HSaf = Field(default_factory=HSaf)
     stations: StationFilter = Field(default_factory=StationFilter)
     emission: Emission = Field(default_factory=Emission)
+
+    @property
+    def least_model_error_k(self) -> float:
+        return GLOBSNOW_MODEL_ERROR_K if self.model_error_k == "auto" else self.model_error_k
+
+    def of(self, method: str) -> "Retrieval":
+        """For `globsnow`, whatever the user has not chosen is as published."""
+        if method != "globsnow" or "deepest_share" in self.stations.model_fields_set:
+            return self
+        stations = self.stations.model_copy(update={"deepest_share": GLOBSNOW_DEEPEST_SHARE})
+        return self.model_copy(update={"stations": stations})
 
 
 class Rasters(Section):
@@ -140,7 +157,8 @@ class SuperResolution(Section):
 
 class Swe(Section):
     methods: Several[Method] = Field(default=["assimilation"], min_length=1)
-    """The first one makes `swe/<node>/<year>.nc`. `chang` and `radiometer` need no stations."""
+    """The first one makes `swe/<node>/<year>.nc`. `globsnow` is the method as published. `chang`
+    and `radiometer` need no stations."""
     nodes: Nodes | None = Field(default=None, min_length=1)
     """By default the morning, or the evening if the run has no other node."""
     courses: Several[StationSource] = Field(default_factory=list)

@@ -4,18 +4,15 @@ import numpy as np
 
 from snowrecord.radiometer.dry_snow import chang_1987_depth_mm
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.estimate import Estimate, Scene
+from snowrecord.swe.estimate import Estimate
 from snowrecord.swe.flags import SweFlag
-from snowrecord.swe.station_depths import StationDepths
+from snowrecord.swe.scene import Reports, Scene
+from snowrecord.swe.slow_fields import SlowFields
+
+VARIABLES = ()
 
 
-class Method:
-    variables = ()
-
-    def __init__(self, stations: StationDepths, settings: Retrieval) -> None:
-        self.mm_per_k = settings.dry_snow.mm_per_k
-
-    def estimate(self, snow: Scene) -> Estimate:
-        depth_mm = chang_1987_depth_mm(snow.tb_k, self.mm_per_k).clip(0)
-        depth_m = np.where(snow.seen, depth_mm / 1000, np.nan)
-        return Estimate.flagged(depth_m, np.full(len(snow), np.nan), SweFlag.CHANG_FORMULA)
+def estimate(snow: Scene, reports: Reports, fields: SlowFields, settings: Retrieval) -> Estimate:
+    depth_mm = chang_1987_depth_mm(snow.tb_k, settings.dry_snow.mm_per_k).clip(0)
+    depth_m = np.where(snow.seen, depth_mm / 1000, np.nan)
+    return Estimate.flagged(depth_m, np.full(len(snow), np.nan), SweFlag.CHANG_FORMULA)

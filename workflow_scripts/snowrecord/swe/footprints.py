@@ -1,56 +1,71 @@
 """Some cells as the radiometer sees them: its readings, and the land cover's part in those."""
 
-from collections.abc import Mapping
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
 from snowrecord.arrays import Array, Readings
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.lattice import Lattice
-from snowrecord.radiometer.sensors import Sensor
+from snowrecord.radiometer.brightness import Brightness
+from snowrecord.radiometer.sensors import SSMI, Sensor
 from snowrecord.settings.swe import Emission
+from snowrecord.swe.forward_model import share_seen_through_forest
 from snowrecord.swe.terrain import Terrain
 
 CHANNELS = ("19V", "19H", "37V", "37H")
-GRAIN_SPACING_KM = 200
 
 
 class Footprints:
-    """Where each cell is as large as the radiometer's footprint."""
+    """Where each cell is as large as the radiometer's footprint. Days count from 0."""
 
     def __init__(
-        self, land: Cells, cells: slice | Array, terrain: Terrain, model: Emission
+        self,
+        land: Cells,
+        cells: slice | Array,
+        terrain: Terrain,
+        brightness: Brightness,
+        model: Emission,
+        days_kept: int,
     ) -> None:
-        self.land, self.cells, self.terrain, self.model = land, cells, terrain, model
+        """What was read of the latest `days_kept` days is not read again."""
+        self.land, self.cells, self.terrain = land, cells, terrain
+        self.brightness, self.model = brightness, model
         self.masked = terrain.masked[cells] == 1
-        self._coefficients: dict[Sensor, Array] = {}
-
-    def __len__(self) -> int:
-        return len(self.masked)
+        self.tree_cover = terrain.tree_cover[cells]
+        self.coefficients = cache(self._coefficients)
+        self.scattering_k = lru_cache(days_kept)(self._scattering_k)
+        self._channel_k = lru_cache(days_kept * len(CHANNELS))(self._read_k)
+        self._share_seen = cache(self._share_seen_by)
 
     @cached_property
     def lattice(self) -> Lattice:
         return Lattice(self.land, self.cells)
 
-    @cached_property
-    def grain_lattice(self) -> Lattice:
-        """Coarser, since each station's grain size is already a mean over its neighbours."""
-        return Lattice(self.land, self.cells, GRAIN_SPACING_KM)
+    def sensor_on(self, day: int) -> Sensor:
+        return self.brightness.sensor_on(day) or SSMI
 
-    def brightness_k(self, tb_k: Mapping[str, Readings]) -> dict[str, Array]:
-        """Each cell's value, by channel. A channel that the day lacks is missing everywhere."""
-        unknown = np.full(len(self.masked), np.nan, np.float32)
-        return {c: self._seen(tb_k[c]) if c in tb_k else unknown for c in CHANNELS}
+    def brightness_k(self, day: int) -> dict[str, Array]:
+        """By channel. One that the day lacks is missing everywhere."""
+        return {channel: self._channel_k(day, channel) for channel in CHANNELS}
 
-    def coefficients(self, sensor: Sensor) -> Array:
-        """The `land_cover_coefficients` of what the sensor sees at each cell."""
-        if sensor not in self._coefficients:
-            self._coefficients[sensor] = self._modelled(sensor)
-        return self._coefficients[sensor]
+    def _scattering_k(self, day: int) -> Array:
+        """19V - 37V, as it would be without the forest that hides some of the snow."""
+        difference_k = self._channel_k(day, "19V") - self._channel_k(day, "37V")
+        return difference_k / self._share_seen(self.sensor_on(day))
+
+    def _share_seen_by(self, sensor: Sensor) -> Array:
+        return share_seen_through_forest(self.coefficients(sensor), sensor, self.model)
+
+    def _read_k(self, day: int, channel: str) -> Array:
+        readings = self.brightness.readings(day)
+        if channel not in readings:
+            return np.full(len(self.masked), np.nan, np.float32)
+        return self._seen(readings[channel])
 
     def _seen(self, readings: Readings) -> Array:
         return readings[self.cells]
 
-    def _modelled(self, sensor: Sensor) -> Array:
+    def _coefficients(self, sensor: Sensor) -> Array:
+        """The `land_cover_coefficients` of what the sensor sees at each cell."""
         return self.terrain.coefficients(self.cells, sensor, self.model)

@@ -14,6 +14,8 @@ COSMIC_K = 2.7
 DEPTHS_M = np.linspace(0, 3, 151)
 GRAINS_MM = np.linspace(0.02, 3, 150)
 LOW, HIGH = 0, 1
+# To divide by less would only magnify the noise.
+LEAST_SHARE_SEEN = 0.3
 
 
 def canopy_transmissivity(band: int, ghz: float, stem_volume_m3_ha: Any, model: Emission) -> Array:
@@ -51,14 +53,20 @@ def land_cover_coefficients(
     return np.column_stack([low_0 - high_0, low_1 - low_0, high_1 - high_0])
 
 
-def emissivity_table(sensor: Sensor, density_g_cm3: float, model: Emission) -> Array:
+def share_seen_through_forest(coefficients: Array, sensor: Sensor, model: Emission) -> Array:
+    """How much of the snow's darkening of 37V reaches the satellite, as a share of open land's."""
+    open_land = land_cover_coefficients(sensor, np.zeros(1), np.zeros(1), model)
+    return (coefficients[:, 2] / open_land[0, 2]).clip(LEAST_SHARE_SEEN).astype(np.float32)
+
+
+def emissivity_table(sensor: Sensor, model: Emission) -> Array:
     """The snow's vertical emissivity, as (band, grain size, depth) over `GRAINS_MM`, `DEPTHS_M`."""
     _, vertical_k = snow_brightness_k(
         np.array([sensor.low_ghz, sensor.high_ghz])[:, None, None],
         model.incidence_deg or sensor.incidence_deg,
         DEPTHS_M,
         GRAINS_MM[:, None],
-        density_g_cm3=density_g_cm3,
+        density_g_cm3=model.density_g_cm3,
         snow_k=model.temperature_k,
         ground_k=model.temperature_k,
         soil_permittivity=complex(model.soil_permittivity[0], -model.soil_permittivity[1]),

@@ -1,7 +1,5 @@
 """Steps 2 and 3: the effective grain size, with which the model sees what the satellite saw."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -16,8 +14,6 @@ MIN_STATIONS = 3
 MIN_DEPTH_M = 0.02
 # In square millimetres, for too few stations to fit one.
 GRAIN_VARIOGRAM = Variogram(0.01, 0.1, 500)
-# Few stations are enough, since each one's grain size is already a mean over its neighbours.
-KRIGING_NEIGHBOURS = 8
 
 
 def fit_grain_mm(signal: Signal, depth_m: Array, min_grain_mm: float) -> Array:
@@ -49,45 +45,19 @@ def fit_grain_mm(signal: Signal, depth_m: Array, min_grain_mm: float) -> Array:
     return np.maximum(grain_mm, min_grain_mm)
 
 
-class GrainField(NamedTuple):
-    """The grain size around each station that has one."""
+def kriged_grain_mm(
+    points_km: Array, grain_mm: Array, settings: Retrieval, targets_km: Array
+) -> Array:
+    """(2, target): the mean and the standard deviation of grain size; missing without stations.
 
-    points_km: Array
-    mean_and_std_mm: Array
-    """(2, station), over each station's nearest, itself included."""
-    variogram: Variogram
-    min_grain_mm: float
-
-    @classmethod
-    def of(
-        cls,
-        points_km: Array,
-        grain_mm: Array,
-        settings: Retrieval,
-        variogram: Variogram | None = None,
-    ) -> "GrainField":
-        """From each station's own grain size. The variogram is fitted unless it is given."""
-        known = np.isfinite(grain_mm)
-        points_km, grain_mm = points_km[known], grain_mm[known]
-        if len(grain_mm) < MIN_STATIONS:
-            return cls(points_km[:0], np.empty((2, 0)), GRAIN_VARIOGRAM, settings.min_grain_mm)
-        neighbours = min(settings.grain_neighbours, len(grain_mm))
-        _, nearest = KDTree(points_km).query(points_km, neighbours)
-        mean_mm = grain_mm[nearest].mean(axis=1)
-        std_mm = grain_mm[nearest].std(axis=1, ddof=1)
-        variogram = variogram or fit_variogram(points_km, mean_mm, GRAIN_VARIOGRAM)
-        return cls(points_km, np.array([mean_mm, std_mm]), variogram, settings.min_grain_mm)
-
-    def at(self, targets_km: Array) -> Array:
-        """The kriged mean and standard deviation in mm as (2, target); missing without stations."""
-        if not len(self.points_km):
-            return np.full((2, len(targets_km)), np.nan)
-        (mean_mm, std_mm), _ = krige(
-            self.points_km,
-            self.mean_and_std_mm,
-            targets_km,
-            self.variogram,
-            KRIGING_NEIGHBOURS,
-            seamless=True,
-        )
-        return np.array([mean_mm.clip(self.min_grain_mm), std_mm.clip(0)])
+    Both are taken over each station's nearest, itself included, and then kriged.
+    """
+    known = np.isfinite(grain_mm)
+    points_km, grain_mm = points_km[known], grain_mm[known]
+    if len(grain_mm) < MIN_STATIONS:
+        return np.full((2, len(targets_km)), np.nan)
+    _, nearest = KDTree(points_km).query(points_km, min(settings.grain_neighbours, len(grain_mm)))
+    around_mm = np.array([grain_mm[nearest].mean(axis=1), grain_mm[nearest].std(axis=1, ddof=1)])
+    variogram = fit_variogram(points_km, around_mm[0], GRAIN_VARIOGRAM)
+    (mean_mm, std_mm), _ = krige(points_km, around_mm, targets_km, variogram, settings.neighbours)
+    return np.array([mean_mm.clip(settings.min_grain_mm), std_mm.clip(0)])

@@ -8,8 +8,6 @@ from numba import njit
 from snowrecord.arrays import Array
 from snowrecord.swe.forward_model import DEPTHS_M, GRAINS_MM, Signal
 
-GLOBSNOW_MODEL_ERROR_K = 1.5
-
 
 class Prior(NamedTuple):
     """What is known of each place before the radiometer's own reading of it."""
@@ -27,7 +25,7 @@ def invert(signal: Signal, prior: Prior, model_error_k: float) -> tuple[Array, A
     the spread of grain size does to the model, and at least `model_error_k`.
     """
     depth_m, variance_m2 = np.array([prior.depth_m, prior.variance_m2], float)
-    dry = np.isfinite(signal.difference_k) & np.isfinite(prior.grain_mm)
+    dry = np.isfinite(signal.difference_k + prior.grain_mm + prior.depth_m)
     depth_m[dry], variance_m2[dry] = _minimise(
         signal.difference_k[dry].astype(float),
         signal.coefficients[dry].astype(float),

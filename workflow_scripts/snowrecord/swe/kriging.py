@@ -7,12 +7,15 @@ from scipy.spatial import KDTree
 from snowrecord.arrays import Array
 from snowrecord.swe.variograms import Variogram
 
+# The higher it is, the nearer to the edge of a window its stations begin to lose their weight.
+TAPER_POWER = 12
+
 
 def krige(
     points_km: Array,
     fields: Array,
     targets_km: Array,
-    variogram: Variogram | Array,
+    variogram: Variogram,
     neighbours: int,
     *,
     ordinary: bool = True,
@@ -20,24 +23,24 @@ def krige(
 ) -> tuple[Array, Array]:
     """(field, target) estimates of (field, station) values, and their variance less the nugget.
 
-    `variogram` is one for all targets, or (target, 3). `ordinary` kriging estimates the local
-    mean; otherwise the mean is zero. If `seamless`, stations lose their weight toward the window's
-    edge, so that none enters it with a jump (Rivoirard and Romary 2011).
+    `ordinary` kriging estimates the local mean; otherwise the mean is zero. If `seamless`, stations
+    lose their weight toward the window's edge, so that none enters it with a jump (Rivoirard and
+    Romary 2011).
     """
     count = min(neighbours, len(points_km))
     distance_km, nearest = KDTree(points_km).query(targets_km, np.arange(1, count + 2))
     edge_km = distance_km[:, -1:] + 1e-6  # of the first station outside; infinite if there is none
     distance_km, nearest = distance_km[:, :-1], nearest[:, :-1]
-    nugget, sill, range_km = np.broadcast_to(variogram, (len(targets_km), 3)).T[..., None]
+    nugget, sill, range_km = variogram
 
     # All covariances are in units of the sill.
-    noise = np.broadcast_to(nugget / sill + 1e-9, distance_km.shape)
+    noise = np.full(distance_km.shape, nugget / sill + 1e-9)
     if seamless:
-        taper = (1 - (distance_km / edge_km) ** 4) ** 2
+        taper = (1 - (distance_km / edge_km) ** TAPER_POWER) ** 2
         noise = noise + (1 + noise) * (1 / taper.clip(1e-9) - 1)
     to_target = np.exp(-distance_km / range_km)
     weights, for_ones = _solve_windows(
-        np.asarray(points_km, float), nearest.copy(), noise.copy(), range_km[:, 0].copy(), to_target
+        np.asarray(points_km, float), nearest.copy(), noise, float(range_km), to_target
     )
     variance = 1 - (weights * to_target).sum(axis=1)
     if ordinary:  # what the weights lack of 1 goes to the best estimate of the mean
@@ -46,12 +49,12 @@ def krige(
         weights = weights + (lacking / precision_of_mean)[:, None] * for_ones
         variance += lacking**2 / precision_of_mean
     estimates = np.einsum("ftn,tn->ft", fields.take(nearest, axis=1), weights)
-    return estimates, sill[:, 0] * variance.clip(0)
+    return estimates, sill * variance.clip(0)
 
 
 @njit(cache=True, fastmath=True, error_model="numpy")
 def _solve_windows(
-    points_km: Array, nearest: Array, noise: Array, range_km: Array, to_target: Array
+    points_km: Array, nearest: Array, noise: Array, range_km: float, to_target: Array
 ) -> Array:
     """For each window's covariance matrix C: the solutions of C x = `to_target` and of C x = 1.
 
@@ -66,7 +69,7 @@ def _solve_windows(
             matrix[i, i] = 1 + noise[target, i]
             for j in range(i):
                 apart_km = _distance(points_km, nearest[target, i], nearest[target, j])
-                matrix[i, j] = np.exp(-apart_km / range_km[target])
+                matrix[i, j] = np.exp(-apart_km / range_km)
         _cholesky(matrix)
         _substitute(matrix, solutions[0, target])
         _substitute(matrix, solutions[1, target])

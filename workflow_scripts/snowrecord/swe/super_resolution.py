@@ -4,6 +4,7 @@ Brightness temperature and the land cover's part in it pass through the same mov
 so the model is compared with what the radiometer could really see.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
 
@@ -17,7 +18,8 @@ from snowrecord.radiometer.sensors import Sensor
 from snowrecord.settings.swe import Emission, Retrieval
 from snowrecord.stations.table import Stations
 from snowrecord.swe.footprints import Footprints
-from snowrecord.swe.retrieval import Retriever
+from snowrecord.swe.retrieval import Site
+from snowrecord.swe.station_depths import StationDepths
 from snowrecord.swe.terrain import Terrain
 
 
@@ -70,53 +72,66 @@ class MovingWindow:
 
 class FineFootprints(Footprints):
     def __init__(
-        self, cells: slice | Array, terrain: Terrain, model: Emission, window: MovingWindow
+        self,
+        window: MovingWindow,
+        cells: slice | Array,
+        terrain: Terrain,
+        brightness: Brightness,
+        model: Emission,
+        days_kept: int,
     ) -> None:
-        super().__init__(window.fine, cells, terrain, model)
+        super().__init__(window.fine, cells, terrain, brightness, model, days_kept)
         weights = window.weights(cells)
         self.window, self.sources = window, np.unique(weights.indices)
         self.weights = weights[:, self.sources]
+        # The forest effect was fitted to whole footprints.
+        self.tree_cover = self._as_seen(lambda cells: terrain.tree_cover[cells, None])[:, 0]
 
     def _seen(self, readings: Readings) -> Array:
         return self._through_window(readings[self.sources])
 
-    def _modelled(self, sensor: Sensor) -> Array:
-        """Gridded as the radiometer's readings were, then seen through the same window."""
+    def _coefficients(self, sensor: Sensor) -> Array:
+        return self._as_seen(lambda cells: self.terrain.coefficients(cells, sensor, self.model))
+
+    def _as_seen(self, values_at: Callable[[slice | Array], Array]) -> Array:
+        """Fine (cell, term) values, gridded as the readings were, and seen through the window."""
+        own = values_at(self.cells)
         parent, size = self.window.parent, len(self.window.coarse)
-        sums = np.zeros((4, size))
+        sums = np.zeros((own.shape[1] + 1, size))
         for part in chunks(len(parent)):
             within = np.flatnonzero(np.isin(parent[part], self.sources)) + part.start
-            terms = self.terrain.coefficients(within, sensor, self.model)
             if len(within):
-                sums += [np.bincount(parent[within], weights, size) for weights in (*terms.T, None)]
+                terms = values_at(within).T
+                sums += [np.bincount(parent[within], weights, size) for weights in (*terms, None)]
         *totals, count = sums[:, self.sources]
         seen = np.column_stack([self._through_window(ratio(total, count)) for total in totals])
-        return np.where(np.isnan(seen), super()._modelled(sensor), seen)
+        return np.where(np.isnan(seen), own, seen)
 
     def _through_window(self, values: Array) -> Array:
         return ratio(self.weights @ np.nan_to_num(values), self.weights @ np.isfinite(values))
 
 
-class FineRetriever(Retriever):
+class FineSite(Site):
     """Takes coarse brightness temperatures, cover and dates, and a fine terrain."""
 
     def __init__(
         self,
-        method: str,
         window: MovingWindow,
         year: int,
         terrain: Terrain,
         brightness: Brightness,
-        stations: Stations,
         settings: Retrieval,
     ) -> None:
+        super().__init__(window.fine, year, terrain, brightness, settings)
         self.window = window
-        cell, _ = window.fine.cell_of(stations.latitude, stations.longitude)
-        placed = replace(stations, cell=cell)[cell >= 0]
-        super().__init__(method, window.fine, year, terrain, brightness, placed, settings)
 
-    def footprints(self, cells: slice | Array) -> Footprints:
-        return FineFootprints(cells, self.terrain, self.settings.emission, self.window)
+    def footprints(self, cells: slice | Array, days_kept: int) -> Footprints:
+        seen = self.terrain, self.brightness, self.settings.emission
+        return FineFootprints(self.window, cells, *seen, days_kept)
+
+    def station_depths(self, stations: Stations) -> StationDepths:
+        cell, _ = self.cells.cell_of(stations.latitude, stations.longitude)
+        return super().station_depths(replace(stations, cell=cell)[cell >= 0])
 
     def on_own_cells(self, values: Array, cells: slice | Array) -> Array:
         return self.window.oversampled(values, cells)

@@ -4,15 +4,61 @@
 years would outgrow memory, so each year is reduced to sums or counts, which are then pooled.
 """
 
+from collections.abc import Iterator, Mapping
+
 import numpy as np
 import pandas as pd
 
+from snowrecord.arrays import Array
+from snowrecord.stations.table import Stations
+
+RIVAL = "plain kriging"
+# For a cell that the product has as bare.
+USUAL_DENSITY_G_CM3 = 0.24
 SATURATION_MM = 150
 BIN_MM = 5
+SAME_WITHIN_MM = 0.01
 BINS = ["observed_mm", "estimated_mm"]
 MIN_PAIRS_FOR_CORRELATION = 3
 # A variance below this share of the mean square is the rounding error of a constant.
 ROUNDING = 1e-12
+
+
+def swe_pairs(
+    stations: Stations, mapped_mm: Mapping[str, Array]
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The pairs of "swe" and then of "snow_depth", from what `swe_at_stations` gives.
+
+    They also have `station`, the station's number among those given.
+    """
+    density = _density_g_cm3(mapped_mm)
+    quantities = {
+        "swe": (stations.swe_mm, mapped_mm["swe"], np.ones_like(density)),
+        "snow_depth": (stations.snow_depth_mm, mapped_mm["depth"], density),
+    }
+    for quantity, (observed_mm, estimated_mm, water_per_mm) in quantities.items():
+        paired = np.isfinite(observed_mm + estimated_mm)
+        columns = {
+            "observed": observed_mm[paired],
+            "estimated": estimated_mm[paired],
+            "std": mapped_mm["std"][paired] / water_per_mm[paired],
+            "background": mapped_mm["background"][paired] / water_per_mm[paired],
+            "observed_swe": observed_mm[paired] * water_per_mm[paired],
+        }
+        yield quantity, pd.DataFrame(columns, dtype=float).assign(station=np.nonzero(paired)[1])
+
+
+def with_other_depth(mapped_mm: Mapping[str, Array], depth_mm: Array) -> dict[str, Array]:
+    """A rival's depth in the place of the product's, turned to water by the product's density."""
+    unknown = np.full(depth_mm.shape, np.nan)
+    swe_mm = depth_mm * _density_g_cm3(mapped_mm)
+    return {"swe": swe_mm, "std": unknown, "background": unknown, "depth": depth_mm}
+
+
+def _density_g_cm3(mapped_mm: Mapping[str, Array]) -> Array:
+    density = np.full(mapped_mm["depth"].shape, USUAL_DENSITY_G_CM3)
+    snow = (mapped_mm["depth"] > 0) & (mapped_mm["swe"] > 0)
+    return np.divide(mapped_mm["swe"], mapped_mm["depth"], out=density, where=snow)
 
 
 def error_sums(pairs: pd.DataFrame) -> pd.DataFrame:
@@ -66,6 +112,13 @@ def swe_scores(sums: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     return pd.DataFrame(scores).reset_index()
 
 
+def rival_of(row: pd.Series, scores: pd.DataFrame) -> pd.Series | None:
+    """The row of plain kriging in `swe_scores` that goes with a row of the first method."""
+    same = ["node", "against", "quantity", "subset"]
+    rivals = scores[(scores["method"] == RIVAL) & (scores[same] == row[same]).all(axis=1)]
+    return rivals.iloc[0] if len(rivals) else None
+
+
 def binned_counts(pairs: pd.DataFrame) -> pd.DataFrame:
     """The `count` of reports of snow in square bins, named by their lower edges in `BINS`."""
     snow = pairs.loc[pairs["observed"] > 0, ["observed", "estimated"]]
@@ -84,6 +137,7 @@ def _sums(pairs: pd.DataFrame) -> dict[str, float]:
     observed, estimated, background = pairs["observed"], pairs["estimated"], pairs["background"]
     error = estimated - observed
     background_error = background - observed
+    unlike = (estimated - background).abs() > SAME_WITHIN_MM
     return {
         "count": len(pairs),
         "observed": observed.sum(),
@@ -97,8 +151,8 @@ def _sums(pairs: pd.DataFrame) -> dict[str, float]:
         "within_std": (error.abs() <= pairs["std"]).sum(),
         "with_background": background.count(),
         "background_error_squared": (background_error**2).sum(),
-        "unlike_background": ((estimated - background).abs() > 0).sum(),
-        "better_than_background": (error.abs() < background_error.abs()).sum(),
+        "unlike_background": unlike.sum(),
+        "better_than_background": (unlike & (error.abs() < background_error.abs())).sum(),
     }
 
 
