@@ -10,6 +10,7 @@ from snowrecord.report.checks.verdicts import Check, Verdict
 from snowrecord.report.parts import Run
 from snowrecord.report.series import Headline, headlines, is_northern_hemisphere, peak_mass_gt
 from snowrecord.report.wording import calendar_date, percent, rounded, with_interval, year_spans
+from snowrecord.validation.swe import RIVAL, rival_of
 
 SIMULATED = "SIMULATED DATA. This shows that the workflow runs, not how accurate it is."
 # What a falling and a rising series did.
@@ -141,6 +142,6 @@ def _swe_skill(run: Run) -> Iterator[tuple[str, str]]:
                 f"{what} ({row.method}) has a root-mean-square error of {row.rmse_mm:.0f} mm "
                 f"({row['count']:,} reports at {row.against})"
             )
-            if pd.notna(row.background_rmse_mm):
-                sentence += f"; the other stations alone give {row.background_rmse_mm:.0f} mm"
+            if (rival := rival_of(row, scores)) is not None:
+                sentence += f"; {RIVAL} of the other stations has {rival.rmse_mm:.0f} mm"
             yield f"{sentence}.", published.SWE if len(water) else ""

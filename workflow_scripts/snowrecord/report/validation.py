@@ -174,12 +174,13 @@ def _swe(run: Run, path: Path) -> Iterator[Part]:
     yield run.table(
         path,
         "SWE and depth at held-out stations and snow courses",
-        f"Bias is estimated minus observed. {published.SWE}",
+        "Bias is estimated minus observed. Plain kriging has the same stations as the first "
+        f"method, and is scored on the same reports. {published.SWE}",
     )
     yield run.table(
         path.with_name("swe_by_place.csv"),
         "Errors by continent, land cover and distance to a station",
-        "Where there was snow. The background is what the other stations alone give.",
+        "Where there was snow. The background is the estimate without the radiometer.",
     )
     for (against, quantity), rows in density.groupby(["against", "quantity"], sort=False):
         rows = rows[

@@ -11,6 +11,7 @@ from snowrecord.report.checks.verdicts import Check, Verdict, judged
 from snowrecord.report.published import PEAK_MASS_GT
 from snowrecord.report.series import Headline
 from snowrecord.report.wording import percent, rounded, year_spans
+from snowrecord.validation.swe import RIVAL, rival_of
 
 STEPS, TOTALS = "Steps at sensor changes", "Implausible totals"
 LEVEL = 0.05
@@ -107,6 +108,22 @@ def march_mass(mass_gt: pd.Series, land_km2: float) -> Iterator[Check]:
     if odd.any():
         detail += f" That of {year_spans(mass_gt.index[odd])} is out of line."
     yield judged(TOTALS, odd.any(), detail, CHECK_DEPTHS)
+
+
+def skill_against_kriging(scores: pd.DataFrame) -> Iterator[Check]:
+    """From `validation/swe.csv`. Bare days count, since false snow is an error too."""
+    depth = scores.query("against == 'stations' and quantity == 'snow_depth' and subset == 'all'")
+    for _, ours in depth.head(1).iterrows():
+        if (rival := rival_of(ours, scores)) is not None:
+            detail = (
+                f"At held-out stations, the depth of {ours.method} has a root-mean-square error of "
+                f"{ours.rmse_mm:.1f} mm, and {RIVAL} of the same stations {rival.rmse_mm:.1f} mm."
+            )
+            remedy = (
+                "Look at validation/swe_by_place.csv, and at whether the snow cover misses snow. "
+                "With few held-out stations this can be chance."
+            )
+            yield judged("Skill against kriging", ours.rmse_mm > rival.rmse_mm, detail, remedy)
 
 
 def summer_extent(extent_km2: pd.DataFrame, land_km2: float, month: int) -> Iterator[Check]:

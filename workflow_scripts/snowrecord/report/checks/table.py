@@ -18,7 +18,7 @@ from snowrecord.report.series import (
 
 def checks_of(run: Run) -> list[Check]:
     """Every check that applies to this run, with the warnings first."""
-    checks = [*_of_trends(run), *_of_inputs(run), *_of_totals(run)]
+    checks = [*_of_trends(run), *_of_inputs(run), *_of_totals(run), *_of_skill(run)]
     return sorted(checks, key=lambda check: list(Verdict).index(check.verdict))
 
 
@@ -68,3 +68,8 @@ def _of_totals(run: Run) -> Iterator[Check]:
             yield from record.march_mass(series.yearly, land_km2)
             if is_northern_hemisphere(run):
                 yield from record.hemispheric_mass(peak_mass_gt(run))
+
+
+def _of_skill(run: Run) -> Iterator[Check]:
+    for path in run.filled("validation/swe.csv"):
+        yield from record.skill_against_kriging(run.read(path))
