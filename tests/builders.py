@@ -33,6 +33,7 @@ def reports_at(cells, cell, depth_mm, **changes):
         "held_out": np.zeros(len(cell), bool),
     }
     fields |= {"snow_depth_mm": depth, "swe_mm": daily, "temperature_c": daily, "melt_flag": daily}
+    fields |= {"snowfall_mm": daily}
     fields |= {"listed": reported, "reported": reported, "flagged": np.zeros_like(reported)}
     return Reports(**fields | changes)
 
@@ -46,6 +47,7 @@ def stations_at(cells, cell, depth_mm, **changes):
         "state": state,
         "representative": ~reports.held_out,
         "clearance_day": reports.elevation_m,
+        "pack_end_day": reports.elevation_m,
     }
     return Stations(**reports.common_fields() | fields | changes)
 

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from builders import flat_land, records_of, reports_at
 from running import LAPLAND, Workflow, cells_of
 from snowrecord.archives.stations.merge import merge_sources
+from snowrecord.archives.stations.records import DEPTH_MM, SNOWFALL_MM
 from snowrecord.settings.stations import Validation
 from snowrecord.stations.accounts import doubts
 from snowrecord.stations.judgement import judge
@@ -129,7 +130,7 @@ def test_no_held_out_report_changes_anothers_judgement(seed):
 @pytest.mark.parametrize(
     ("relief_m", "elevation_m", "swe_mm", "typical"),
     [(20, 510, 100, True), (80, 510, 100, False), (80, 510, BLANK, True),
-     (120, 150, BLANK, True), (120, 510, BLANK, False),  # the land around lies at about 300 m
+     (140, 510, BLANK, False),
      (120, 900, BLANK, False), (300, 0, BLANK, False), (300, BLANK, BLANK, False)],
 )  # fmt: skip
 def test_pillows_and_summits_are_not_typical(relief_m, elevation_m, swe_mm, typical):
@@ -144,7 +145,7 @@ def test_many_rejections_are_told_with_the_likely_setting():
 
 
 @pytest.mark.parametrize(
-    ("case", "day"), [("eccc-autumn-zero", 103), ("eccc-outage", np.nan), ("eccc-trace", 105)]
+    ("case", "day"), [("eccc-autumn-zero", 103), ("eccc-outage", np.nan), ("eccc-trace", 102)]
 )
 def test_dates_in_canadian_exports(case, day, monkeypatch):
     monkeypatch.chdir(Path(__file__).parent / "user-files" / case)
@@ -168,3 +169,54 @@ def test_the_target_needs_no_radiometer_and_keeps_reports_as_read(tmp_path):
     assert meanings.tolist() == ["snow", "rejected_zero_without_a_thaw", "snow", "unknown"]
     assert file.snow_depth_mm[:3].values.tolist() == [300, 0, 300]
     assert (file.identifier, file.representative, round(float(file.elevation_m))) == ("a", 0, 914)
+
+
+@pytest.mark.parametrize(("elevation_m", "typical"), [(1700, True), (2100, False)])
+def test_in_rough_country_only_a_valleys_station_is_typical(elevation_m, typical):
+    place = {"latitude": np.array([43.5]), "longitude": np.array([-110.8])}  # Jackson Hole
+    reports = reports_at(CELLS, [0], [[400]], elevation_m=np.array([elevation_m]), **place)
+    assert judge(reports, flat_land(CELLS, 140, 2000), 2001).representative == typical
+
+
+def test_a_trace_sets_no_date_and_a_flurry_ends_no_pack():
+    depth_mm = np.zeros(365)
+    depth_mm[:100], depth_mm[50:53], depth_mm[110:113], depth_mm[113:125] = 80, BLANK, 30, 2.5
+    station = one(depth_mm)
+    assert (station.pack_end_day, station.clearance_day) == (101, 114)
+    assert np.isnan(station.scored_depth_mm[113:125]).all()
+    only_traces = one(np.where(depth_mm > 0, 2.5, 0))
+    assert np.isnan([only_traces.pack_end_day, only_traces.clearance_day]).all()
+
+
+@pytest.mark.parametrize(
+    ("depth_mm", "temperature_c", "rejected"),
+    [
+        ([0, 560, 200], -5, State.REJECTED_AS_A_SPIKE),
+        ([0, 50, 0], 14, State.REJECTED_SNOW_IN_WARM_WEATHER),
+    ],
+)
+@pytest.mark.parametrize("share_fallen", [0, 0.1, 1])
+def test_a_reported_snowfall_clears_a_depth(depth_mm, temperature_c, rejected, share_fallen):
+    snowfall_mm = np.where(np.arange(365) == 1, share_fallen * depth_mm[1], 0)[:, None]
+    state = one(depth_mm, temperature_c, snowfall_mm=snowfall_mm).state[1, 0]
+    assert state == (State.SNOW if share_fallen == 1 else rejected)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "USC00369464,19870222,SNWD,0,P,,0,\nUSC00369464,19870223,SNWD,559,,,0,\n"
+        "USC00369464,19870223,SNOW,508,,,0,\nUSC00369464,19870224,SNWD,0,,,0,\n",
+        "STATION,DATE,LATITUDE,LONGITUDE,ELEVATION,NAME,SNOW,SNOW_ATTRIBUTES,SNWD,SNWD_ATTRIBUTES\n"
+        'USC00369464,1987-02-22,40,-75.6,114,x,,,0,"P,,0"\n'
+        'USC00369464,1987-02-23,40,-75.6,114,x,508,",,0",559,",,0"\n'
+        'USC00369464,1987-02-24,40,-75.6,114,x,,,0,",,0"\n',
+    ],
+    ids=["by year", "by station"],
+)
+def test_ghcn_gives_its_snowfall_and_no_presumed_zero(tmp_path, text):
+    (tmp_path / "1987.csv").write_text(text)
+    (tmp_path / "ghcnd-stations.txt").write_text("USC00369464  40.0000  -75.6000  114.0\n")
+    (record,) = records_of(1987, format="ghcnd", path=tmp_path).values()
+    np.testing.assert_equal(record.values[DEPTH_MM, 52:55], [BLANK, 559, 0])
+    assert record.values[SNOWFALL_MM, 53] == 508 and not record.flagged.any()

@@ -64,7 +64,7 @@ def compare_model(
     model_day = xr.DataArray(days, dims=("year", "cell"), coords={"year": years})
     with open_years(products, "clearance_day") as clearance_day:
         dates = compare_dates(model_day, clearance_day, model_cell).compute()
-    pairs = at_stations(station_dates(tables), dates, land.from_map(model_cell))
+    pairs = at_stations(station_dates(tables, "clearance_day"), dates, land.from_map(model_cell))
     write_table(stations, pairs[STATION_COLUMNS], provenance, STATION_COLUMNS)
 
     rows, columns = (1, 1, *model.shape)[-2:]  # a model may be a list of cells, or only one

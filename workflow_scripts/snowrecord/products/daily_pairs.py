@@ -28,13 +28,13 @@ def independent_courses(courses: Path | None, training: Stations, year: int) -> 
 
 
 def cover_pairs(cover: Reader, table: Path, year: int) -> pd.DataFrame:
-    """A row for each depth that a held-out station reported on a day that is mapped.
+    """A row for each depth, but a trace, that a held-out station reported on a mapped day.
 
     Columns: `month`, `depth_mm`, `temperature_c`, `mapped` (1 snow, 0 bare), its `probability`,
     and whether the station `reports_zeros` in that year.
     """
     stations = held_out_stations(table, year, "temperature_c")
-    reported = np.isfinite(stations.snow_depth_mm)
+    reported = np.isfinite(stations.scored_depth_mm)
     mapped = _at_stations(cover, "snow_cover", stations.cell, reported)
     paired = reported & np.isfinite(mapped)
     day, station = np.nonzero(paired)

@@ -13,14 +13,15 @@ from snowrecord.products.stations import read_stations
 SERIES = ["station", "cell"]
 
 
-def station_dates(tables: Sequence[Path]) -> pd.DataFrame:
-    """A row for each year in which a typical station has a clearance date, by year and station.
+def station_dates(tables: Sequence[Path], name: str = "pack_end_day") -> pd.DataFrame:
+    """A row for each year in which a typical station has a date, by year and station.
 
+    The radiometer sees a pack go, and not a later flurry, so by default the date is the pack's end.
     Columns: `year`, `station`, `cell`, `name`, `latitude`, `longitude`, `held_out`, and
     `observed_day` (1 = 1 January). A station has its latest name and position in every row.
     """
-    years = [_dates_of_year(path, int(path.stem)) for path in tables]
-    dates = pd.concat(years or [_dates_of_year(None, 2000)], ignore_index=True)
+    years = [_dates_of_year(path, int(path.stem), name) for path in tables]
+    dates = pd.concat(years or [_dates_of_year(None, 2000, name)], ignore_index=True)
     by_series = dates.groupby(SERIES)
     latest = by_series[["name", "latitude", "longitude"]].transform("last")
     # A station that has moved across a block's edge is held out only if it always was.
@@ -54,7 +55,7 @@ def sensors_of(products: Sequence[Path]) -> pd.Series:
     return pd.Series(sensors, name="sensor").rename_axis("year")
 
 
-def _dates_of_year(path: Path | None, year: int) -> pd.DataFrame:
+def _dates_of_year(path: Path | None, year: int, name: str) -> pd.DataFrame:
     stations = read_stations(path, year)
     dates = pd.DataFrame(
         {
@@ -65,7 +66,7 @@ def _dates_of_year(path: Path | None, year: int) -> pd.DataFrame:
             "latitude": stations.latitude,
             "longitude": stations.longitude,
             "held_out": stations.held_out,
-            "observed_day": np.where(stations.representative, stations.clearance_day, np.nan),
+            "observed_day": np.where(stations.representative, getattr(stations, name), np.nan),
         }
     )
     return dates.dropna(subset="observed_day")

@@ -26,6 +26,7 @@ VARIABLES = {
     "held_out": Variable("1 if kept for validation alone", EACH, "i1"),
     "representative": Variable("1 if typical of its cell", EACH, "i1"),
     "clearance_day": Variable("day of snow clearance (1 = 1 January)", EACH),
+    "pack_end_day": Variable("day after the last week of unbroken snow (1 = 1 January)", EACH),
     "snow_depth_mm": Variable("snow depth as read", DAILY, units="mm"),
     "swe_mm": Variable("snow water equivalent as read", DAILY, units="mm"),
     "temperature_c": Variable("mean air temperature as read", DAILY, units="degC"),
@@ -77,7 +78,9 @@ def read_stations(
             arrays = {
                 field.name: file.stored(field.name, unwanted.get(field.name, ...))[which]
                 for field in fields(Stations)
+                if field.name in file
             }
+        arrays.setdefault("pack_end_day", np.nan * arrays["clearance_day"])  # format 2 has none
         # CF puts the station first, and the methods the day.
         arrays = {name: np.ascontiguousarray(values.T) for name, values in arrays.items()}
     arrays["snow_depth_mm"] = accepted_depth_mm(arrays["snow_depth_mm"], arrays["state"])

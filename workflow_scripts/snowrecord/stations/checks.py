@@ -16,6 +16,8 @@ MAX_DEPTH_MM = 9000
 # (mm, days): no snow comes and goes again by so much between reports so close on either side.
 SPIKES = ((300, 2), (600, 30))
 DEEP_MM = 100
+# A morning's depth may be booked a day or two after the fall.
+SNOWFALL_DAYS = 3
 WARM_SPELL_C, WARM_SPELL_DAYS = 12, 15
 TOO_WARM_FOR_NEW_SNOW_C, NEW_SNOW_AFTER_DAYS = 10, 10
 # Faster than any real melt, and from below freezing, since the afternoon is warmer than the mean.
@@ -29,6 +31,17 @@ LATELY_DAYS = 45
 
 def impossible(depth_mm: Array) -> Array:
     return (depth_mm < 0) | (depth_mm > MAX_DEPTH_MM)
+
+
+def borne_out_by_snowfall(depth_mm: Array, snowfall_mm: Array) -> Array:
+    """Where the snowfall reported lately is at least half of the change since the last depth."""
+    fell_mm = np.nan_to_num(snowfall_mm).clip(0)
+    lately_mm = fell_mm.copy()
+    for days_ago in range(1, SNOWFALL_DAYS):
+        lately_mm[days_ago:] += fell_mm[:-days_ago]
+    before, _ = adjacent_reports(depth_mm)
+    rise_mm = depth_mm - np.nan_to_num(before.depth_mm)
+    return (lately_mm > 0) & (lately_mm >= np.abs(rise_mm) / 2)
 
 
 def spikes(depth_mm: Array) -> Array:

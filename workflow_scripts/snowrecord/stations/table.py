@@ -10,6 +10,9 @@ import numpy as np
 from snowrecord.arrays import Array
 from snowrecord.earth.grids import on_sphere_km
 
+# What "under half a centimetre" and "a trace" stand for.
+TRACE_MM = 2.5
+
 
 class State(IntEnum):
     """What a station-day means. docs/stations.md has the rules."""
@@ -73,6 +76,8 @@ class Reports(Table):
     """Whether the station reported anything at all that day."""
     flagged: Array
     """Whether the provider's own checks have failed that day's depth."""
+    snowfall_mm: Array
+    """The depth of the day's new snow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +89,8 @@ class Stations(Table):
     """Whether the station is typical of its cell, which a summit or a mountain pillow is not."""
     clearance_day: Array
     """1 is 1 January. It is missing unless the snow was seen going."""
+    pack_end_day: Array
+    """Likewise, but after the last seven days of snow in a row, and not after a later flurry."""
 
     def not_held_out(self) -> Self:
         return self[~self.held_out] if self.held_out.any() else self
@@ -92,6 +99,12 @@ class Stations(Table):
     def probably_bare(self) -> Array:
         """Evidence for our own methods to weigh, never an observation to validate against."""
         return self.state == State.PROBABLY_BARE
+
+    @cached_property
+    def scored_depth_mm(self) -> Array:
+        """Without the traces, which are neither snow nor bare ground."""
+        trace = (self.snow_depth_mm > 0) & (self.snow_depth_mm <= TRACE_MM)
+        return np.where(trace, np.float32(np.nan), self.snow_depth_mm)
 
     @cached_property
     def likely_depth_mm(self) -> Array:

@@ -34,7 +34,7 @@ def swe_pairs(
     density = _density_g_cm3(mapped_mm)
     quantities = {
         "swe": (stations.swe_mm, mapped_mm["swe"], np.ones_like(density)),
-        "snow_depth": (stations.snow_depth_mm, mapped_mm["depth"], density),
+        "snow_depth": (stations.scored_depth_mm, mapped_mm["depth"], density),
     }
     for quantity, (observed_mm, estimated_mm, water_per_mm) in quantities.items():
         paired = np.isfinite(observed_mm + estimated_mm)

@@ -90,7 +90,7 @@ def _yearly_digests(source_json: str, path: Path) -> dict[str, str]:
     with suppress(OSError, ValueError):
         return json.loads(kept.read_bytes())
     table = StationTable(path, StationSource.model_validate_json(source_json))
-    digests = {str(year): table.digest(year) + table.elevation_digest(year) for year in table.years}
+    digests = {str(year): table.digest(year) + table.further_digest(year) for year in table.years}
     with suppress(OSError, SnowrecordError):
         write_bytes(kept, json.dumps(digests).encode())
     return digests

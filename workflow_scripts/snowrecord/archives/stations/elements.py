@@ -11,16 +11,18 @@ from snowrecord.archives.headers import Column, find_columns, simplified
 from snowrecord.archives.spellings import is_number, parse_number
 from snowrecord.archives.stations.flags import TRACE, Verdict, flag_columns, verdict_of
 from snowrecord.archives.stations.layouts import ALIASES, ELEMENTS, TEMPERATURES, Layout
-from snowrecord.archives.stations.records import A_FEW, TRACE_MM
+from snowrecord.archives.stations.records import A_FEW
 from snowrecord.archives.tables import Table
 from snowrecord.archives.units import Unit, length_unit, names_a_unit, temperature_unit
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.stations import StationSource
+from snowrecord.stations.table import TRACE_MM
 
 BARE = re.compile(r"no snow|bare|bare ground|snow[- ]free", re.IGNORECASE)
 WITH_UNIT = re.compile(r"(.*\d) ?([a-zA-Z]+)")
 MAX_TEMPERATURE_C = 90
+SNOWFALL = ("snowfall", "snow_fall", "new_snow", "total_snow")
 
 
 class Written(NamedTuple):
@@ -31,7 +33,7 @@ class Written(NamedTuple):
 
 
 class Elements:
-    """`depth_mm`, `swe_mm` and `temperature_c` for each row, NaN where there is none.
+    """`depth_mm`, `swe_mm`, `temperature_c` and `snowfall_mm` for each row, or NaN.
 
     `flagged` says in which rows a flag rejects the depth, and `notes` what the user should know.
     """
@@ -48,6 +50,7 @@ class Elements:
         self.depth_mm = self._amount_mm("snow_depth", "depth_unit", TRACE_MM)
         self.swe_mm = self._amount_mm("swe", "swe_unit", 0)
         self.temperature_c = self._mean_temperature_c()
+        self.snowfall_mm = self._snowfall_mm()
 
     def _amount_mm(self, name: str, setting: str, trace_mm: float) -> Coded:
         if name not in self._written:
@@ -78,6 +81,23 @@ class Elements:
 
         amount_mm = self._table.parsed_texts(texts, column.header, parse, np.nan, float)
         return self._with_flags(name, amount_mm, trace_mm)
+
+    def _snowfall_mm(self) -> Coded:
+        """It only clears depths of suspicion, so whatever is unclear about it is passed over."""
+        aliases = {"snowfall": (*SNOWFALL, *self._layout.snowfall_headers)}
+        found = find_columns(self._table.headers, aliases, aliases, {}).get("snowfall", [])
+        if len(found) != 1:
+            return self._nothing
+        (column,) = found
+        unit = length_unit(column.unit or self._source.depth_unit or self._layout.depth_unit)
+        if unit is None:
+            return self._nothing
+
+        def parse(text: str) -> float:
+            return self._table.number(text) * unit.step if is_number(text) else np.nan
+
+        texts = self._table.rows.columns[column.position]
+        return Coded(np.array([parse(text) for text in texts.values]), texts.codes)
 
     def _mean_temperature_c(self) -> Coded:
         """Where there is no daily mean, the middle of the extremes, as in GHCN-Daily."""
@@ -168,7 +188,7 @@ def _is_rejected(values: Array, verdicts: Array) -> Array:
 def _judged(trace_mm: float | None, values: Array, verdicts: Array) -> Array:
     if trace_mm is not None:
         values = np.where((verdicts == Verdict.TRACE) & ~(values > 0), trace_mm, values)
-    return np.where(verdicts == Verdict.REJECTED, np.nan, values)
+    return np.where(verdicts >= Verdict.PRESUMED, np.nan, values)
 
 
 def _in_columns(table: Table) -> dict[str, Written]:

@@ -22,7 +22,9 @@ class Verdict(IntEnum):
     SOUND = 0
     UNKNOWN = 1
     TRACE = 2
-    REJECTED = 3
+    PRESUMED = 3
+    """Nothing was reported, and the provider has put a zero in its place."""
+    REJECTED = 4
 
 
 def flag_columns(table: Table, column: Column) -> list[tuple[str, Coded]]:
@@ -54,9 +56,8 @@ def verdict_of(text: str, header: str, layout: Layout, rejected: Collection[str]
     if simplified(header).endswith("attributes") and "," in flag:
         # NOAA's flags of measurement, quality and source.
         measurement, quality, *_ = map(str.strip, flag.split(","))
-        return (
-            Verdict.REJECTED if quality else Verdict.TRACE if measurement == "t" else Verdict.SOUND
-        )
+        by_measurement = {"t": Verdict.TRACE, "p": Verdict.PRESUMED}
+        return Verdict.REJECTED if quality else by_measurement.get(measurement, Verdict.SOUND)
     if TRACE.fullmatch(flag):
         return Verdict.TRACE
     if flag in REJECTING:

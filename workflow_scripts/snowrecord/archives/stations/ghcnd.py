@@ -9,18 +9,19 @@ import numpy as np
 from snowrecord.archives.packed import MAX_BUNDLE_BYTES, MB, ZIP, open_unpacked, too_large
 from snowrecord.archives.stations.records import (
     DEPTH_MM,
+    SNOWFALL_MM,
     SWE_MM,
     TEMPERATURE_C,
-    TRACE_MM,
     Record,
     day_index,
     wmo_alias,
 )
 from snowrecord.arrays import Array
 from snowrecord.errors import DamagedFileError, SnowrecordError
+from snowrecord.stations.table import TRACE_MM
 
 # The elements that are read, with how many of their units make a millimetre or a degree.
-COLUMNS = {b"SNWD": 1, b"WESD": 10, b"TAVG": 10, b"TMAX": 10, b"TMIN": 10}
+COLUMNS = {b"SNWD": 1, b"WESD": 10, b"TAVG": 10, b"TMAX": 10, b"TMIN": 10, b"SNOW": 1}
 # A further column, of the depths that failed a check.
 FLAGGED = len(COLUMNS)
 MISSING = -9999
@@ -92,6 +93,8 @@ def _entries(reports: Array, rows: dict[bytes, int]) -> tuple[Array, Array]:
     """Places in a flattened (station, column, day) table, and their values. Adds to `rows`."""
     failed = np.strings.strip(reports["quality_flag"]) != b""
     used = (reports["value"] != MISSING) & (~failed | (reports["element"] == b"SNWD"))
+    used &= reports["measurement_flag"] != b"P"  # missing, and presumed zero
+    used &= (reports["element"] != b"SNOW") | (reports["value"] > 0)
     reports, failed = reports[used], failed[used]
 
     is_element = [reports["element"] == element for element in COLUMNS]
@@ -106,12 +109,13 @@ def _entries(reports: Array, rows: dict[bytes, int]) -> tuple[Array, Array]:
 
 def _record(identifier: str, columns: Array) -> Record:
     """From a station's (column, day) part of the table."""
-    depth_mm, swe_mm, mean_c, highest_c, lowest_c, flagged = columns
+    depth_mm, swe_mm, mean_c, highest_c, lowest_c, snowfall_mm, flagged = columns
     record = Record(identifier, alias=ghcn_alias(identifier))
     record.values[DEPTH_MM] = depth_mm
     record.values[SWE_MM] = swe_mm
     record.values[TEMPERATURE_C] = np.where(np.isnan(mean_c), (highest_c + lowest_c) / 2, mean_c)
-    record.reported[:] = np.isfinite(columns[:FLAGGED]).any(axis=0)
+    record.values[SNOWFALL_MM] = snowfall_mm
+    record.reported[:] = np.isfinite([depth_mm, swe_mm, mean_c, highest_c, lowest_c]).any(axis=0)
     record.reject_depth(np.isfinite(flagged))
     return record
 

@@ -10,7 +10,6 @@ from snowrecord.archives.packed import members
 from snowrecord.archives.stations.records import (
     DEPTH_MM,
     MELT_FLAG,
-    TRACE_MM,
     Record,
     Records,
     day_index,
@@ -18,6 +17,7 @@ from snowrecord.archives.stations.records import (
 )
 from snowrecord.archives.text import decode
 from snowrecord.errors import DamagedFileError
+from snowrecord.stations.table import TRACE_MM
 
 # 0 is a good depth. Then: melted for the summer, melted for a while, bare at the stake with snow
 # nearby, under half a centimetre, rejected. RIHMI's present flags differ from these.

@@ -84,6 +84,7 @@ class Layout:
     not_of_identifier: str = ""
     """A regular expression for what is added to a station's identifier."""
     unit_hint: str = ""
+    snowfall_headers: tuple[str, ...] = ()
 
 
 FMI = Layout(bare_values=(-1,))
@@ -110,6 +111,7 @@ GSOD = Layout(
 GHCND = Layout(
     not_of_identifier="^GHCND:",
     unit_hint=" NOAA's standard units are in, and its metric ones mm.",
+    snowfall_headers=("snow",),
 )
 # A service is known by headers that only it has together.
 SIGNATURES = (

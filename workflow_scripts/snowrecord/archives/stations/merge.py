@@ -6,7 +6,15 @@ from itertools import product
 
 import numpy as np
 
-from snowrecord.archives.stations.records import DEPTH_MM, MELT_FLAG, SWE_MM, TEMPERATURE_C, Record
+from snowrecord.archives.stations.records import (
+    DEPTH_MM,
+    ELEMENTS,
+    MELT_FLAG,
+    SNOWFALL_MM,
+    SWE_MM,
+    TEMPERATURE_C,
+    Record,
+)
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells, Surface
 from snowrecord.earth.grids import on_sphere_km
@@ -35,7 +43,7 @@ def merge_sources(
 
     on_land, day_count = np.flatnonzero(cell >= 0), len(days_of(year))
     records = [records[i] for i in on_land]
-    values = [_element(records, element, day_count) for element in range(4)]
+    values = [_element(records, element, day_count) for element in ELEMENTS]
     days = np.array([(r.listed, r.reported, r.flagged) for r in records], bool).reshape(-1, 3, 366)
     listed, reported, flagged = days.transpose(1, 2, 0)[:, :day_count]
     block = block_of(cells.grid, latitude[on_land], longitude[on_land])
@@ -55,6 +63,7 @@ def merge_sources(
         listed=listed | reported,
         reported=reported,
         flagged=flagged,
+        snowfall_mm=values[SNOWFALL_MM],
     )
     return reports, dict(sorted((+dropped).items()))
 

@@ -9,16 +9,14 @@ import numpy as np
 from snowrecord.arrays import Array
 from snowrecord.radiometer.seasons import day_of_year
 
-DEPTH_MM, SWE_MM, TEMPERATURE_C, MELT_FLAG = range(4)
-# What "under half a centimetre" and "a trace" stand for.
-TRACE_MM = 2.5
+ELEMENTS = DEPTH_MM, SWE_MM, TEMPERATURE_C, MELT_FLAG, SNOWFALL_MM = range(5)
 # The share of a source's values that may be dropped without a warning.
 A_FEW = 0.03
 
 
 @dataclass
 class Record:
-    """`values` is (element, day): depth and SWE in mm, temperature in °C, and the melt flag."""
+    """`values` is (element, day): depth and SWE in mm, °C, the melt flag, and new snow in mm."""
 
     identifier: str
     name: str = ""
@@ -27,7 +25,7 @@ class Record:
     alias: str = ""
     """What other sources know the station by, such as its WMO index."""
     elevation_m: float = np.nan
-    values: Array = field(default_factory=lambda: np.full((4, 366), np.nan, np.float32))
+    values: Array = field(default_factory=lambda: np.full((len(ELEMENTS), 366), np.nan, np.float32))
     listed: Array = field(default_factory=lambda: np.zeros(366, bool))
     """Days with a row, of which `reported` are those with any value. Empty rows alone need it."""
     reported: Array = field(default_factory=lambda: np.zeros(366, bool))

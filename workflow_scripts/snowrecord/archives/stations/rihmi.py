@@ -14,7 +14,6 @@ from snowrecord.archives.packed import members
 from snowrecord.archives.stations.records import (
     DEPTH_MM,
     SWE_MM,
-    TRACE_MM,
     Record,
     Records,
     day_index,
@@ -22,6 +21,7 @@ from snowrecord.archives.stations.records import (
 )
 from snowrecord.archives.text import decode
 from snowrecord.errors import DamagedFileError
+from snowrecord.stations.table import TRACE_MM
 
 ENCODING = "cp1251"
 DAILY = {

@@ -50,7 +50,7 @@ class StationTable:
         read = Elements(table, source, layout)
         no_melt_flags = Coded.constant(np.nan, len(table))
         self.elements = [read.depth_mm, read.swe_mm, read.temperature_c, no_melt_flags]
-        self._flagged = read.flagged
+        self._snowfall_mm, self._flagged = read.snowfall_mm, read.flagged
         self._signs_of_life = [element.map(np.isfinite) for element in self.elements[:2]]
         self._signs_of_life += identity.other_measurements(table, self.identifiers, layout)
         self._signs_of_life.append(read.temperature_c.map(np.isfinite))
@@ -71,7 +71,7 @@ class StationTable:
             ):
                 members[key].append(i)
             days = (self.dates[rows] - np.datetime64(f"{year}-01-01")).astype(int)
-            values = np.array([element[rows] for element in self.elements])
+            values = np.array([element[rows] for element in (*self.elements, self._snowfall_mm)])
             values = np.where(np.isfinite(values), values.clip(-1e9, 1e9), np.nan)
             reported, flagged = self._reported(rows), self._flagged[rows]
             depth_count += int(np.isfinite(values[DEPTH_MM]).sum())
@@ -112,10 +112,11 @@ class StationTable:
                 digest.update(flagged.tobytes())
         return digest.hexdigest()
 
-    def elevation_digest(self, year: int) -> str:
-        """Apart from `digest`, which stored files hold."""
-        heights = (self.elevation_m[rows].tobytes() for rows in self._rows_of(year))
-        return sha256(b"".join(heights)).hexdigest()[:12]
+    def further_digest(self, year: int) -> str:
+        """Of elevation and snowfall. It is apart from `digest`, which stored files hold."""
+        columns = self.elevation_m, self._snowfall_mm
+        values = (column[rows].tobytes() for column in columns for rows in self._rows_of(year))
+        return sha256(b"".join(values)).hexdigest()[:12]
 
     def _rows_of(self, year: int) -> Iterator[Array]:
         wanted = self._years.map(lambda years: years == year)
