@@ -10,14 +10,14 @@ import real_data
 from builders import flat_land, stations_at
 from real_day import SomeDays
 from running import cells_of
-from snowrecord.cover import anchored, anchors
+from snowrecord.cover import anchored, anchors, pbl
 from snowrecord.cover.calibration import calibrated
 from snowrecord.cover.composites import PERIODS, Composite, cell_counts, extent_km2, spans
 from snowrecord.cover.features import radiometer_features, usual_channels
 from snowrecord.cover.fixed_rules import apply_rule
 from snowrecord.cover.learning import Inputs, MappingPlan
 from snowrecord.cover.model import MonthModel
-from snowrecord.cover.pbl import chooses_thresholds, fit_pbl, train_pbl
+from snowrecord.cover.pbl import can_learn, chooses_thresholds, fit_pbl, train_pbl
 from snowrecord.cover.segment import ModelStatus, Segmenter, ThresholdSource, snow_cover
 from snowrecord.cover.surroundings import Surroundings
 from snowrecord.cover.threshold import ThresholdCounts
@@ -106,18 +106,20 @@ def snow_below(kelvin, channels=("37V",)):
     return MonthModel(list(channels), Networks(*(np.array(part, np.float32) for part in parts)))
 
 
-def segmented(models, transferred=(False,) * 3):
+def segmented(models, transferred=(False,) * 3, fade_days=0, before=None):
     transferred, tb_k = np.array(transferred), {"37V": np.array([230, 230, np.nan], np.float32)}
     cells = SimpleNamespace(latitude=np.where(transferred, -50, 50))
     brightness = SimpleNamespace(readings=lambda day: {} if day % 2 else tb_k)
     nobody = stations_at(cells_of(), np.zeros(0, int), np.zeros((0, 0)))
     inputs = Inputs(2001, cells, None, None, brightness, nobody, True)
-    segmenter = Segmenter(models, inputs, MappingPlan(nobody.held_out, True), 30, Threshold())
+    plan = MappingPlan(nobody.held_out, True, fade_days=fade_days)
+    segmenter = Segmenter(models, inputs, plan, 30, Threshold(), models_before=before)
     percent = dict(segmenter.probabilities(slice(0, 3), range(365)))
     days = dict(segmenter.thresholds())
     for day, facts in days.items():
         snow = snow_cover(np.nan_to_num(percent[day], nan=-1), facts, transferred)
         facts["snow_cover"] = np.where(snow < 0, np.nan, snow)
+        facts["percent"] = percent[day][0]
     return days
 
 
@@ -359,13 +361,14 @@ def test_a_sure_first_member_answers_alone_but_not_in_the_published_method():
     assert published.probability(tb_k) == pytest.approx([1 / 9, 1 / 27], abs=1e-3)
 
 
-def trained_on_a_month(station_count, **settings):
+def trained_on_a_month(station_count, snowy_days=slice(None), seed=0, **settings):
     """The model, and the days that it read."""
     cells, read = cells_of(), []
     snowy = np.arange(len(cells)) % 2 == 0
     levels_k = {"19V": (245, 272), "19H": (230, 260), "37V": (220, 273), "37H": (205, 262)}
     tb_k = {channel: np.where(snowy, *levels) * 1.0 for channel, levels in levels_k.items()}
     depth_mm = np.tile(300.0 * snowy[:station_count], (365, 1))
+    depth_mm[np.setdiff1d(np.arange(365), np.arange(365)[snowy_days])] = 0
     land, stations = flat_land(cells), stations_at(cells, np.arange(station_count), depth_mm)
     inputs = Inputs(2001, cells, land.barren, land, None, stations, False)
     around = Surroundings(inputs, Anchored(members=1, presences=100, **settings))
@@ -375,7 +378,7 @@ def trained_on_a_month(station_count, **settings):
         np.arange(31),
         around,
         np.ones(len(cells), bool),
-        np.random.default_rng(0),
+        np.random.default_rng(seed),
     )
     return model, read
 
@@ -391,3 +394,57 @@ def test_a_lent_model_keeps_the_users_limit_of_warm_ground():
     assert MonthModel.from_arrays(stored).lent().bare_above_37v_k == 258
     del stored["lent_bare_above_37v_k"]  # as in earlier releases
     assert MonthModel.from_arrays(stored).lent().bare_above_37v_k == 265
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_short_winter_is_never_lost_to_the_draw_of_days(seed):
+    model, read = trained_on_a_month(80, snowy_days=slice(20, 22), seed=seed)
+    assert {20, 21} & set(read) and model.training["presence"] >= 40
+
+
+def test_each_month_takes_over_from_the_one_before_in_ten_days_and_so_does_january():
+    snow, bare = snow_below(240), snow_below(220)
+    days = segmented({1: bare, 2: snow}, fade_days=10, before={12: snow})
+    percent = np.array([days[day]["percent"] for day in range(0, 46, 2)])
+    assert percent[0] >= 90 and percent[[5, 15]].max() == 0 and percent[-1] >= 99
+    assert abs(np.diff(percent)).max() < 20
+    assert segmented({1: bare}, fade_days=10)[0]["percent"] == 0  # the first year starts cold
+
+
+def test_stations_close_by_overrule_a_doubtful_map_but_not_a_sure_one():
+    cells = cells_of()
+    land, depth_mm = flat_land(cells), np.tile([25, 25, 0, 0], (365, 1))
+    stations = stations_at(cells, [0, 1, len(cells) - 2, len(cells) - 1], depth_mm)
+    stations.snow_depth_mm[100] = 100
+    around = Surroundings(Inputs(2001, cells, land.barren, land, None, stations, False), Anchored())
+    context = around.of_cells(np.array([0, 0, len(cells) - 1]))(0)
+    tb_k = {"37V": np.array([240.2, 250, 239.8], np.float32)}
+    alone = snow_below(240)
+    voted = replace(alone, vote_weight=Anchored().vote_weight)
+    assert (alone.probability(tb_k, context) > 0.5).tolist() == [False, False, True]
+    assert (voted.probability(tb_k, context) > 0.5).tolist() == [True, False, False]
+
+
+@pytest.mark.parametrize(("snow_share", "learns"), [(0.02, False), (0.5, True), (0.98, False)])
+def test_pbl_knows_a_month_that_is_nearly_all_snow_or_all_bare(snow_share, learns):
+    depth_mm = 100.0 * (np.arange(200) < 200 * snow_share)[None]
+    stations = stations_at(cells_of(), np.arange(200), depth_mm)
+    assert can_learn(stations, Pbl()) == learns and can_learn(stations, Pbl(least_share=0))
+
+
+def test_pbl_maps_no_snow_on_hot_ground_and_borrows_where_it_cannot_learn():
+    cells, random = cells_of(), np.random.default_rng(0)
+    # All is snow until March, half in April, and none later. The radiometer sees nothing of it.
+    snow_share = np.interp(months_of(2001), [3, 4, 5], [1, 0.5, 0])[:, None]
+    depth_mm = 100.0 * (random.random((365, len(cells))) < snow_share)
+    tb_k = random.uniform(230, 250, depth_mm.shape).astype(np.float32)
+    brightness = SimpleNamespace(
+        has_channel={"37V": np.ones(365, bool)}, at_cells=lambda cell, days: {"37V": tb_k[days]}
+    )
+    stations = stations_at(cells, np.arange(len(cells)), depth_mm)
+    inputs = Inputs(2001, cells, None, None, brightness, stations, False)
+    models = pbl.train_year(inputs, Pbl(members=1, presences=300))
+    assert list(models) == [4]
+    probe_k = {"37V": np.array([240, 270, 280], np.float32)}
+    assert (models[4].probability(probe_k) > 0).tolist() == [True, True, False]
+    assert (models[4].lent().probability(probe_k) > 0).tolist() == [True, False, False]

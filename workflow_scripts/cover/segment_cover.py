@@ -35,6 +35,7 @@ def segment_cover(
     brightness: list[Path],
     stations: Path | None,
     models: Path,
+    models_before: Path | None,
     cover: Path,
     method: str,
     node: str,
@@ -49,12 +50,11 @@ def segment_cover(
     ground = read_landscape(landscape)
     table = read_stations(stations, year, held_out=False)
     chosen = Methods.model_of(method)(**settings)
-    monthly = {
-        int(month): MonthModel.from_arrays(arrays) for month, arrays in read_models(models).items()
-    }
+    monthly, before = _monthly(models), _monthly(models_before) if models_before else {}
     if not monthly:
         logging.getLogger("snowrecord").warning(
-            "No month of %d had the presences to train on, so its cover is missing. Add stations.",
+            "No month of %d had enough snow and bare ground to learn from, so its cover is "
+            "missing. Add stations, or widen the region.",
             year,
         )
     channels = "; ".join(f"{month}: {' '.join(model.channels)}" for month, model in monthly.items())
@@ -65,7 +65,7 @@ def segment_cover(
         inputs = Inputs(year, land, water_fraction, ground, cube, table, northern_only)
         plan = method_module("cover", method).mapping(inputs, chosen)
         segmenter = Segmenter(
-            monthly, inputs, plan, chosen.presence_above_mm, threshold, prevalence
+            monthly, inputs, plan, chosen.presence_above_mm, threshold, prevalence, before
         )
 
         file.time_axis(cube.days)
@@ -85,6 +85,10 @@ def segment_cover(
                 at = day, band.rows
                 snow = snow_cover(file.stored("probability", at), facts, transferred[band.rows])
                 file.put_stored("snow_cover", snow, at)
+
+
+def _monthly(path: Path) -> dict[int, MonthModel]:
+    return {int(month): MonthModel.from_arrays(each) for month, each in read_models(path).items()}
 
 
 if __name__ == "__main__":

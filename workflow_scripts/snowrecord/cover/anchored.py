@@ -91,7 +91,8 @@ def train_year(inputs: Inputs, settings: Anchored) -> dict[int, MonthModel]:
 
 def mapping(inputs: Inputs, settings: Anchored) -> MappingPlan:
     """The threshold is the model's own, and F_pb is measured on the training stations."""
-    return MappingPlan(~inputs.stations.held_out, False, Surroundings(inputs, settings).of_cells)
+    context = Surroundings(inputs, settings).of_cells
+    return MappingPlan(~inputs.stations.held_out, False, context, fade_days=settings.fade_days)
 
 
 def train_anchored(
@@ -124,8 +125,9 @@ def train_anchored(
     drawn = np.minimum(counts, settings.presences) * (weight > 0)
     rows = np.concatenate([draw(samples.kind == kind, drawn[kind], random) for kind in Kind])
     weight_of_one = PRESENCE_WEIGHT * weight / np.maximum(drawn, 1)
+    features, balance = samples.features[:-1], samples.features[-1]
     networks = fit_networks(
-        samples.features[:, rows],
+        features[:, rows],
         np.isin(samples.kind[rows], SNOW_KINDS),
         random.integers(2**31, size=settings.members),
         hidden=settings.hidden,
@@ -140,12 +142,14 @@ def train_anchored(
         training=training,
         bare_above_37v_k=dry_snow.BRIGHTEST_ICE_37V_K,
         lent_bare_above_37v_k=settings.warm_37v_k,
+        vote_weight=settings.vote_weight,
     )
 
-    reported = samples.station >= 0
+    reported = np.flatnonzero(samples.station >= 0)
     snow = np.isin(samples.kind[reported], [Kind.PRESENCE, Kind.THIN_OR_DOUBTED_SNOW])
     reports_zeros = surroundings.reports_zeros[samples.station[reported]]
-    return calibrated(model, networks.predict(samples.features[:, reported]), snow, reports_zeros)
+    score = model.with_votes(networks.predict(features[:, reported]), balance[reported])
+    return calibrated(model, score, snow, reports_zeros)
 
 
 def _enough_days(days: Array, surroundings: Surroundings, random: np.random.Generator) -> Array:
@@ -153,7 +157,16 @@ def _enough_days(days: Array, surroundings: Surroundings, random: np.random.Gene
     reports_a_day = max(np.isfinite(surroundings.depth_mm[days]).sum() / len(days), 1)
     wanted = REPORTS_A_PRESENCE * surroundings.settings.presences
     count = max(math.ceil(wanted / reports_a_day), MIN_DAYS)
-    return np.sort(random.choice(days, count, replace=False)) if count < len(days) else days
+    if count >= len(days):
+        return days
+    drawn = np.sort(random.choice(days, count, replace=False))
+
+    # A short winter, or a short thaw, may fall between the drawn days. Then all are needed.
+    depth_mm = surroundings.depth_mm
+    for kind in (depth_mm > surroundings.settings.presence_above_mm, depth_mm == 0):
+        if kind[drawn].mean() < kind[days].mean() / 2:
+            return days
+    return drawn
 
 
 def _weight_of_kinds(counts: Array, settings: Anchored) -> Array:
@@ -196,7 +209,7 @@ def _at_stations(
     kind = np.select(list(kinds.values()), list(map(int, kinds)), -1)
     taken = (kind >= 0) & eligible_cells[stations.cell] & np.isfinite(sum(tb_k.values()))
     features = np.vstack([radiometer_features(tb_k, list(tb_k)), surroundings.of_stations(day)])
-    observed = stations.representative & ~stations.probably_bare[day]
+    observed = stations.representative & np.isfinite(stations.scored_depth_mm[day])
     station = np.where(observed, np.arange(len(stations)), -1)
     return Samples(features[:, taken], kind[taken], station[taken])
 

@@ -49,3 +49,5 @@ class MappingPlan(NamedTuple):
     context: Context = lambda cells: lambda day: None
     background_ratio: float | Literal["all"] = "all"
     """Of the samples on which F_pb is measured."""
+    fade_days: int = 0
+    """In so many days, each month's model takes over from the one before."""

@@ -44,7 +44,9 @@ class MonthModel:
     platt: Platt | None = None
     """What turns the networks' score into a chance, where zeros were there to fit it."""
     lent_bare_above_37v_k: float = np.inf
-    """Likewise, in months other than its own."""
+    """Like `bare_above_37v_k`, in months other than its own."""
+    vote_weight: float = 0
+    """The log-odds that unanimous stations nearby add to the networks' score, or take from it."""
 
     def probability(self, tb_k: Mapping[str, Array], context: Array | None = None) -> Array:
         """Missing wherever a channel is. `context` holds any further (feature, row) inputs."""
@@ -56,9 +58,12 @@ class MonthModel:
         )
         if context is not None:
             features = np.concatenate([features, context.take(rows, axis=1)])
-        features = features[: len(self.networks.centre)]  # format 1 knew no landscape
+        features = features[: len(self.networks.centre)]  # older models know fewer of them
         result = np.where(seen, np.float32(0), np.float32(np.nan))
-        result[rows] = self.calibrated(self._score(features))
+        score = self._score(features)
+        if self.vote_weight and context is not None:
+            score = self.with_votes(score, context[-1].take(rows))
+        result[rows] = self.calibrated(score)
         return result
 
     def _score(self, features: Array) -> Array:
@@ -69,6 +74,14 @@ class MonthModel:
         doubtful = np.flatnonzero((score > SURE) & (score < 1 - SURE))
         score[doubtful] = self.networks.predict(features.take(doubtful, axis=1))
         return score
+
+    def with_votes(self, score: Array, balance: Array) -> Array:
+        """Where the networks are in doubt, the `balance` of the reports close by decides.
+
+        The networks learn too little of that, since no station hears its own block in training.
+        """
+        snow, bare = score * np.exp(self.vote_weight * balance), 1 - score
+        return snow / (snow + bare)
 
     def calibrated(self, p_observed: Array) -> Array:
         """The probability of snow from the networks' output. Xu's Eq. 7 can exceed 1."""
@@ -89,6 +102,7 @@ class MonthModel:
         plain = {"channels": self.channels, "c": self.c, "threshold": self.threshold} | training
         plain["bare_above_37v_k"] = self.bare_above_37v_k
         plain["lent_bare_above_37v_k"] = self.lent_bare_above_37v_k
+        plain["vote_weight"] = self.vote_weight
         if self.platt:
             plain["platt"] = self.platt
         return self.networks._asdict() | {name: np.array(value) for name, value in plain.items()}
@@ -106,7 +120,8 @@ class MonthModel:
         unstored_k = UNSTORED_LENT_37V_K if np.isfinite(hot_k) else np.inf
         lent_k = float(arrays.get("lent_bare_above_37v_k", unstored_k))
         platt = Platt(*arrays["platt"].tolist()) if "platt" in arrays else None
-        return cls(list(arrays["channels"]), networks, c, threshold, training, hot_k, platt, lent_k)
+        channels, votes = list(arrays["channels"]), float(arrays.get("vote_weight", 0))
+        return cls(channels, networks, c, threshold, training, hot_k, platt, lent_k, votes)
 
 
 def nearest_month(

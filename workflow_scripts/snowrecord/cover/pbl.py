@@ -8,9 +8,10 @@ import numpy as np
 from snowrecord.arrays import Array, mean_of_known
 from snowrecord.cover.features import draw, radiometer_features, usual_channels
 from snowrecord.cover.learning import Inputs, MappingPlan
-from snowrecord.cover.model import MonthModel
+from snowrecord.cover.model import WHOLE_YEAR, MonthModel
 from snowrecord.cover.threshold import ThresholdCounts, in_percent
 from snowrecord.progress import progress
+from snowrecord.radiometer.dry_snow import BRIGHTEST_ICE_37V_K
 from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.cover import Pbl
 from snowrecord.stations.blocks import block_lottery
@@ -19,21 +20,47 @@ from snowrecord.statistics.networks import fit_networks
 
 
 def train_year(inputs: Inputs, settings: Pbl) -> dict[int, MonthModel]:
-    """A model for each month, from 1, that has enough presences."""
+    """A model for each month, from 1, that has something to learn; or one for the year."""
     stations = inputs.stations[~inputs.transferred(inputs.stations.latitude)]
-    models = {}
-    for month in progress(range(1, 13), "months"):
-        days = np.flatnonzero(months_of(inputs.year) == month)
+
+    def train(month: int, wanted: Array) -> dict[int, MonthModel]:
+        days = np.flatnonzero(wanted)
         channels = usual_channels(inputs.has_channel, days)
-        if not channels:
-            continue
+        if not channels or not can_learn(stations.on_days(days), settings):
+            return {}
         tb_k = inputs.brightness.at_cells(stations.cell, days)
         tb_k = {channel: tb_k[channel] for channel in channels}
         every_day = np.ones(len(days), bool)
         random = inputs.random(settings.seed, month)
-        if model := train_pbl(tb_k, stations.on_days(days), every_day, settings, random):
-            models[month] = model
-    return models
+        model = train_pbl(tb_k, stations.on_days(days), every_day, settings, random)
+        return {month: _with_limits_of_warmth(model, settings)} if model else {}
+
+    months = months_of(inputs.year)
+    models: dict[int, MonthModel] = {}
+    for month in progress(range(1, 13), "months"):
+        models |= train(month, months == month)
+    return models or train(WHOLE_YEAR, months > 0)
+
+
+def can_learn(stations: Stations, settings: Pbl) -> bool:
+    """Whether the background of these days has both snow and bare ground.
+
+    If it is nearly all snow, it is just like the presences. If it is nearly all bare, the few
+    presences are flurries and errors, which the radiometer does not see.
+    """
+    background = stations.listed & ~stations.held_out
+    presence = background & (stations.snow_depth_mm > settings.presence_above_mm)
+    bare = background & (stations.likely_depth_mm == 0)
+    return min(presence.sum(), bare.sum()) >= settings.least_share * background.sum()
+
+
+def _with_limits_of_warmth(model: MonthModel, settings: Pbl) -> MonthModel:
+    """The networks have seen little warm ground, and would guess there."""
+    if "37V" not in model.channels:
+        return model
+    return replace(
+        model, bare_above_37v_k=BRIGHTEST_ICE_37V_K, lent_bare_above_37v_k=settings.warm_37v_k
+    )
 
 
 def mapping(inputs: Inputs, settings: Pbl) -> MappingPlan:

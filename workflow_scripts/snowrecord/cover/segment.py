@@ -1,7 +1,7 @@
 """From monthly models to daily maps: first the whole year's probabilities, then its thresholds."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from enum import IntEnum
 from typing import Any
 
@@ -11,7 +11,7 @@ from snowrecord.arrays import Array
 from snowrecord.cover.learning import Inputs, MappingPlan
 from snowrecord.cover.model import WHOLE_YEAR, MonthModel, nearest_month
 from snowrecord.cover.threshold import LEVELS, ThresholdCounts, in_percent
-from snowrecord.radiometer.seasons import months_of
+from snowrecord.radiometer.seasons import days_of, months_of
 from snowrecord.settings.cover import Threshold
 
 # The variables of a day that are no maps, by name.
@@ -41,10 +41,13 @@ class Segmenter:
         presence_above_mm: float,
         settings: Threshold,
         prevalence: float | None = None,
+        models_before: Mapping[int, MonthModel] | None = None,
     ) -> None:
+        """January's model takes over from the December of `models_before`, the year before's."""
+        self.models_before = models_before or {}
         self.models, self.inputs, self.plan = models, inputs, plan
         self.settings, self.prevalence = settings, prevalence
-        self.months = months_of(inputs.year)
+        self.days, self.months = days_of(inputs.year), months_of(inputs.year)
         self.presence = inputs.stations.snow_depth_mm > presence_above_mm
         self.scored = plan.scored_stations & ~inputs.transferred(inputs.stations.latitude)
         self.facts: dict[int, Facts] = defaultdict(dict)
@@ -74,7 +77,7 @@ class Segmenter:
             facts.setdefault("model_status", facts.pop("southern_model_status", None))
             if "threshold" in facts:
                 nearby_days = self.counts[max(day - reach, 0) : day + reach + 1]
-                facts |= self._cut(facts["threshold"], ThresholdCounts(*nearby_days.sum(axis=0)))
+                facts |= self._cut(facts, ThresholdCounts(*nearby_days.sum(axis=0)))
             yield day, facts
 
     def _percent(
@@ -85,40 +88,49 @@ class Segmenter:
         month = self.months[day]
         hemispheres = ("southern_", (month + 5) % 12 + 1, transferred), ("", month, ~transferred)
         for prefix, month, where in hemispheres:
-            if where.any() and (model := self._model_for(day, month, tb_k, prefix)):
+            if where.any() and (models := self._models_for(day, month, tb_k, prefix)):
                 part = slice(None) if where.all() else where
                 own_k = {channel: values[part] for channel, values in tb_k.items()}
                 own_context = None if context is None else context[:, part]
-                percent[part] = in_percent(model.probability(own_k, own_context))
+                percent[part] = in_percent(_blended(models, own_k, own_context))
         return percent
 
-    def _model_for(
+    def _models_for(
         self, day: int, month: int, tb_k: Mapping[str, Array], prefix: str
-    ) -> MonthModel | None:
-        """Also notes the choice among the day's facts, under names with this prefix."""
+    ) -> list[tuple[MonthModel, float]]:
+        """With their shares. Also notes the choice among the day's facts, with this prefix."""
         facts = self.facts[day]
-        used = nearest_month(self.models, month, tb_k)
-        if used is None:
+        used, model = _model_of(self.models, month, tb_k)
+        if model is None:
             facts[f"{prefix}model_status"] = ModelStatus.NO_MODEL_TOO_FEW_PRESENCES_OR_CHANNELS
-            return None
-        facts[f"{prefix}model_month"] = used
-        facts[f"{prefix}threshold"] = self.models[used].threshold
+            return []
         statuses = {
             month: ModelStatus.OWN_MONTH,
             WHOLE_YEAR: ModelStatus.ONE_MODEL_FOR_THE_WHOLE_YEAR,
         }
         facts[f"{prefix}model_status"] = statuses.get(used, ModelStatus.BORROWED_FROM_NEAREST_MONTH)
+        facts[f"{prefix}model_month"] = used
         if not prefix:
-            facts["calibrated"] = self.models[used].platt is not None
-        return self.models[used] if used in statuses else self.models[used].lent()
+            facts["calibrated"] = model.platt is not None
 
-    def _cut(self, own_threshold: float, counts: ThresholdCounts) -> Facts:
+        models = [(model, 1.0)]
+        share = self.days[day].day / (self.plan.fade_days + 1)
+        if share < 1:
+            earlier_models = self.models_before if self.months[day] == 1 else self.models
+            _, earlier = _model_of(earlier_models, (month - 2) % 12 + 1, tb_k)
+            if earlier is not None:
+                models = [(model, share), (earlier, 1 - share)]
+        facts[f"{prefix}threshold"] = round(sum(m.threshold * share for m, share in models), 2)
+        return models
+
+    def _cut(self, chosen: Facts, counts: ThresholdCounts) -> Facts:
+        """Stations that could not teach a month's model cannot choose its thresholds either."""
         ratio = self.plan.background_ratio
         enough = counts.presence_count >= self.settings.min_presences
-        if enough and self.plan.tunes_threshold:
+        if enough and self.plan.tunes_threshold and chosen["model_status"] == ModelStatus.OWN_MONTH:
             level, source = counts.best_percent(ratio), ThresholdSource.STATIONS_OF_THESE_DAYS
         else:
-            level, source = round(100 * own_threshold), ThresholdSource.THE_MODEL
+            level, source = round(100 * chosen["threshold"]), ThresholdSource.THE_MODEL
         facts: Facts = {"threshold": level / 100, "threshold_source": source}
         if enough:
             curve = counts.f_pb(ratio)
@@ -127,6 +139,27 @@ class Segmenter:
             curve = counts.f_cpb(self.prevalence)
             facts |= {"f_cpb": curve[level], "f_cpb_curve": curve}
         return facts
+
+
+def _model_of(
+    models: Mapping[int, MonthModel], month: int, channels: Collection[str]
+) -> tuple[int, MonthModel | None]:
+    """The month whose model serves this one, and that model."""
+    used = nearest_month(models, month, channels)
+    if used is None:
+        return month, None
+    return used, models[used] if used in (month, WHOLE_YEAR) else models[used].lent()
+
+
+def _blended(
+    models: list[tuple[MonthModel, float]], tb_k: Mapping[str, Array], context: Array | None
+) -> Array:
+    """The first model's probability, with the others' by their shares where they have one."""
+    (first, _), *others = models
+    probability = first.probability(tb_k, context)
+    for model, share in others:
+        probability += share * np.nan_to_num(model.probability(tb_k, context) - probability)
+    return probability
 
 
 def snow_cover(percent: Array, facts: Facts, transferred: Array) -> Array:

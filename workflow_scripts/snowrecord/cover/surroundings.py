@@ -11,7 +11,7 @@ from snowrecord.cover.learning import Inputs
 from snowrecord.earth.nearby import Neighbours
 from snowrecord.radiometer.brightness import Brightness
 from snowrecord.settings.cover import Anchored
-from snowrecord.stations.table import Stations
+from snowrecord.stations.table import TRACE_MM, Stations
 
 NEAREST_STATIONS = 16
 # The weight of "nobody knows", against which nearby stations' votes count.
@@ -19,13 +19,19 @@ ABSTENTION = 0.3
 REPORT_STANDS_FOR_DAYS = 2
 MIN_BARE_VOTES = 50
 VOTES = slice(1, 3)
+# The balance of reports fades so many times faster with distance than the votes.
+CLOSER_BY = 1.5
 FROZEN_37V_K = 260
 # One warm day may be wet snow. SMMR needs two weeks to see every cell twice.
 THAWED_DAYS, WITHIN_DAYS = 2, 15
 
 
 class Surroundings:
-    """Each gives a (feature, place) array: the share of water, the `VOTES`, and the landscape."""
+    """Each gives a (feature, place) array: the share of water, the `VOTES`, and the landscape.
+
+    A last row, which the networks do not see, has the balance of the day's own reports close by:
+    from 1 if all of them are of snow to -1 if all are of bare ground.
+    """
 
     def __init__(self, inputs: Inputs, settings: Anchored) -> None:
         """Held-out stations are ignored."""
@@ -40,6 +46,10 @@ class Surroundings:
         if bare.sum() < MIN_BARE_VOTES:  # votes that can only say snow would whiten all around them
             self.voters[:] = False
         self.votes = np.stack([snow, bare], axis=1)[..., self.voters]
+        # A station that is unlike its cell takes no side, but weakens the others' word.
+        any_snow = depth_mm > TRACE_MM
+        side = (any_snow.astype(np.int8) - bare) * self.stations.representative
+        self.side, self.reporting = side[:, self.voters], (any_snow | bare)[:, self.voters]
         range_km = settings.station_range_km
         self.neighbours = Neighbours(
             self.stations.points_km[self.voters], range_km, 6 * range_km, NEAREST_STATIONS
@@ -48,27 +58,27 @@ class Surroundings:
     def of_cells(self, cells: slice | Array) -> Callable[[int], Array]:
         """As a function of the day, since finding each cell's stations takes the time."""
         weights = self.neighbours.weights(self.cells.points_of(cells))
-        land = self._land(cells)
-        return lambda day: self._features(day, weights, land)
-
-    def of_stations(self, day: int) -> Array:
-        """As if each station's block had none: that is how the map meets most places."""
-        return self._features(day, self._station_weights, self._land(self.stations.cell))
-
-    def _land(self, cells: slice | Array) -> Array:
-        ground = self.landscape.at(cells)
-        elevation_km = ground.elevation_m / 1000
-        return np.array(
-            [self.water_fraction[cells], elevation_km, ground.tree_cover, ground.barren]
-        )
-
-    def _features(self, day: int, weights: csr_array, land: Array) -> Array:
-        snow, bare = (weights @ votes.astype(np.float32) for votes in self.votes[day])
-        total = snow + bare + ABSTENTION
-        water, *landscape = land
-        return np.array([water, snow / total, bare / total, *landscape], np.float32)
+        return self._features(weights, cells)
 
     @cached_property
+    def of_stations(self) -> Callable[[int], Array]:
+        """As if each station's block had none: that is how the map meets most places."""
+        return self._features(self._station_weights(), self.stations.cell)
+
+    def _features(self, weights: csr_array, cells: slice | Array) -> Callable[[int], Array]:
+        ground, water = self.landscape.at(cells), self.water_fraction[cells]
+        landscape = ground.elevation_m / 1000, ground.tree_cover, ground.barren
+        close_weights = weights.power(CLOSER_BY)
+
+        def on(day: int) -> Array:
+            snow, bare = (weights @ votes.astype(np.float32) for votes in self.votes[day])
+            total = snow + bare + ABSTENTION
+            close_total = close_weights @ self.reporting[day].astype(np.float32) + ABSTENTION
+            balance = close_weights @ self.side[day].astype(np.float32) / close_total
+            return np.array([water, snow / total, bare / total, *landscape, balance], np.float32)
+
+        return on
+
     def _station_weights(self) -> csr_array:
         weights = self.neighbours.weights(self.stations.points_km).tocoo()
         block = self.stations.block

@@ -52,6 +52,11 @@ class Pbl(Ensemble):
     station-day, and then unlabelled stations shrink the map."""
     threshold_share: float = Field(default=0.25, gt=0, lt=1)
     """Share of the blocks not held out that choose thresholds and take no part in training."""
+    least_share: float = Field(default=0.05, ge=0, lt=0.5)
+    """A month learns only if presences, and bare ground, are each this share of its station-days.
+    With 0, every month that has enough presences learns."""
+    warm_37v_k: Positive = 265
+    """A borrowed model maps no snow in a brighter cell."""
 
 
 class Anchored(Ensemble):
@@ -65,7 +70,11 @@ class Anchored(Ensemble):
     warm_37v_k: Positive = 265
     """A cell this bright, without scattering, is an anchor of bare ground."""
     station_range_km: Positive = 150
-    """A station's word fades by 1/e over this distance."""
+    """A station's vote fades by 1/e over this distance."""
+    vote_weight: NotNegative = 2.5
+    """The log-odds that unanimous stations nearby add to the networks' score, or take from it."""
+    fade_days: int = Field(default=10, ge=0, le=28)
+    """Each month's model takes over from the one before in so many days."""
 
 
 class Threshold(Section):
