@@ -12,4 +12,6 @@ resources:
 group-components:
   - inputs-{year}=1000
   - products-{year}=1000
-  - corrected-{year}=1000
+  - filled-{year}=1000
+  - winters=16
+  - sums=16

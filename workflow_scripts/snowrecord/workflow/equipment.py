@@ -10,10 +10,23 @@ from snakemake.io import strip_wildcard_constraints
 
 from snowrecord.workflow.code import code_digest, method_file
 
-# On a cluster, a year's jobs are submitted in phases. A job of all years, such as a training or
-# the fit of the bias, may lie between two phases, but never within one.
-INPUT_RULES = ("simulate_radiometer", "simulate_ground", "grid_radiometer", "judge_stations")
-AFTER_BIAS_RULES = ("correct_swe", "summarise_swe")
+# On a cluster, jobs are submitted in phases. A job that reads the year before, or a job of all
+# years, may lie between two phases but never within one, or each year would wait for the last.
+# A year's jobs of one phase go together, and the short last phases take several years at once.
+PHASES = {
+    "inputs-{year}": (
+        "simulate_radiometer",
+        "simulate_ground",
+        "grid_radiometer",
+        "judge_stations",
+        "train_cover",
+        "train_pbl",
+    ),
+    "filled-{year}": ("fill_cover", "fill_ims", "retrieve_swe", "retrieve_uncorrected_swe"),
+    "winters": ("date_seasons",),
+    "sums": ("correct_swe", "summarise_swe"),
+}
+OTHER_PHASE = "products-{year}"
 
 
 def equip(
@@ -36,7 +49,7 @@ def equip(
         rule.conda_env = rule.conda_env or str(root / "envs" / "snowrecord.yaml")
 
 
-def group_by_year(workflow: Any, root: Path, bias_correction: bool) -> None:
+def group_by_year(workflow: Any, root: Path) -> None:
     """Have a cluster run the stale jobs of each year and phase as one submission.
 
     The profile's `group-components` name these groups. A workstation takes no notice of them.
@@ -45,12 +58,8 @@ def group_by_year(workflow: Any, root: Path, bias_correction: bool) -> None:
         # A group would take a local rule to the cluster. `is_local` cannot tell this early.
         if "year" not in rule.wildcard_names or rule.name in workflow._localrules or rule.group:
             continue
-        if rule.name.endswith(INPUT_RULES):
-            rule.group = "inputs-{year}"
-        elif bias_correction and rule.name.endswith(AFTER_BIAS_RULES):
-            rule.group = "corrected-{year}"
-        else:
-            rule.group = "products-{year}"
+        phases = (phase for phase, names in PHASES.items() if rule.name.endswith(names))
+        rule.group = next(phases, OTHER_PHASE)
 
 
 def _our_rules(rules: Iterable[Any], root: Path) -> dict[Any, Path]:
