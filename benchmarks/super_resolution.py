@@ -101,6 +101,7 @@ def errors_mm(seed: int, method: str = "assimilation") -> dict[str, float]:
         state=np.full(reports_mm.shape, State.SNOW),
         representative=at >= 0,
         clearance_day=blank[0],
+        pack_end_day=blank[0],
     )
     terrain = Terrain(stem_volume, forest, *np.zeros((4, len(fine))), tree_cover=0.8 * forest)
     given = SomeDays({0: tb_k}, SSMI), settings
