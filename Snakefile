@@ -30,7 +30,7 @@ include: "rules/report.smk"
 
 
 equip(workflow.rules, ROOT, RESULTS, method_of)
-group_by_year(workflow, ROOT, settings.swe.bias_correction)
+group_by_year(workflow, ROOT)
 
 
 rule all:
@@ -58,6 +58,12 @@ rule cover:
     input:
         COVER_FILES,
         FILLED_COVER_FILES,
+
+
+rule seasons:
+    """The snow seasons alone."""
+    input:
+        SEASON_FILES,
 
 
 rule swe:

@@ -10,6 +10,8 @@ COVER_RUNS = {"method": settings.cover.methods, "node": COVER_NODES}
 COVER_FILES = expand(COVER, **COVER_RUNS, year=YEARS)
 FILLED_COVER = f"{RESULTS}/cover_filled/{{node}}/{{year}}.nc"
 FILLED_COVER_FILES = expand(FILLED_COVER, node=COVER_NODES, year=YEARS)
+SEASONS = f"{RESULTS}/seasons/{{node}}/{{year}}.nc"
+SEASON_FILES = expand(SEASONS, node=COVER_NODES, year=YEARS)
 COVER_MODELS = "models/{method}/{node}/{year}.nc"
 STABILITY_YEAR = settings.cover.stability_day.year if settings.cover.stability_day else YEARS[-1]
 # Southern cells take the north's models if there are any: this run's own, or another's.
@@ -51,6 +53,7 @@ rule segment_cover:
         brightness=brightness("cover"),
         stations=station_tables(),
         models=f"{settings.cover.models_from or RESULTS}/{COVER_MODELS}",
+        models_before=of_year_before(f"{settings.cover.models_from or RESULTS}/{COVER_MODELS}"),
     output:
         cover=COVER,
     wildcard_constraints:
@@ -96,6 +99,19 @@ rule fill_cover:
         settings=setting(settings.cover.filling),
     script:
         "../workflow_scripts/cover/fill_cover.py"
+
+
+rule date_seasons:
+    """Find the start, the end and the length of the winter that ends in this year."""
+    input:
+        filled=FILLED_COVER,
+        filled_before=of_year_before(FILLED_COVER),
+    output:
+        seasons=SEASONS,
+    resources:
+        **needs(500, 3),
+    script:
+        "../workflow_scripts/cover/date_seasons.py"
 
 
 rule composite_cover:

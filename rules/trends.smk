@@ -1,6 +1,6 @@
 # Stage 8: regress the records on the year.
 
-from snowrecord.settings.trends import Regression
+from snowrecord.settings.trends import SEASON_QUANTITIES, Regression
 
 REGRESSION = settings.trends.model_dump(include=set(Regression.model_fields))
 
@@ -43,6 +43,23 @@ rule regress_cover:
         data=data(settings.cover.rutgers),
     script:
         "../workflow_scripts/trends/regress_cover.py"
+
+
+rule regress_seasons:
+    """Regress the snow season on the winter: in each cell, overall and at the sites."""
+    input:
+        products=fill(SEASONS, year=YEARS),
+    output:
+        maps=fill(f"{RESULTS}/trends/seasons_{{name}}_{{node}}.nc", name=SEASON_QUANTITIES),
+        means=f"{RESULTS}/trends/seasons_mean_{{node}}.csv",
+        trends=f"{RESULTS}/trends/seasons_trend_{{node}}.csv",
+    resources:
+        **needs(300, 5),
+    params:
+        quantities=setting({name: (words, "day") for name, words in SEASON_QUANTITIES.items()}),
+        settings=setting(settings.trends.model_dump(exclude={"correction"})),
+    script:
+        "../workflow_scripts/trends/regress_winters.py"
 
 
 rule regress_swe:

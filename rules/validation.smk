@@ -33,6 +33,20 @@ rule validate_cover:
         "../workflow_scripts/validation/validate_cover.py"
 
 
+rule validate_seasons:
+    """Score the snow season against held-out stations."""
+    input:
+        products=SEASON_FILES,
+        tables=station_tables(YEARS),
+    output:
+        scores=f"{RESULTS}/validation/seasons.csv",
+        pairs=f"{RESULTS}/validation/season_pairs.csv",
+    resources:
+        **needs(500, 5),
+    script:
+        "../workflow_scripts/validation/validate_seasons.py"
+
+
 rule validate_swe:
     """Score snow water equivalent and depth against held-out stations and snow courses."""
     input:

@@ -85,12 +85,16 @@ class Reader:
         if not self._variable(name).is_map:
             stored = self.stored(name, at)
         elif isinstance(cells, Band):
-            stored = cells.cells.from_map(self.stored(name, (at, cells.rows, slice(None))))
+            stored = self.packed(name, at, cells)
         else:
             image = self.stored(name, at)
             index = self._land_index if cells is None else self._land_index[cells]
             stored = image.reshape(*image.shape[:-2], -1).take(index, axis=-1)
         return self.unpacked(name, stored)
+
+    def packed(self, name: str, at: Any, band: Band) -> Array:
+        """A band's land cells of a map, as the file stores them."""
+        return band.cells.from_map(self.stored(name, (at, band.rows, slice(None))))
 
     @cached_property
     def _land_index(self) -> Array:

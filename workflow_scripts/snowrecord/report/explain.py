@@ -64,7 +64,7 @@ def _panels_of(cell: CellYear) -> dict[Panel, float]:
     if dates:
         heights_in[panels.draw_dates] = 0.36 * len(dates)
     if covers:
-        heights_in[panels.draw_cover] = max(0.22 * len(covers), 3 * LEGEND_ROW_IN)
+        heights_in[panels.draw_cover] = max(0.22 * (len(covers) + 1), 3 * LEGEND_ROW_IN)
     if swes:
         flags = np.unique([each.values["flag"] for each in swes])
         heights_in[panels.draw_swe] = 1.2

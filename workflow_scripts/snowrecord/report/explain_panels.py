@@ -17,6 +17,7 @@ from snowrecord.radiometer.seasons import days_of
 from snowrecord.report.drawing import BLUE, GREEN, NO_SNOW, ORANGE, PURPLE, SKY, UNKNOWN, VERMILION
 from snowrecord.report.explain_reading import CellYear, Estimate, Station
 from snowrecord.stations.table import State
+from snowrecord.statistics.packs import SeasonQuality
 from snowrecord.swe.flags import SweFlag
 
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
@@ -152,7 +153,25 @@ def _draw_strips(axes: Axes, rows: list[tuple[str, Array]], key: Key, missing: s
 def draw_cover(axes: Axes, cell: CellYear) -> None:
     axes.set_title("Snow cover", loc="left")
     rows = [(each.label, each.values["snow_cover"]) for each in cell.estimates["cover"]]
+    filled = cell.estimates["cover_filled"]
+    rows += [(f"{each.label}, filled", each.values["snow_cover"]) for each in filled]
     _draw_strips(axes, rows, COVER_KEY, "not mapped")
+    if cell.estimates["seasons"]:
+        _mark_season(axes, cell, row=len(rows) - 1)
+
+
+def _mark_season(axes: Axes, cell: CellYear, row: int) -> None:
+    """Those starts and ends of this winter and the next that fall in the year."""
+    day_count, told = len(days_of(cell.year)), []
+    for name, offset in (("seasons", 0), ("next season", day_count)):
+        for season in cell.estimates.get(name, [])[:1]:
+            for key, verb, marker in (("start_day", "starts", ">"), ("end_day", "ends", "s")):
+                if 1 <= (day := float(season.values[key]) + offset) <= day_count:
+                    axes.plot(day, row, marker, color="black", ms=5)
+                    told.append(f"{verb} {day_in_words(day, cell.year)}")
+    quality = _in_words(SeasonQuality(int(cell.estimates["seasons"][0].values["quality"])))
+    dates = ", ".join(told) or "has no date in this year"
+    axes.set_title(f"The season {dates}; flag: {quality}", loc="right", size=8)
 
 
 def draw_swe(axes: Axes, cell: CellYear) -> None:

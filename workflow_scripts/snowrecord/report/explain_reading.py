@@ -24,6 +24,8 @@ NODES = ("morning", "evening")
 VARIABLES = {
     "clearance": ("clearance_day", "onset_day", "uncertainty", "quality"),
     "cover": ("snow_cover",),
+    "cover_filled": ("snow_cover",),
+    "seasons": ("start_day", "end_day", "quality"),
     "swe": ("swe", "swe_std", "swe_corrected", "flag"),
 }
 STATION_VARIABLES = ("snow_depth_mm", "state", "clearance_day", "held_out", "representative")
@@ -106,6 +108,11 @@ def read_cell_year(
         chosen = [path for path in each if path.parent.name == node] or each
         found = (_estimate(path, product, latitude, longitude, node) for path in chosen)
         estimates[product] = [estimate for estimate in found if estimate]
+    # The autumn of this year belongs to the winter that ends in the next.
+    for path in paths["seasons"][:1]:
+        if (following := path.with_stem(str(year + 1))).is_file():
+            found_next = _estimate(following, "seasons", latitude, longitude, node)
+            estimates["next season"] = [found_next] if found_next else []
     simulated = any(read_provenance(path)["simulated"] for path in every)
     series = _series(folder / "work", cells, cell, year, node)
     stations = _nearest_stations(folder / "stations" / f"{year}.nc", *centre)

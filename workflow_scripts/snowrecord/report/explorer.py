@@ -100,6 +100,17 @@ def _layers(run: Run) -> list[Layer]:
         )
         for p in run.series("snow_days/*/*")[:1]
     ]
+    layers += [
+        Layer(
+            "Length of the snow season",
+            "days",
+            "days",
+            "duration_days",
+            p,
+            run.folder / f"trends/seasons_duration_days_{p[0].parent.name}.nc",
+        )
+        for p in run.series("seasons/*")[:1]
+    ]
     return layers + [
         Layer(
             "March SWE",

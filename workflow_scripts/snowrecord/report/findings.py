@@ -14,7 +14,7 @@ from snowrecord.validation.swe import RIVAL, rival_of
 
 SIMULATED = "SIMULATED DATA. This shows that the workflow runs, not how accurate it is."
 # What a falling and a rising series did.
-CHANGES = {"clearance": ("became earlier", "became later")}
+CHANGES = {"clearance": ("became earlier", "became later"), "seasons": ("shrank", "grew")}
 PUBLISHED_TRENDS = {"clearance": published.CLEARANCE_TRENDS}
 
 
@@ -31,7 +31,7 @@ def findings(run: Run) -> list[Finding]:
         for series in headlines(run)
     ]
     found += _peak_mass(run)
-    skill = [*_clearance_skill(run), *_cover_skill(run), *_swe_skill(run)]
+    skill = [*_clearance_skill(run), *_cover_skill(run), *_season_skill(run), *_swe_skill(run)]
     if not skill:
         skill = [("No held-out station could be compared, so this run's skill is unknown.", "")]
     return found + [Finding("Skill at held-out stations", *pair) for pair in skill]
@@ -127,6 +127,17 @@ def _cover_skill(run: Run) -> Iterator[tuple[str, str]]:
                 f"{sentence}, with a balanced accuracy of {row.balanced_accuracy:.2f} and a "
                 f"balanced kappa of {row.balanced_kappa:.2f}.",
                 published.COVER_SKILL,
+            )
+
+
+def _season_skill(run: Run) -> Iterator[tuple[str, str]]:
+    for path in run.filled("validation/seasons.csv"):
+        for _, row in run.read(path).query("quantity == 'end_day' and count > 1")[:1].iterrows():
+            yield (
+                f"The end of the snow season is on average {row.mean_absolute_days:.1f} days from "
+                f"the stations' ({row['count']:,} station-years; {percent(row.dated_share)} got a "
+                "date).",
+                "",
             )
 
 

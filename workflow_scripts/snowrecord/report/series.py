@@ -1,4 +1,4 @@
-"""The three yearly series that sum up a run: clearance date, spring extent and March mass."""
+"""The yearly series that sum up a run: clearance date, extent, season and March mass."""
 
 from calendar import month_name
 from pathlib import Path
@@ -24,7 +24,12 @@ class Headline(NamedTuple):
 
 def headlines(run: Run) -> list[Headline]:
     """Of each product's leading method and node."""
-    makers = {"clearance_trend": _clearance, "extent_trend": _extent, "mass_trend": _mass}
+    makers = {
+        "clearance_trend": _clearance,
+        "extent_trend": _extent,
+        "seasons_trend": _season,
+        "mass_trend": _mass,
+    }
     return [
         make(run, path)
         for prefix, make in makers.items()
@@ -76,6 +81,17 @@ def _extent(run: Run, path: Path) -> Headline:
     month = int(distance_km2.fillna(float("inf")).idxmin())
     name = f"{month_name[month]} snow extent"
     return Headline("cover", name, "km²", extent_km2[month], trends.loc[month], source)
+
+
+def _season(run: Run, path: Path) -> Headline:
+    """The first winter has no autumn, so it is not counted as an incomplete one."""
+    source = path.with_name(path.name.replace("seasons_trend", "seasons_mean"))
+    overall = "quantity == 'duration_days' and site == 'all'"
+    yearly = run.read(source).query(overall).drop_duplicates("year").set_index("year")["mean"]
+    if pd.isna(yearly.iloc[0]):
+        yearly = yearly.iloc[1:]
+    trend = run.read(path).query(overall).iloc[0]
+    return Headline("seasons", "length of the snow season", "days", yearly, trend, source)
 
 
 def _mass(run: Run, path: Path) -> Headline:

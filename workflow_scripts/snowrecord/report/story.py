@@ -19,6 +19,7 @@ from snowrecord.report.lineage import lineage
 from snowrecord.report.parts import Part, Run, data_address
 from snowrecord.report.references import references
 from snowrecord.report.rivers import rivers
+from snowrecord.report.seasons import seasons
 from snowrecord.report.studies import studies
 
 SKILL = "Skill at held-out stations"
@@ -33,6 +34,7 @@ TABS: dict[str, dict[str, Callable[[Run], Iterator[Part]]]] = {
         "Maps and extent": cover.cover,
         "Trends": trends.cover_trends,
         SKILL: validation.cover_skill,
+        "The snow season": seasons,
         "Comparison with other maps": references,
     },
     "Snow water equivalent": {

@@ -35,44 +35,46 @@ STEPS = (
 
 def clearance_trends(run: Run) -> Iterator[Part]:
     """Of the mean date, each cell, the sites and the stations."""
-    yield from _headline(run, "clearance")
-    yield from _maps(run, "clearance", "snow clearance", "days")
+    yield from headline_chart(run, "clearance")
+    yield from trend_maps(run, "clearance", "snow clearance", "days")
     for path in run.matching("trends/clearance_*.nc")[:1]:
         yield from _missing_years(run, path)
     if paths := run.matching("trends/clearance_trend_*.csv"):
         every = read_tables(paths)
         title = "Trend of the mean clearance date"
-        yield from _table(run, every, every, title, "days", ["method", "node"])
+        yield from trend_table(run, every, every, title, "days", ["method", "node"])
     for path in run.filled("trends/sites_*.csv")[:1]:
         beside = run.read(path).merge(published.SITES, how="left")
         title = "Trends at the sites, beside those of Takala et al. 2009 for 1979–2007"
-        yield from _table(run, path, beside, title, "days", ["site"])
+        yield from trend_table(run, path, beside, title, "days", ["site"])
     for path in run.filled("trends/stations_*.csv")[:1]:
         yield from _stations(run, path)
 
 
 def cover_trends(run: Run) -> Iterator[Part]:
     """Of each month's extent, and of each cell's snow days."""
-    yield from _headline(run, "cover")
-    yield from _maps(run, "snow_days", "snow days", "days")
+    yield from headline_chart(run, "cover")
+    yield from trend_maps(run, "snow_days", "snow days", "days")
     for path in run.matching("trends/extent_trend_*.csv")[:1]:
         months = run.read(path).assign(month=lambda table: [month_name[m] for m in table.month])
-        yield from _table(run, path, months, "Trend of each month's snow extent", "km²", ["month"])
+        yield from trend_table(
+            run, path, months, "Trend of each month's snow extent", "km²", ["month"]
+        )
 
 
 def swe_trends(run: Run) -> Iterator[Part]:
     """Of March's mass, and of each cell's March SWE."""
-    yield from _headline(run, "swe")
-    yield from _maps(run, "march_swe", "March SWE", "mm")
+    yield from headline_chart(run, "swe")
+    yield from trend_maps(run, "march_swe", "March SWE", "mm")
     for path in run.matching("trends/mass_trend_*.csv")[:1]:
-        yield from _table(run, path, run.read(path), "Trend of March snow mass", "Gt", [])
+        yield from trend_table(run, path, run.read(path), "Trend of March snow mass", "Gt", [])
     for path in run.matching("trends/march_mass_*.csv")[:1]:
         if len(mass := run.read(path).dropna(subset="mass_gt")):
             caption = "The trend is of the mass plus the usual mass of the unknown land."
             yield run.table(path, "March snow mass by year", caption, mass)
 
 
-def _headline(run: Run, product: str) -> Iterator[Part]:
+def headline_chart(run: Run, product: str) -> Iterator[Part]:
     for series in headlines(run):
         left_out = run.settings["trends"]["leave_out"]
         yearly = series.yearly.drop(left_out, errors="ignore").dropna()
@@ -94,7 +96,7 @@ def _headline(run: Run, product: str) -> Iterator[Part]:
         yield run.figure(figure, f"The {series.name}", caption, data=series.source)
 
 
-def _maps(run: Run, prefix: str, quantity: str, unit: str) -> Iterator[Part]:
+def trend_maps(run: Run, prefix: str, quantity: str, unit: str) -> Iterator[Part]:
     for path in run.matching(f"trends/{prefix}_*.nc")[:1]:
         label = ", ".join(path.stem.removeprefix(f"{prefix}_").split("_"))
         with Reader(path) as file:
@@ -142,20 +144,21 @@ def _missing_years(run: Run, path: Path) -> Iterator[Part]:
     )
 
 
-def _table(
+def trend_table(
     run: Run,
     source: Path | pd.DataFrame,
     trends: pd.DataFrame,
     title: str,
     unit: str,
     keys: list[str],
+    mean_header: str = "",
 ) -> Iterator[Part]:
     """The rows that have a trend, with each interval in one column."""
     trends = trends.dropna(subset="slope")
     if trends.empty:
         return
     shown = trends[[*keys, "year_count"]].copy()
-    shown["mean_day" if unit == "days" else "mean"] = trends["mean"]
+    shown[mean_header or ("mean_day" if unit == "days" else "mean")] = trends["mean"]
     steps = trends.filter(regex="^step_")
     for ending in ("", "_with_steps") if len(steps.columns) else ("",):
         shown[f"slope{ending}"] = trends[f"slope{ending}"]
