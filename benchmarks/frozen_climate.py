@@ -25,6 +25,7 @@ from snowrecord.arrays import Array, mean_of_known
 from snowrecord.clearance.gaps import fill_gaps
 from snowrecord.clearance.series import date_series
 from snowrecord.cover import anchored
+from snowrecord.cover.filling import fill_through_time, odds_of_snow
 from snowrecord.cover.learning import Inputs
 from snowrecord.cover.segment import Segmenter, snow_cover
 from snowrecord.earth.cells import Cells, Surface
@@ -129,20 +130,21 @@ def clearance_days(cube: Cube, settings: Settings) -> Array:
     ]
 
 
-def daily_cover(world: World, cube: Cube, year: int, settings: Settings) -> Array:
-    """(day, cell)"""
+def daily_cover(world: World, cube: Cube, year: int, settings: Settings) -> tuple[Array, Array]:
+    """As observed, and filled through time; both (day, cell)."""
     land = world.cells, world.water_fraction, world.landscape
     stations, chosen = world.stations(year).not_held_out(), settings.cover.anchored
     inputs = Inputs(year, *land, cube, stations, False, settings.cover_channels)
     models, plan = anchored.train_year(inputs, chosen), anchored.mapping(inputs, chosen)
     segmenter = Segmenter(models, inputs, plan, chosen.presence_above_mm, settings.cover.threshold)
     percent = dict(segmenter.probabilities(slice(0, cube.cell_count), iter(range(len(cube.days)))))
-    cover = np.full((len(cube.days), cube.cell_count), np.nan)
+    cover, odds = np.full((2, len(cube.days), cube.cell_count), np.nan, np.float32)
     for day, facts in segmenter.thresholds():
         cover[day] = np.where(
             np.isnan(percent[day]), np.nan, snow_cover(percent[day], facts, np.array(False))
         )
-    return cover
+        odds[day] = odds_of_snow(percent[day] / 100, facts.get("threshold", np.nan))
+    return cover, fill_through_time(odds, settings.cover.filling).snow_cover
 
 
 def march_swe_mm(
@@ -172,14 +174,14 @@ def trends(
             dates.append(clearance_days(cube, settings))
             sensors[year] = cube.season_sensor(np.zeros(1, int))
             if with_totals:
-                cover = daily_cover(world, cube, year, settings)
+                cover, filled = daily_cover(world, cube, year, settings)
                 shares = [mean_of_known(cover[months_of(year) == m], axis=0) for m in range(1, 13)]
                 monthly.append(np.where(np.isnan(shares), np.nan, np.greater_equal(shares, 0.5)))
-                marches.append(march_swe_mm(world, cube, year, dates[-1], cover, settings))
+                marches.append(march_swe_mm(world, cube, year, dates[-1], filled, settings))
         truths.append(ground.truth(world.cells, year, world.simulation)["clearance_day"])
         typical = world.stations(year)[world.stations(year).representative]
         pair = {"station": typical.identifier, "cell": typical.cell, "held_out": typical.held_out}
-        pair |= {"observed_day": typical.clearance_day, "estimated_day": dates[-1][typical.cell]}
+        pair |= {"observed_day": typical.pack_end_day, "estimated_day": dates[-1][typical.cell]}
         pairs.append(pd.DataFrame(pair).assign(year=year))
 
     correction = sensor_correction(pd.concat(pairs), pd.Series(sensors), settings.trends)

@@ -22,6 +22,14 @@ AFTER_DATES = {
 } | REPORT
 
 
+AFTER_COVER = {
+    "regress_cover/hall-morning",
+    "validate_cover",
+    "regress_seasons/morning",
+    "validate_seasons",
+} | REPORT
+
+
 def jobs(rule, nodes=("morning", "evening"), years=(2001, 2002)):
     return {f"{rule}-{node}-{year}".replace("/-", "/") for node in nodes for year in years}
 
@@ -88,10 +96,8 @@ def test_one_year_added(run):
     run.settings["years"] = [2001, 2003]
     stale = run.stale()
     assert jobs("detect_melt/time-series", years=[2003]) <= stale
-    assert {job for job in stale if not job.endswith("2003")} == AFTER_DATES | {
-        "regress_cover/hall-morning",
-        "validate_cover",
-        "summarise_coverage",
+    assert {job for job in stale if not job.endswith("2003")} == AFTER_DATES | AFTER_COVER | {
+        "summarise_coverage"
     }
 
 
@@ -122,12 +128,13 @@ def test_a_function_changed_that_is_imported_only_indirectly(run):
     edit(
         run, "snowrecord/radiometer/dry_snow.py", "> limits.min_depth_mm", ">= limits.min_depth_mm"
     )
-    after = {"regress_cover/hall-morning", "validate_cover"} | REPORT
     assert (
         run.stale()
         == jobs("apply_cover_rule/hall", ["morning"])
         | jobs("composite_cover/hall", ["morning"])
-        | after
+        | jobs("fill_cover/", ["morning"])
+        | jobs("date_seasons/", ["morning"])
+        | AFTER_COVER
     )
 
 

@@ -127,6 +127,8 @@ class MonthModel:
 def nearest_month(
     models: Mapping[int, MonthModel], month: int, channels: Collection[str]
 ) -> int | None:
-    """The month itself, or the nearest one whose model can run on these channels."""
+    """Of those whose model can run on these channels: the month, the year, or the nearest."""
     able = [other for other, model in models.items() if set(model.channels) <= set(channels)]
+    if month not in able and WHOLE_YEAR in able:
+        return WHOLE_YEAR
     return min(able, key=lambda m: (min((m - month) % 12, (month - m) % 12), m), default=None)

@@ -20,13 +20,17 @@ from snowrecord.statistics.networks import fit_networks
 
 
 def train_year(inputs: Inputs, settings: Pbl) -> dict[int, MonthModel]:
-    """A model for each month, from 1, that has something to learn; or one for the year."""
+    """A model for each month, from 1, that has something to learn, and one for the whole year.
+
+    The last serves the other months. The nearest month's would not do: October has never seen the
+    deep, cold snow of January.
+    """
     stations = inputs.stations[~inputs.transferred(inputs.stations.latitude)]
 
     def train(month: int, wanted: Array) -> dict[int, MonthModel]:
         days = np.flatnonzero(wanted)
         channels = usual_channels(inputs.has_channel, days)
-        if not channels or not can_learn(stations.on_days(days), settings):
+        if not channels:
             return {}
         tb_k = inputs.brightness.at_cells(stations.cell, days)
         tb_k = {channel: tb_k[channel] for channel in channels}
@@ -38,8 +42,11 @@ def train_year(inputs: Inputs, settings: Pbl) -> dict[int, MonthModel]:
     months = months_of(inputs.year)
     models: dict[int, MonthModel] = {}
     for month in progress(range(1, 13), "months"):
-        models |= train(month, months == month)
-    return models or train(WHOLE_YEAR, months > 0)
+        if can_learn(stations.on_days(np.flatnonzero(months == month)), settings):
+            models |= train(month, months == month)
+    if 0 < len(models) < 12 or (not models and can_learn(stations, settings)):
+        models |= train(WHOLE_YEAR, months > 0)
+    return models
 
 
 def can_learn(stations: Stations, settings: Pbl) -> bool:
