@@ -4,7 +4,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from snowrecord.archives.references.climate_model import ModelSnow, model_files
+from snowrecord.archives.references.climate_model import ModelSnow
 from snowrecord.clearance.observed import model_clearance_days
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.pairs import station_dates
@@ -47,7 +47,7 @@ def compare_model(
     provenance: Provenance,
 ) -> None:
     model = ModelSnow(settings)
-    for path in model_files(settings):
+    for path in model.files:
         provenance.add_source(path)
     land = read_cells(products[0])
     model_cell = model_cell_of(land, model.latitude, model.longitude)

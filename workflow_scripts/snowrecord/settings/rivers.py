@@ -1,27 +1,26 @@
 """Settings of the rivers whose discharge is modelled."""
 
-import re
-import unicodedata
-from typing import Annotated
+from typing import Literal
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import Field
 
 from snowrecord.settings.section import (
     Count,
+    FileName,
     Latitude,
+    NamedApart,
     Positive,
     Seed,
     Several,
+    Share,
     UserPath,
     YearSpan,
 )
 from snowrecord.settings.stations import TableFormat
 
-FILE_NAME = re.compile(r"[^\W_][\w .-]{0,59}")
-
 
 class River(TableFormat):
-    name: str
+    name: FileName
     """Names its files, and its basin in `swe.basins`."""
     path: UserPath
     """A daily table of `date, precipitation_mm, temperature_c, discharge_m3_s`, and optionally
@@ -37,6 +36,9 @@ class River(TableFormat):
     model_error: Positive = 0.5
     """The uncertainty of the modelled SWE, as a share of it. The larger it is, the more closely
     the observed SWE is followed."""
+    swe_weight: Share | Literal["auto"] = "auto"
+    """The share of the correction by SWE that is made. With `auto`, the discharge of left-out
+    calibration years decides it."""
     members: Count = Field(default=4, le=100)
     """Calibrations whose discharge is averaged. Each takes some seconds."""
     generations: Count = 40
@@ -44,25 +46,5 @@ class River(TableFormat):
     seed: Seed = 0
     """Of those searches."""
 
-    @field_validator("name")
-    @classmethod
-    def _fit_for_a_file(cls, name: str) -> str:
-        name = unicodedata.normalize("NFC", name)
-        if not FILE_NAME.fullmatch(name):
-            raise ValueError(
-                "it names a file, so use up to 60 letters and digits, with . _ - or spaces "
-                "between them"
-            )
-        return name
 
-
-def _named_apart(rivers: list[River]) -> list[River]:
-    # Some file systems ignore letter case.
-    names = [river.name.casefold() for river in rivers]
-    for river in rivers:
-        if names.count(river.name.casefold()) > 1:
-            raise ValueError(f"two rivers are called {river.name!r}; give each its own name")
-    return rivers
-
-
-Rivers = Annotated[Several[River], AfterValidator(_named_apart)]
+Rivers = NamedApart[River]

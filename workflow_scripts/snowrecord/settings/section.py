@@ -1,5 +1,7 @@
 """What all sections of the settings share."""
 
+import re
+import unicodedata
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
@@ -8,6 +10,7 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 Item = TypeVar("Item")
+FILE_NAME = re.compile(r"[^\W_][\w .-]{0,59}")
 
 
 class Section(BaseModel):
@@ -81,6 +84,24 @@ def _absolute(path: Path) -> Path:
         raise ValueError("there is no such home folder; write the path in full") from None
 
 
+def _fit_for_a_file(name: str) -> str:
+    name = unicodedata.normalize("NFC", name)
+    if not FILE_NAME.fullmatch(name):
+        raise ValueError(
+            "it names a file, so use up to 60 letters and digits, with . _ - or spaces between them"
+        )
+    return name
+
+
+def _named_apart(entries: list[Any]) -> list[Any]:
+    # Some file systems ignore letter case.
+    names = [entry.name.casefold() for entry in entries]
+    for entry in entries:
+        if names.count(entry.name.casefold()) > 1:
+            raise ValueError(f"two entries are called {entry.name!r}; give each its own name")
+    return entries
+
+
 def _web_address(url: str) -> str:
     parts = urlsplit(url)
     if parts.scheme not in ("http", "https") or not parts.hostname:
@@ -102,3 +123,5 @@ Count = Annotated[int, Field(ge=1)]
 Seed = Annotated[int, Field(ge=0, lt=2**31)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=360)]
+FileName = Annotated[str, AfterValidator(_fit_for_a_file)]
+NamedApart = Annotated[Several[Item], AfterValidator(_named_apart)]

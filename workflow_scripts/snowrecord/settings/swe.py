@@ -1,12 +1,14 @@
 """Settings of the snow water equivalent retrieval. † marks a value taken on trust."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import Field
 
 from snowrecord.settings.dry_snow import DrySnow, HSaf
 from snowrecord.settings.section import (
     Count,
+    FileName,
+    NamedApart,
     Nodes,
     NotNegative,
     Positive,
@@ -29,15 +31,16 @@ METHODS = {
 }
 LEARNING_METHODS = [method for method, learns in METHODS.items() if learns]
 METHODS_WITH_SLOW_FIELDS = ("assimilation", "background")
-GLOBSNOW_MODEL_ERROR_K, GLOBSNOW_DEEPEST_SHARE = 1.5, 0.015
+GLOBSNOW_MODEL_ERROR_K, GLOBSNOW_DEEPEST_SHARE, GLOBSNOW_DENSITY_G_CM3 = 1.5, 0.015, 0.24
 Method = Literal[*METHODS]  # type: ignore[valid-type]
-Density = Annotated[float, Field(ge=0.05, le=0.6)]
+AnySection = TypeVar("AnySection", bound=Section)
+GramsPerCm3 = Annotated[float, Field(ge=0.05, le=0.6)]
 
 
 class Emission(Section):
     temperature_k: float = Field(default=268.15, ge=200, le=273.15)
     """† Of snow, ground, forest and air."""
-    density_g_cm3: Density = 0.24
+    density_g_cm3: GramsPerCm3 = 0.24
     """Of the snow that the model sees. It has no part in turning depth to water."""
     soil_permittivity: tuple[Positive, NotNegative] = (6, 1)
     """† Real part and loss."""
@@ -73,15 +76,19 @@ class StationFilter(Section):
     """A report this far from its nine days' median is replaced by that. GlobSnow has 0.2 (†)."""
 
 
-class Retrieval(Section):
-    density_g_cm3: Density | Literal["seasonal"] = 0.24
-    """Snow density, or `seasonal`."""
-    monthly_density_g_cm3: list[Density] = Field(
+class Density(Section):
+    density_g_cm3: GramsPerCm3 | Literal["history", "seasonal"] = "history"
+    """What turns depth into water: each cell's own `history` of depth, a `seasonal` density, or a
+    number. The method `globsnow` has 0.24 unless this is given."""
+    monthly_density_g_cm3: list[GramsPerCm3] = Field(
         default=[0.21, 0.23, 0.25, 0.29, 0.33, 0.35, 0.35, 0.25, 0.16, 0.16, 0.18, 0.20],
         min_length=12,
         max_length=12,
     )
     """† For `seasonal`: mid-January to mid-December, shifted by half a year in the south."""
+
+
+class Retrieval(Density):
     first_guess: Literal["radiometer", "landscape", "none"] = "radiometer"
     """What shapes the map far from stations: the radiometer and the landscape, or the landscape
     alone. With `none`, the background is GlobSnow's ordinary kriging."""
@@ -120,10 +127,16 @@ class Retrieval(Section):
 
     def of(self, method: str) -> "Retrieval":
         """For `globsnow`, whatever the user has not chosen is as published."""
-        if method != "globsnow" or "deepest_share" in self.stations.model_fields_set:
+        if method != "globsnow":
             return self
-        stations = self.stations.model_copy(update={"deepest_share": GLOBSNOW_DEEPEST_SHARE})
-        return self.model_copy(update={"stations": stations})
+        stations = _unless_given(self.stations, deepest_share=GLOBSNOW_DEEPEST_SHARE)
+        published = _unless_given(self, density_g_cm3=GLOBSNOW_DENSITY_G_CM3)
+        return published.model_copy(update={"stations": stations})
+
+
+def _unless_given(section: AnySection, **values: float) -> AnySection:
+    unset = {name: values[name] for name in values.keys() - section.model_fields_set}
+    return section.model_copy(update=unset)
 
 
 class Rasters(Section):
@@ -155,6 +168,15 @@ class SuperResolution(Section):
     """Width of the moving window."""
 
 
+class SweReference(Section):
+    name: FileName
+    """Names its rows, its map and its figures."""
+    path: UserPath
+    """A CF NetCDF file of snow water equivalent, or a folder of them."""
+    variable: str | None = None
+    """By default the one whose `standard_name` is a snow amount."""
+
+
 class Swe(Section):
     methods: Several[Method] = Field(default=["assimilation"], min_length=1)
     """The first one makes `swe/<node>/<year>.nc`. `globsnow` is the method as published. `chang`
@@ -163,6 +185,8 @@ class Swe(Section):
     """By default the morning, or the evening if the run has no other node."""
     courses: Several[StationSource] = Field(default_factory=list)
     """Snow courses to validate against, each given like an entry of `stations`."""
+    references: NamedApart[SweReference] = Field(default_factory=list)
+    """Other gridded products to compare the first method with."""
     snow_mask: Literal["cover", "ims"] = "cover"
     """What says where there is snow: our own cover, or the IMS of `cover.references`."""
     bias_correction: bool = False
