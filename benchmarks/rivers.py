@@ -18,7 +18,7 @@ from snowrecord.settings.rivers import River
 # The first half of the tables. Give another first and last year as arguments.
 CALIBRATION_YEARS = (1981, 2001)
 DRAWS = 10
-SCORES = ["nse", "kge", "volume_error", "forecast_volume_error"]
+SCORES = ["swe_weight", "nse", "kge", "volume_error", "forecast_volume_error"]
 
 
 def real_basin(data: Path, name: str, **settings: object) -> Basin:

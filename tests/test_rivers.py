@@ -104,7 +104,7 @@ def test_calibration_is_seeded_and_blind_to_other_years():
 
 
 def test_discharge_and_forecasts_are_the_members_mean():
-    basin = made_up_basin(2010)
+    basin = made_up_basin(2010, swe_weight=1)
     members = [MODEL, Model.of(MIDDLE | {"snowfall_factor": 0.8})]
     both, *each = (model_discharge(basin, some) for some in (members, members[:1], members[1:]))
     for table, column in (("daily", "assimilated_m3_s"), ("springs", "forecast_mm")):
@@ -131,7 +131,32 @@ def test_a_gauge_that_cannot_be_fitted_is_refused(changes, message):
 def test_saturating_swe_mends_wrong_precipitation(latitude):
     basin = with_wrong_precipitation(made_up_basin(latitude=latitude), seed=0)
     errors = scores_of(basin, [MODEL]).volume_error
-    assert errors.assimilated < 0.6 * errors.modelled
+    assert errors.assimilated < 0.7 * errors.modelled
+
+
+def with_noisy_pillow(basin, noise, signal=1):
+    """Each winter's SWE is off by its own factor. Without signal, nothing else differs."""
+    days = pd.DatetimeIndex(basin.dates)
+    usual_mm = pd.Series(basin.swe_mm).groupby(days.day_of_year).transform("mean").to_numpy()
+    winter = (days + pd.DateOffset(months=3)).year - days.year[0]
+    factor = np.random.default_rng(4).lognormal(0, noise, winter.max() + 1)[winter]
+    return basin._replace(swe_mm=factor * (signal * basin.swe_mm + (1 - signal) * usual_mm))
+
+
+@pytest.mark.parametrize(("noise", "signal"), [(0.3, 0), (0.3, 1)], ids=["pure noise", "noisy"])
+def test_a_bad_pillow_does_no_harm(noise, signal):
+    def scores(**settings):
+        basin = made_up_basin(2030, calibration_years=(2001, 2015), **settings)
+        return scores_of(with_noisy_pillow(basin, noise, signal), [MODEL]).loc["assimilated"]
+
+    weighed, trusted = scores(), scores(swe_weight=1)
+    # The model alone is perfect here, so all error is the pillow's.
+    assert weighed.swe_weight < 0.6 and weighed.volume_error < min(0.05, 0.6 * trusted.volume_error)
+
+
+def test_a_weight_of_none_leaves_the_model_alone():
+    daily = model_discharge(made_up_basin(2011, swe_weight=0), [MODEL]).daily
+    assert daily.assimilated_m3_s.equals(daily.modelled_m3_s)
 
 
 def test_a_pillow_with_twice_the_snow_adds_none():

@@ -21,7 +21,8 @@ def rivers(run: Run) -> Iterator[Part]:
             "Discharge outside the calibration years",
             "NSE and KGE are 1 for a perfect model. A volume error is the mean absolute error of "
             "April to July (October to January in the south), as a share of the mean volume. Only "
-            "rivers whose SWE is from the record say anything of the retrieval.",
+            "rivers whose SWE is from the record say anything of the retrieval. A weight of 0 "
+            "means that the SWE did not help in the calibration years, and is not used.",
         )
         springs = read_table(path.with_name("river_springs.csv"))
         for daily in run.matching("rivers/*.csv"):

@@ -54,19 +54,25 @@ def learn_relation(dates: Array, modelled_mm: Array, observed_mm: Array) -> Rela
 
 
 def nudges_towards(
-    dates: Array, modelled_mm: Array, observed_mm: Array, relation: Relation, model_error: float
+    dates: Array,
+    modelled_mm: Array,
+    observed_mm: Array,
+    relation: Relation,
+    model_error: float,
+    weight: float = 1,
 ) -> Nudges:
     """The optimal interpolation of each day's free SWE and that same day's observation.
 
     The arrays are (day,). `model_error` is the free SWE's standard deviation as a share of itself.
     Errors of both last all winter, so the blend starts from the free run anew each day: a filter
     would count the same observation's error as new evidence again and again.
+    Only the share `weight` of the correction is made.
     """
     intercept_mm, slope, scatter_mm = (values[days_of_year(dates) - 1] for values in relation)
     variance_mm2 = (model_error * modelled_mm) ** 2
     gain = slope * variance_mm2 / (slope**2 * variance_mm2 + scatter_mm**2)
     departure_mm = observed_mm - (intercept_mm + slope * modelled_mm)
-    target_mm = (modelled_mm + gain * departure_mm).clip(0)
+    target_mm = (modelled_mm + weight * gain * departure_mm).clip(0)
 
     # An observation after a long pause, such as a monthly survey, is followed at once.
     known = np.flatnonzero(np.isfinite(target_mm))

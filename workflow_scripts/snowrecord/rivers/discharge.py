@@ -14,8 +14,8 @@ from snowrecord.rivers.model import Model
 from snowrecord.rivers.snow import Nudges
 from snowrecord.rivers.springs import forecast_volume_mm, springs_in
 from snowrecord.rivers.weather import DAYS_A_YEAR, Weather, weather_of
+from snowrecord.rivers.weighting import weight_of_swe
 
-RUNS = ("modelled", "assimilated")
 SPRING_COLUMNS = ("run", "year", "observed_mm", "simulated_mm", "forecast_mm")
 
 
@@ -35,18 +35,17 @@ def model_discharge(basin: Basin, members: Sequence[Model]) -> Discharge:
     scored = _independent(basin) & np.isfinite(basin.discharge_m3_s)
     days_with_swe = np.isfinite(basin.swe_mm[scored]).sum()
     springs, scores = [], []
-    for run in RUNS:
-        nudged = [
-            (model, _nudges(basin, model, weather) if run == "assimilated" else None)
-            for model in members
-        ]
+    given = basin.river.swe_weight
+    swe_weight = weight_of_swe(basin, members) if given == "auto" else given
+    for run, weight in {"modelled": 0, "assimilated": swe_weight}.items():
+        nudged = [(model, _nudges(basin, model, weather, weight)) for model in members]
         each_mm = [model.run(weather, nudges).discharge_mm for model, nudges in nudged]
         discharge_mm = np.mean(each_mm, axis=0)
         daily[f"{run}_m3_s"] = discharge_mm * basin.m3_s_per_mm
         volumes = _spring_volumes(basin, nudged, weather, discharge_mm).assign(run=run)
         springs.append(volumes)
         scores.append(
-            {"run": run, "days": scored.sum(), "days_with_swe": days_with_swe}
+            {"run": run, "days": scored.sum(), "days_with_swe": days_with_swe, "swe_weight": weight}
             | efficiencies(basin.discharge_mm[scored], discharge_mm[scored])
             | {
                 "springs": volumes.observed_mm.count(),
@@ -83,7 +82,7 @@ def _independent(basin: Basin) -> Array:
     return ~basin.in_calibration & (np.arange(len(basin.dates)) >= DAYS_A_YEAR)
 
 
-def _nudges(basin: Basin, model: Model, weather: Weather) -> Nudges:
+def _nudges(basin: Basin, model: Model, weather: Weather, weight: float) -> Nudges | None:
     free_mm = model.run(weather).swe_mm
     learning = basin.in_calibration
     relation = learn_relation(basin.dates[learning], free_mm[learning], basin.swe_mm[learning])
@@ -96,7 +95,10 @@ def _nudges(basin: Basin, model: Model, weather: Weather) -> Nudges:
             f"Choose calibration_years with SWE in at least {MIN_YEARS} snowy winters. If the SWE "
             "is the record's own, the run's years must include them."
         )
-    return nudges_towards(basin.dates, free_mm, basin.swe_mm, relation, basin.river.model_error)
+    if not weight:
+        return None
+    model_error = basin.river.model_error
+    return nudges_towards(basin.dates, free_mm, basin.swe_mm, relation, model_error, weight)
 
 
 def _spring_volumes(
