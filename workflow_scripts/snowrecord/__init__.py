@@ -1,13 +1,13 @@
 """Snow records from passive microwave data.
 
-`detect_clearance`, `explain`, `open_record` and `SnowrecordError` are the whole public interface.
+The names in `__all__` are the whole public interface.
 """
 
 from importlib import import_module
 from typing import Any
 
 __version__ = "0.1.0"
-__all__ = ["SnowrecordError", "detect_clearance", "explain", "open_record"]
+__all__ = ["SnowrecordError", "detect_clearance", "explain", "open_record", "water_equivalent"]
 
 # Loaded on first use: every job imports this package, and few of them need xarray.
 _HOMES = {
@@ -15,6 +15,7 @@ _HOMES = {
     "detect_clearance": "snowrecord.clearance.labelled",
     "explain": "snowrecord.report.explain",
     "open_record": "snowrecord.products.record",
+    "water_equivalent": "snowrecord.swe.labelled",
 }
 
 
