@@ -72,6 +72,12 @@ rule swe:
         SWE_FILES,
 
 
+rule peak_swe:
+    """Each winter's peak of snow water equivalent alone."""
+    input:
+        PEAK_SWE_FILES,
+
+
 rule rivers:
     """The rivers' discharge and its scores alone."""
     input:

@@ -9,8 +9,13 @@ SWE_VARIANTS = [
     *(["fine/"] if FINE else []),
 ]
 SWE_FILES = expand(SWE, variant=SWE_VARIANTS, node=SWE_NODES, year=YEARS)
+DEPTH = f"{WORK}/depth/{{variant}}{{node}}/{{year}}.nc"
+UNCORRECTED_SWE = f"{WORK}/uncorrected/{{variant}}{{node}}/{{year}}.nc"
+PEAK_SWE = f"{RESULTS}/peak_swe/{{node}}/{{year}}.nc"
+PEAK_SWE_FILES = expand(PEAK_SWE, node=SWE_NODES, year=YEARS)
 TERRAIN = f"{WORK}/terrain/grid.nc"
 SLOW_FIELD_SETTINGS = {"neighbours", "stations", "emission"}
+DENSITY_SETTINGS = set(swe_settings.Density.model_fields)
 
 
 rule describe_forest_and_mask:
@@ -68,39 +73,50 @@ rule fit_slow_fields:
         "../workflow_scripts/swe/fit_slow_fields.py"
 
 
-rule retrieve_swe:
-    """Retrieve a year of daily snow water equivalent."""
+rule retrieve_depth:
+    """Retrieve a year of daily snow depth."""
     input:
         unpack(swe_inputs),
         cells=CELLS,
         brightness=brightness("cover"),
         brightness_before=brightness_before,
     output:
-        swe=SWE,
-    wildcard_constraints:
-        variant="(?:[a-z]+/)?",
+        depth=DEPTH,
     resources:
         **needs(800, 20, finer=FINE_FACTOR**2),
     params:
         method=swe_method,
-        settings=lambda wildcards: to_jsonable_python(
-            settings.swe.retrieval.of(swe_method(wildcards))
-        ),
+        settings=retrieval_settings(exclude=DENSITY_SETTINGS),
         footprint_km=lambda wildcards: FINE.footprint_km if wildcards.variant == "fine/" else None,
     script:
-        "../workflow_scripts/swe/retrieve_swe.py"
+        "../workflow_scripts/swe/retrieve_depth.py"
+
+
+rule convert_to_swe:
+    """Turn depth into water, with a density that follows the pack from its autumn."""
+    input:
+        depth=DEPTH,
+        depth_before=of_year_before(DEPTH),
+    output:
+        swe=SWE,
+    resources:
+        **needs(200, 5, finer=FINE_FACTOR**2),
+    params:
+        settings=retrieval_settings(include=DENSITY_SETTINGS),
+    script:
+        "../workflow_scripts/swe/convert_to_swe.py"
 
 
 if settings.swe.bias_correction:
 
-    use rule retrieve_swe as retrieve_uncorrected_swe with:
+    use rule convert_to_swe as convert_to_uncorrected_swe with:
         output:
-            swe=f"{WORK}/uncorrected/{{variant}}{{node}}/{{year}}.nc",
+            swe=UNCORRECTED_SWE,
 
     rule fit_swe_bias:
         """Map each month's long-term bias against the snow courses."""
         input:
-            products=fill(rules.retrieve_uncorrected_swe.output.swe, variant=[""], year=YEARS),
+            products=fill(UNCORRECTED_SWE, variant=[""], year=YEARS),
             courses=station_tables(YEARS, "courses"),
         output:
             bias=f"{RESULTS}/swe/bias_{{node}}.nc",
@@ -112,7 +128,7 @@ if settings.swe.bias_correction:
     rule correct_swe:
         """Add the corrected SWE beside a year of the first method's own."""
         input:
-            uncorrected=fill(rules.retrieve_uncorrected_swe.output.swe, variant=[""]),
+            uncorrected=fill(UNCORRECTED_SWE, variant=[""]),
             bias=rules.fit_swe_bias.output.bias,
         output:
             swe=f"{RESULTS}/swe/{{node}}/{{year}}.nc",
@@ -121,18 +137,20 @@ if settings.swe.bias_correction:
         script:
             "../workflow_scripts/swe/correct_swe.py"
 
-    ruleorder: correct_swe > retrieve_swe
+    ruleorder: correct_swe > convert_to_swe
 
 
 rule summarise_swe:
-    """Sum a year of snow water equivalent: daily mass, basin means and the March map."""
+    """Sum a year of snow water equivalent: daily mass, basin means, the March map and the peak."""
     input:
         swe=fill(SWE, variant=[""]),
+        swe_before=of_year_before(SWE, variant=[""]),
         terrain=TERRAIN,
     output:
         mass=f"{WORK}/swe/mass/{{node}}/{{year}}.csv",
         basin_means=f"{WORK}/swe/basins/{{node}}/{{year}}.csv",
         march=f"{RESULTS}/march_swe/{{node}}/{{year}}.nc",
+        peak=PEAK_SWE,
     resources:
         **needs(200, 3),
     params:

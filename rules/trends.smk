@@ -1,6 +1,6 @@
 # Stage 8: regress the records on the year.
 
-from snowrecord.settings.trends import SEASON_QUANTITIES, Regression
+from snowrecord.settings.trends import PEAK_QUANTITIES, SEASON_QUANTITIES, Regression
 
 REGRESSION = settings.trends.model_dump(include=set(Regression.model_fields))
 
@@ -57,6 +57,23 @@ rule regress_seasons:
         **needs(300, 5),
     params:
         quantities=setting({name: (words, "day") for name, words in SEASON_QUANTITIES.items()}),
+        settings=setting(settings.trends.model_dump(exclude={"correction"})),
+    script:
+        "../workflow_scripts/trends/regress_winters.py"
+
+
+rule regress_peak_swe:
+    """Regress the peak of SWE and its day on the winter: in each cell, overall and at the sites."""
+    input:
+        products=fill(PEAK_SWE, year=YEARS),
+    output:
+        maps=fill(f"{RESULTS}/trends/{{name}}_{{node}}.nc", name=PEAK_QUANTITIES),
+        means=f"{RESULTS}/trends/peak_mean_{{node}}.csv",
+        trends=f"{RESULTS}/trends/peak_trend_{{node}}.csv",
+    resources:
+        **needs(300, 5),
+    params:
+        quantities=setting(PEAK_QUANTITIES),
         settings=setting(settings.trends.model_dump(exclude={"correction"})),
     script:
         "../workflow_scripts/trends/regress_winters.py"

@@ -1,5 +1,7 @@
 # Stage 7: score the products on stations that took no part in them, and against other maps.
 
+SWE_REFERENCES = [reference.name for reference in settings.swe.references if SWE_NODES]
+
 
 rule validate_clearance:
     """Score clearance dates against held-out stations."""
@@ -62,6 +64,34 @@ rule validate_swe:
         **needs(2500, 30),
     script:
         "../workflow_scripts/validation/validate_swe.py"
+
+
+rule compare_swe:
+    """Compare our snow water equivalent with another gridded product, month by month."""
+    input:
+        products=expand(SWE, variant=[""], node=SWE_NODES[:1], year=YEARS),
+    output:
+        scores=f"{WORK}/swe/references/{{name}}.csv",
+        difference=f"{RESULTS}/validation/swe_references/{{name}}.nc",
+    resources:
+        **needs(2000, 60),
+    params:
+        settings=lambda wildcards: to_jsonable_python(swe_reference_of(wildcards)),
+        data=lambda wildcards: fingerprints.of_paths(swe_reference_of(wildcards).path),
+    script:
+        "../workflow_scripts/validation/compare_swe.py"
+
+
+rule gather_swe_references:
+    """Join the comparisons with the other products."""
+    input:
+        parts=expand(rules.compare_swe.output.scores, name=SWE_REFERENCES),
+    output:
+        table=f"{RESULTS}/validation/swe_references.csv",
+    resources:
+        **needs(0, 1),
+    script:
+        "../workflow_scripts/common/gather_tables.py"
 
 
 rule fetch_reference:

@@ -12,9 +12,10 @@ import xarray as xr
 import yaml
 
 from running import ROOT, Workflow, differences, environment, values_of
-from snowrecord import open_record
+from snowrecord import open_record, water_equivalent
 from snowrecord.clearance.quality import Quality
 from snowrecord.cli import main
+from snowrecord.cover.segment import ModelStatus
 from snowrecord.settings.run import Settings
 
 
@@ -58,8 +59,42 @@ def test_known_cover_is_recovered(demo, truth, method, days, kappa):
 
 def test_swe_never_contradicts_the_cover(demo):
     swe = open_record(demo.results, "swe").swe.sel(time="1988").load()
-    cover = open_record(demo.results, "cover").snow_cover.sel(time="1988").load()
+    cover = open_record(demo.results, "cover_filled").snow_cover.sel(time="1988").load()
     assert swe.where(cover == 0).max() == 0 < swe.where(cover == 1).min()
+
+
+@pytest.mark.parametrize("method", ["anchored", "pbl"])
+def test_winter_is_white_and_summer_is_bare(demo, method):
+    cover = open_record(demo.results, "cover", method=method).snow_cover
+    monthly = cover.load().resample(time="MS").mean().mean(["x", "y"]).groupby("time.month")
+    assert monthly.min().sel(month=[1, 2, 3]).min() > 0.9
+    assert monthly.max().sel(month=[7, 8]).max() < 0.03
+
+
+def test_a_winter_goes_on_over_new_year(demo):
+    swe = open_record(demo.results, "swe").sel(time=slice("1988-12-30", "1989-01-02")).load()
+    density = swe.swe.sum(["x", "y"]) / swe.snow_depth.sum(["x", "y"])
+    assert abs(density.diff("time") / density).max() < 0.02
+    history = water_equivalent(open_record(demo.results, "swe").snow_depth.sel(time="1989").load())
+    assert abs(history.sum(["x", "y"])[0] / swe.swe.sum(["x", "y"])[2] - 1) > 1e-3  # began cold
+    for product in ("swe", "cover_filled", "seasons", "peak_swe", "swe_fields"):
+        years = [xr.open_dataset(demo.results / f"{product}/morning/{y}.nc") for y in (1984, 1985)]
+        assert ["cold_start" in year.attrs for year in years] == [True, False]
+
+
+def test_the_product_is_what_the_public_function_makes_of_its_depth(demo):
+    winter = open_record(demo.results, "swe").sel(time=slice("1988-08", "1989-07")).load()
+    np.testing.assert_allclose(water_equivalent(winter.snow_depth), winter.swe, atol=0.06)
+    peak = open_record(demo.results, "peak_swe").sel(year=1989)
+    np.testing.assert_allclose(peak.peak_swe, winter.swe.max("time"), atol=1e-3)
+    when = np.datetime64("1988-12-31") + peak.peak_day.fillna(0).load().astype("m8[D]")
+    np.testing.assert_allclose(winter.swe.sel(time=when), peak.peak_swe, atol=1e-3)
+
+
+def test_changing_the_density_reruns_no_depth(demo):
+    changed = "swe={retrieval: {density_g_cm3: 0.3}}"
+    told = demo.snakemake("swe", "--dry-run", "--config", changed)
+    assert set(re.findall(r"^rule (\w+):", told, re.MULTILINE)) == {"convert_to_swe", "swe"}
 
 
 def test_known_swe_is_recovered(demo, truth):
@@ -69,15 +104,15 @@ def test_known_swe_is_recovered(demo, truth):
 
 def test_cover_spans_smmr_and_f08_without_85_ghz(demo):
     for year, channels in (
-        (1985, "1: 19V 19H 37V 37H;"),
+        (1985, "5: 19V 19H 37V 37H;"),
         (1987, "10: 19V 19H 22V 37V 37H 85V 85H;"),
-        (1990, "1: 19V 19H 22V 37V 37H;"),
+        (1990, "5: 19V 19H 22V 37V 37H;"),
     ):
         cover = xr.load_dataset(demo.results / f"cover/pbl/morning/{year}.nc")
         assert channels in cover.channels_by_month
         np.testing.assert_array_equal(cover.snow_cover == 1, cover.probability >= cover.threshold)
     assert cover.snow_cover.sel(time="1990-12-26").isnull().all()  # an outage is not bare ground
-    assert cover.model_status.sel(time="1990-07-31") == 1
+    assert cover.model_status.sel(time="1990-07-31") == ModelStatus.ONE_MODEL_FOR_THE_WHOLE_YEAR
     assert set(demo.table("validation/clearance.csv").sensor) == {"SMMR", "SSMI", "all"}
 
 

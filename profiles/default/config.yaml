@@ -14,4 +14,5 @@ group-components:
   - products-{year}=1000
   - filled-{year}=1000
   - winters=16
+  - corrected=16
   - sums=16

@@ -19,6 +19,12 @@ def method_settings(section):
     return lambda wildcards: to_jsonable_python(section.of(wildcards.method))
 
 
+def retrieval_settings(**keys):
+    """Those of the job's method of SWE, with some keys to `include` or `exclude`."""
+    retrieval = settings.swe.retrieval
+    return lambda wildcards: retrieval.of(swe_method(wildcards)).model_dump(mode="json", **keys)
+
+
 def download_settings(wildcards, resources):
     """Snakemake does not compare a param that takes `resources`: a new time-out reruns nothing."""
     return to_jsonable_python(settings.downloads)
@@ -77,6 +83,10 @@ def download_data(wildcards):
 
 def reference_of(wildcards):
     return next(r for r in settings.cover.references if r.product == wildcards.reference)
+
+
+def swe_reference_of(wildcards):
+    return next(r for r in settings.swe.references if r.name == wildcards.name)
 
 
 def method_of(wildcards):

@@ -25,6 +25,7 @@ wildcard_constraints:
     method="[a-z-]+",
     platform="[A-Z0-9]+",
     resolution="grid|fine",
+    variant="(?:[a-z]+/)?",
 
 
 def fill(pattern, **wildcards):

@@ -5,7 +5,7 @@ from pathlib import Path
 from snowrecord.earth.bands import days_by_band
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read
-from snowrecord.products.swe import VARIABLES
+from snowrecord.products.swe import DEPTH_ATTRIBUTES, VARIABLES
 from snowrecord.products.writer import create
 from snowrecord.swe.bias import corrected_mm
 from snowrecord.workflow.job import run_job
@@ -20,9 +20,7 @@ def correct_swe(
         create(swe, title, VARIABLES, provenance, source.cells) as file,
     ):
         file.time_axis(source.days)
-        file.attributes(
-            **{name: source.attribute(name) for name in ("method", "node", "platforms")}
-        )
+        file.copy_attributes(source, *DEPTH_ATTRIBUTES, "density", "density_error")
         names = [name for name in VARIABLES if name in source]
         for band, days in days_by_band(source.cells, len(source.days)):
             bias_mm = read(bias, "swe_bias", band)

@@ -1,4 +1,4 @@
-"""Retrieve a year of daily snow water equivalent, on the grid or on a finer one."""
+"""Retrieve a year of daily snow depth, on the grid or on a finer one."""
 
 from contextlib import ExitStack
 from pathlib import Path
@@ -11,18 +11,17 @@ from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read, read_cells
 from snowrecord.products.stations import read_stations
-from snowrecord.products.swe import VARIABLES, read_slow_fields, read_terrain
+from snowrecord.products.swe import DEPTH_VARIABLES, read_slow_fields, read_terrain
 from snowrecord.products.writer import create
 from snowrecord.radiometer.brightness import LookingBack
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.density import density_g_cm3
 from snowrecord.swe.estimate import Estimate
 from snowrecord.swe.retrieval import BandRetriever, Retriever, Site
 from snowrecord.swe.super_resolution import FineSite, MovingWindow
 from snowrecord.workflow.job import run_job
 
 
-def retrieve_swe(
+def retrieve_depth(
     cells: Path,
     terrain: Path,
     brightness: list[Path],
@@ -31,7 +30,7 @@ def retrieve_swe(
     stations: Path | None,
     fields: Path | None,
     clearance: Path | None,
-    swe: Path,
+    depth: Path,
     method: str,
     node: str,
     year: int,
@@ -56,13 +55,14 @@ def retrieve_swe(
             method, site, read_stations(stations, year, held_out=False), slow_fields
         )
 
-        title = f"Snow water equivalent {year}"
-        file = stack.enter_context(create(swe, title, VARIABLES, provenance, land))
+        title = f"Snow depth {year}"
+        file = stack.enter_context(create(depth, title, DEPTH_VARIABLES, provenance, land))
         file.time_axis(cube.days)
+        file.dimensions(cell=len(land))
         file.attributes(method=method, node=node, platforms=cube.monthly_platforms)
         file.attributes(snow_mask=daily.attribute("method"))
         file.say_if_cold(before is None)
-        file.declare("swe", "swe_std", "snow_depth", "flag", *retriever.method.VARIABLES)
+        file.declare("snow_depth", "depth_std", "flag", *retriever.method.VARIABLES)
         snow_cover = np.full(len(coarse), np.nan, np.float32)
         for band, days in days_by_band(land, len(cube.days)):
             in_band = BandRetriever(retriever, dates, band.part)
@@ -71,22 +71,18 @@ def retrieve_swe(
                     snow_cover = daily.get("snow_cover", day)
                 else:  # a band needs no other's cover
                     snow_cover[band.part] = daily.get("snow_cover", day, band)
-                density = density_g_cm3(day - in_band.start, settings)
                 result = in_band.on(day, snow_cover)
-                file.put(_variables(result, density, retriever.method.VARIABLES), day, band)
+                file.put(_maps(result, retriever.method.VARIABLES), (day, band.part))
+                # A band without dry snow must not undo another's.
+                if "model_error" in retriever.method.VARIABLES and result.model_error_k > 0:
+                    file.put({"model_error": result.model_error_k}, day)
 
 
-def _variables(result: Estimate, density: Array, wanted: tuple[str, ...]) -> dict[str, Array]:
-    mm_per_m = 1000 * density
-    optional = {
-        "swe_std": result.std_m * mm_per_m,
-        "background_swe": result.background_m * mm_per_m,
-    }
-    if np.isfinite(result.model_error_k):  # a band without dry snow must not undo another's
-        optional["model_error"] = np.array(result.model_error_k)
-    always = {"swe": result.depth_m * mm_per_m, "snow_depth": result.depth_m, "flag": result.flag}
-    return always | {name: optional[name] for name in wanted if name in optional}
+def _maps(result: Estimate, wanted: tuple[str, ...]) -> dict[str, Array | float]:
+    optional = {"depth_std": result.std_m, "background_depth": result.background_m}
+    always = {"snow_depth": result.depth_m, "flag": result.flag}
+    return always | {name: values for name, values in optional.items() if name in wanted}
 
 
 if __name__ == "__main__":
-    run_job(retrieve_swe, globals()["snakemake"])
+    run_job(retrieve_depth, globals()["snakemake"])

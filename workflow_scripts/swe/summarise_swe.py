@@ -1,4 +1,4 @@
-"""Sum a year of snow water equivalent: daily mass, basin means and the March map."""
+"""Sum a year of snow water equivalent: daily mass, basin means, the March map and the peak."""
 
 import logging
 from functools import partial
@@ -13,17 +13,21 @@ from snowrecord.products.swe import VARIABLES
 from snowrecord.products.tables import write_table
 from snowrecord.products.writer import create
 from snowrecord.radiometer.seasons import months_of
+from snowrecord.radiometer.winters import AUTUMN_DAYS
 from snowrecord.statistics.completeness import usual_amount
-from snowrecord.swe.mass import basin_mean, march_mean, snow_mass
+from snowrecord.swe.mass import basin_mean, march_mean, mass_like_globsnow_gt, snow_mass
+from snowrecord.swe.peak import WinterPeak
 from snowrecord.workflow.job import run_job
 
 
 def summarise_swe(
     swe: Path,
+    swe_before: Path | None,
     terrain: Path,
     mass: Path,
     basin_means: Path,
     march: Path,
+    peak: Path,
     year: int,
     basins: Path | None,
     provenance: Provenance,
@@ -33,13 +37,20 @@ def summarise_swe(
     latitude = land.latitude[unmasked]
     weights = _basin_weights(basins, land, provenance) if basins else {}
     mass_rows, basin_rows = [], []
+    winter = _autumn_before(swe_before, land)
     with Reader(swe) as file:
         for day, when in enumerate(file.days):
             swe_mm = file.get("swe", day)
+            winter.add_day(day + 1, when.month, swe_mm)
             counted_mm = swe_mm[unmasked]
             usual_mm = usual_amount(counted_mm, latitude)  # a year alone has no climatology
+            like_globsnow_gt = mass_like_globsnow_gt(
+                file.get("snow_depth", day)[unmasked], latitude, land.grid.cell_area_km2
+            )
             mass_rows.append(
-                {"date": when} | snow_mass(counted_mm, usual_mm, land.grid.cell_area_km2)
+                {"date": when}
+                | snow_mass(counted_mm, usual_mm, land.grid.cell_area_km2)
+                | {"mass_like_globsnow_gt": like_globsnow_gt}
             )
             for name, (cells, shares) in weights.items():
                 basin_rows.append({"date": when, "basin": name} | basin_mean(swe_mm[cells], shares))
@@ -56,6 +67,20 @@ def summarise_swe(
     with create(march, title, VARIABLES, provenance, land) as output:
         output.attributes(platforms=platforms)
         output.put(marches)
+    title = f"Peak snow water equivalent of the winter that ends in {year}"
+    with create(peak, title, VARIABLES, provenance, land) as output:
+        output.attributes(platforms=platforms)
+        output.say_if_cold(swe_before is None)
+        output.put(winter.maps())
+
+
+def _autumn_before(swe: Path | None, land: Cells) -> WinterPeak:
+    winter = WinterPeak(land.latitude)
+    if swe:
+        with Reader(swe) as file:
+            for day, when in list(enumerate(file.days))[-AUTUMN_DAYS:]:
+                winter.add_day(day + 1 - len(file.days), when.month, file.get("swe", day))
+    return winter
 
 
 def _basin_weights(

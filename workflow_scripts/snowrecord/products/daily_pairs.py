@@ -53,13 +53,15 @@ def cover_pairs(cover: Reader, table: Path, year: int) -> pd.DataFrame:
 def swe_at_stations(swe: Reader, stations: Stations, name: str = "swe") -> dict[str, Array]:
     """On the days with a report, as (day, station) in mm: `swe`, `std`, `background` and `depth`.
 
-    The first is the variable `name`. All but the last are of water.
+    The first is the variable `name`. All but the last are of water. `density_std` is the part of
+    `std` that is the density's.
     """
     cell, _ = swe.cells.cell_of(stations.latitude, stations.longitude)
     reported = np.isfinite(stations.swe_mm) | np.isfinite(stations.snow_depth_mm)
     variables = {"swe": name, "std": "swe_std", "background": "background_swe"}
     mapped_mm = {key: _at_stations(swe, own, cell, reported) for key, own in variables.items()}
     mapped_mm["depth"] = 1000 * _at_stations(swe, "snow_depth", cell, reported)
+    mapped_mm["density_std"] = getattr(swe.file, "density_error", 0) * mapped_mm["swe"]
     return {key: np.where(cell >= 0, values, np.nan) for key, values in mapped_mm.items()}
 
 

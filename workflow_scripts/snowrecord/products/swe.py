@@ -39,7 +39,20 @@ VARIABLES = {
     "march_swe": Variable(
         "mean snow water equivalent of March (September in the south)", units="mm"
     ),
+    "peak_swe": Variable("greatest snow water equivalent of the winter", units="mm"),
+    "peak_day": Variable("first day with peak_swe (1 = 1 January)", dtype="i2"),
+    "swe_difference": Variable("mean of swe minus the reference's", ("month", *MAP), units="mm"),
 }
+# Of the work file from which water is computed. It lists the land alone, which is quicker to pack.
+DAILY_CELLS = ("time", "cell")
+DEPTH_VARIABLES = {
+    "snow_depth": VARIABLES["snow_depth"]._replace(dimensions=DAILY_CELLS),
+    "depth_std": Variable("standard deviation of depth at a point", DAILY_CELLS, "i2", "m", 0.001),
+    "background_depth": Variable("depth without the radiometer", DAILY_CELLS, "i2", "m", 0.001),
+    "flag": VARIABLES["flag"]._replace(dimensions=DAILY_CELLS),
+    "model_error": VARIABLES["model_error"],
+}
+DEPTH_ATTRIBUTES = ("method", "node", "platforms", "snow_mask", "cold_start")
 TERRAIN_VARIABLES = landscape.VARIABLES | {
     "stem_volume_m3_ha": Variable("stem volume of the forest", units="m3 ha-1"),
     "forest_fraction": Variable("share of the land that is forest"),

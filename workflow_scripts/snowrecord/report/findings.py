@@ -93,8 +93,9 @@ def _peak_mass(run: Run) -> Iterator[Finding]:
     peak_gt = peak_mass_gt(run)
     if len(peak_gt):
         sentence = (
-            f"The yearly peak of snow mass averages {rounded(peak_gt.mean())} Gt in "
-            f"{year_spans(peak_gt.index)}, before any bias correction."
+            f"The yearly peak of snow mass averages {rounded(peak_gt.ours.mean())} Gt in "
+            f"{year_spans(peak_gt.index)}, before any bias correction. With GlobSnow's density "
+            f"and north of 40° N, it is {rounded(peak_gt.like_globsnow.mean())} Gt."
         )
         yield Finding("Trends", sentence, published.PEAK_MASS)
 

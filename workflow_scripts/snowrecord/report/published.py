@@ -36,6 +36,6 @@ COVER_SKILL = "Xu et al. 2016 report 0.91 and 0.81 for one day in China."
 COVER_OMISSION = "Xu et al. 2016 missed 7 to 12 % at GSOD's stations."
 PEAK_MASS_GT = 3062
 PEAK_MASS = (
-    f"GlobSnow v3 has {PEAK_MASS_GT:,} ± 35 Gt for non-mountain land in 1980–2018, with its bias "
-    "correction (Pulliainen et al. 2020)."
+    f"GlobSnow v3 has {PEAK_MASS_GT:,} ± 35 Gt for non-mountain land north of 40° N in "
+    "1980–2018, with its bias correction (Pulliainen et al. 2020)."
 )

@@ -17,10 +17,12 @@ from snowrecord.report.explorer import explorer_data
 from snowrecord.report.findings import SIMULATED, checks_sentence, findings, findings_text
 from snowrecord.report.lineage import lineage
 from snowrecord.report.parts import Part, Run, data_address
+from snowrecord.report.peak_swe import peak_swe
 from snowrecord.report.references import references
 from snowrecord.report.rivers import rivers
 from snowrecord.report.seasons import seasons
 from snowrecord.report.studies import studies
+from snowrecord.report.swe_references import swe_references
 
 SKILL = "Skill at held-out stations"
 # Each tab's folds. A tab's first figure is taken out of its fold, and leads.
@@ -40,7 +42,9 @@ TABS: dict[str, dict[str, Callable[[Run], Iterator[Part]]]] = {
     "Snow water equivalent": {
         "Maps and mass": swe.swe,
         "Trends": trends.swe_trends,
+        "The winter's peak": peak_swe,
         SKILL: validation.swe_skill,
+        "Comparison with other products": swe_references,
     },
     "Rivers": {"Discharge and forecasts": rivers},
     "Studies": {"Fits, maps and tables": studies},

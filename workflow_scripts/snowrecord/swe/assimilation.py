@@ -17,7 +17,7 @@ from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.scene import Reports, Scene
 from snowrecord.swe.slow_fields import SlowFields
 
-VARIABLES = ("swe_std", "background_swe", "model_error")
+VARIABLES = ("depth_std", "background_depth", "model_error")
 
 
 def estimate(snow: Scene, reports: Reports, fields: SlowFields, settings: Retrieval) -> Estimate:

@@ -14,7 +14,7 @@ from snowrecord.swe.kriging import krige
 from snowrecord.swe.scene import Reports, Scene
 from snowrecord.swe.slow_fields import SlowFields, expected_error
 
-VARIABLES = ("swe_std",)
+VARIABLES = ("depth_std",)
 # Between these distances from the nearest station, the map passes from kriging to the usual snow.
 NEAR_KM, FAR_KM = 100, 700
 # By a `unit_variogram`, that of a point about which the stations know nothing.

@@ -19,7 +19,7 @@ from snowrecord.swe.scene import Reports, Scene
 from snowrecord.swe.slow_fields import SlowFields
 from snowrecord.swe.variograms import Variogram, fit_variogram
 
-VARIABLES = ("swe_std", "background_swe", "model_error")
+VARIABLES = ("depth_std", "background_depth", "model_error")
 # GlobSnow's, in square metres. It serves where the stations are too few to fit one.
 DEPTH_VARIOGRAM = Variogram(0, 0.0305, 1250)
 MIN_STATIONS = 3

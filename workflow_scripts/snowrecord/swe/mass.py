@@ -7,6 +7,7 @@ import numpy as np
 
 from snowrecord.arrays import Array, ratio
 from snowrecord.earth.cells import Cells
+from snowrecord.settings.swe import GLOBSNOW_DENSITY_G_CM3
 from snowrecord.statistics.completeness import total, usual_amount
 
 if TYPE_CHECKING:  # the yearly job does without
@@ -15,6 +16,7 @@ if TYPE_CHECKING:  # the yearly job does without
 GT_PER_MM_KM2 = 1e-6
 MIN_DAYS_IN_MARCH = 10
 MARCH, SEPTEMBER = 3, 9
+GLOBSNOW_SOUTH_DEG = 40
 
 
 def snow_mass(swe_mm: Array, usual_mm: Array, cell_area_km2: float) -> dict[str, float]:
@@ -28,6 +30,19 @@ def snow_mass(swe_mm: Array, usual_mm: Array, cell_area_km2: float) -> dict[str,
         "unknown_km2": np.isnan(swe_mm).sum() * cell_area_km2,
         "unknown_gt": unknown_mm * cell_area_km2 * GT_PER_MM_KM2,
     }
+
+
+def mass_like_globsnow_gt(depth_m: Array, latitude: Array, cell_area_km2: float) -> float:
+    """As GlobSnow's published mass: with its one density, and north of 40° N.
+
+    Unknown cells count with their usual amount. It is missing if there are too many, or no cells.
+    """
+    north = latitude >= GLOBSNOW_SOUTH_DEG
+    if not north.any():
+        return np.nan
+    swe_mm = 1000 * GLOBSNOW_DENSITY_G_CM3 * depth_m[north]
+    mass = snow_mass(swe_mm, usual_amount(swe_mm, latitude[north]), cell_area_km2)
+    return mass["mass_gt"] + mass["unknown_gt"]
 
 
 def yearly_mass(swe_mm: "xr.DataArray", land: Cells, unmasked: Array) -> list[dict[str, float]]:

@@ -16,7 +16,7 @@ from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.scene import Reports, Scene
 from snowrecord.swe.station_depths import StationDepths
 
-VARIABLES = ("swe_std",)
+VARIABLES = ("depth_std",)
 MEMBERS, HIDDEN, ITERATIONS, PENALTY = 5, 8, 100, 0.1
 MIN_SAMPLES, MAX_SAMPLES = 30, 3000
 

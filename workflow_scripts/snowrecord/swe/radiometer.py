@@ -10,7 +10,7 @@ from snowrecord.swe.inversion import Prior, invert
 from snowrecord.swe.scene import Reports, Scene
 from snowrecord.swe.slow_fields import SlowFields
 
-VARIABLES = ("swe_std",)
+VARIABLES = ("depth_std",)
 
 
 def estimate(snow: Scene, reports: Reports, fields: SlowFields, settings: Retrieval) -> Estimate:

@@ -32,16 +32,18 @@ def swe_pairs(
     They also have `station`, the station's number among those given.
     """
     density = _density_g_cm3(mapped_mm)
+    from_depth_mm2 = mapped_mm["std"] ** 2 - mapped_mm.get("density_std", 0) ** 2
+    depth_std_mm = np.sqrt(from_depth_mm2.clip(0)) / density
     quantities = {
-        "swe": (stations.swe_mm, mapped_mm["swe"], np.ones_like(density)),
-        "snow_depth": (stations.scored_depth_mm, mapped_mm["depth"], density),
+        "swe": (stations.swe_mm, mapped_mm["swe"], mapped_mm["std"], np.ones_like(density)),
+        "snow_depth": (stations.scored_depth_mm, mapped_mm["depth"], depth_std_mm, density),
     }
-    for quantity, (observed_mm, estimated_mm, water_per_mm) in quantities.items():
+    for quantity, (observed_mm, estimated_mm, std_mm, water_per_mm) in quantities.items():
         paired = np.isfinite(observed_mm + estimated_mm)
         columns = {
             "observed": observed_mm[paired],
             "estimated": estimated_mm[paired],
-            "std": mapped_mm["std"][paired] / water_per_mm[paired],
+            "std": std_mm[paired],
             "background": mapped_mm["background"][paired] / water_per_mm[paired],
             "observed_swe": observed_mm[paired] * water_per_mm[paired],
         }

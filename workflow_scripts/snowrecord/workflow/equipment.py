@@ -22,9 +22,10 @@ PHASES = {
         "train_cover",
         "train_pbl",
     ),
-    "filled-{year}": ("fill_cover", "fill_ims", "retrieve_swe", "retrieve_uncorrected_swe"),
-    "winters": ("date_seasons",),
-    "sums": ("correct_swe", "summarise_swe"),
+    "filled-{year}": ("fill_cover", "fill_ims", "retrieve_depth"),
+    "winters": ("date_seasons", "convert_to_swe", "convert_to_uncorrected_swe"),
+    "corrected": ("correct_swe",),
+    "sums": ("summarise_swe",),
 }
 OTHER_PHASE = "products-{year}"
 

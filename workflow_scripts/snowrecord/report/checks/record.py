@@ -87,10 +87,13 @@ def undated_extremes(missing_years: Array) -> Iterator[Check]:
 
 
 def hemispheric_mass(peak_gt: pd.Series) -> Iterator[Check]:
-    """From each year's peak mass of the northern hemisphere."""
+    """From each year's peak mass of the northern hemisphere, counted as GlobSnow counts it."""
     if len(peak_gt):
         ratio = peak_gt.mean() / PEAK_MASS_GT
-        detail = f"The peak snow mass is {percent(ratio)} of GlobSnow v3's {PEAK_MASS_GT:,} Gt."
+        detail = (
+            f"With the same density, the peak snow mass north of 40° N is {percent(ratio)} of "
+            f"GlobSnow v3's {PEAK_MASS_GT:,} Gt."
+        )
         yield judged(TOTALS, abs(ratio - 1) > MAX_PEAK_DEPARTURE, detail, CHECK_DEPTHS)
 
 

@@ -67,7 +67,7 @@ def _of_totals(run: Run) -> Iterator[Check]:
         if series.product == "swe":
             yield from record.march_mass(series.yearly, land_km2)
             if is_northern_hemisphere(run):
-                yield from record.hemispheric_mass(peak_mass_gt(run))
+                yield from record.hemispheric_mass(peak_mass_gt(run).like_globsnow)
 
 
 def _of_skill(run: Run) -> Iterator[Check]:
