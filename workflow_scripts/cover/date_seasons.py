@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.arrays import chunks
+from snowrecord.arrays import MISSING_BYTE, chunks
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.seasons import VARIABLES
@@ -15,7 +15,6 @@ from snowrecord.workflow.job import run_job
 
 # Enough for the record's longest outages, of which the filled cover leaves under six weeks.
 LONGEST_GAP_DAYS = 45
-UNKNOWN = -1
 
 
 def date_seasons(
@@ -30,7 +29,7 @@ def date_seasons(
         file.say_if_cold(filled_before is None)
         for band in cover.cells.bands():
             # As bytes, since a winter of floats would triple the job's memory.
-            daily = np.full((AUTUMN_DAYS + len(cover.days), len(band.cells)), UNKNOWN, np.int8)
+            daily = np.full((AUTUMN_DAYS + len(cover.days), len(band.cells)), MISSING_BYTE, np.int8)
             for day in range(len(cover.days)):
                 daily[AUTUMN_DAYS + day] = cover.packed("snow_cover", day, band)
             if filled_before:
@@ -42,7 +41,7 @@ def date_seasons(
             for southern, cells in hemispheres(band.cells.latitude):
                 for part in chunks(len(cells)):
                     snow = winter_of(daily, southern).take(cells[part], axis=1)
-                    snow = np.where(snow < 0, np.float32(np.nan), snow)
+                    snow = np.where(snow == MISSING_BYTE, np.float32(np.nan), snow)
                     values[:, cells[part]] = snow_season(
                         snow, first_day(southern), LONGEST_GAP_DAYS
                     )

@@ -11,6 +11,8 @@ Array = NDArray[Any]
 # Whole seasons are worked on this many cells at a time, which bounds memory on any grid.
 # Not a power of two, whose strides would collide in the processor's cache.
 CELLS_PER_CHUNK = 20_000
+# In an array of whole bytes.
+MISSING_BYTE = 127
 
 
 class Readings(Protocol):

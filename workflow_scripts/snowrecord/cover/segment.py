@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from snowrecord.arrays import Array
+from snowrecord.arrays import MISSING_BYTE, Array
 from snowrecord.cover.learning import Inputs, MappingPlan
 from snowrecord.cover.model import WHOLE_YEAR, MonthModel, nearest_month
 from snowrecord.cover.threshold import LEVELS, ThresholdCounts, in_percent
@@ -163,10 +163,10 @@ def _blended(
 
 
 def snow_cover(percent: Array, facts: Facts, transferred: Array) -> Array:
-    """1 and 0 from whole percents. A negative one is missing, and stays as it is."""
+    """1 and 0 from whole percents. Missing ones stay so."""
     northern = np.int8(round(100 * facts.get("threshold", 0)))
     southern = np.int8(round(100 * facts.get("southern_threshold", 0)))
     snow = (percent >= northern).astype(percent.dtype)
     np.copyto(snow, percent >= southern, where=transferred)
-    np.copyto(snow, percent, where=percent < 0)
+    np.copyto(snow, percent, where=percent == MISSING_BYTE)
     return snow

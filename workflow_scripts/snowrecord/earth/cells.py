@@ -135,6 +135,24 @@ class Cells:
         """Latitude and longitude of evenly spread points in some cells, as (point, cell)."""
         return self.grid.mesh(*self.places_of(which), each_way)
 
+    def corners(self, rows: slice) -> Array:
+        """Latitude and longitude of some rows' corners, anticlockwise, as (2, y, x, corner).
+
+        A polar map's own corners reach the other pole, where cells lose their shape. So those
+        well beyond the equator shrink to a point.
+        """
+        row = self.first_row + np.arange(rows.start, rows.stop + 1)[:, None] - 0.5
+        column = self.first_column + np.arange(self.shape[1] + 1) - 0.5
+        edges = np.array(self.grid.locate(row, column), np.float32)
+        # To a hundredth of a cell or so, in steps that pack well.
+        step_deg = np.float32(2 ** np.floor(np.log2(self.grid.cell_m / 1e7)))
+        edges = np.rint(edges / step_deg) * step_deg
+        around = edges[:, 1:, :-1], edges[:, 1:, 1:], edges[:, :-1, 1:], edges[:, :-1, :-1]
+        corners = np.stack(around, axis=-1)
+        has_shape = (corners[0] * np.sign(self.grid.pole) > -1).all(axis=-1)
+        corners[:, ~has_shape] = np.array([-self.grid.pole, 0])[:, None, None]
+        return corners
+
     def cell_at(self, row: Array, column: Array) -> tuple[Array, Array]:
         """The land cell (or -1) and the surface at each place in the whole grid."""
         row, column = np.rint(row) - self.first_row, np.rint(column) - self.first_column

@@ -15,13 +15,14 @@ from snowrecord.earth.grids import grid_named
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.chunks import UNPACKING_ERRORS, Chunked, chunks_of
 from snowrecord.products.provenance import check_format
-from snowrecord.products.writer import EPOCH, MAP, fill_value
+from snowrecord.products.writer import EPOCH, MAP
 
 
 class Opened(NamedTuple):
     values: netCDF4.Variable | Chunked
     is_map: bool
     step: np.float32
+    fill: Any
 
 
 class Reader:
@@ -78,7 +79,8 @@ class Reader:
         chunked = chunks_of(self._bytes, name) if variable.ndim > 1 else None
         variable.set_var_chunk_cache(size=2**20)
         step = np.float32(getattr(variable, "scale_factor", 1))
-        return Opened(chunked or variable, variable.dimensions[-2:] == MAP, step)
+        fill = getattr(variable, "_FillValue", None)
+        return Opened(chunked or variable, variable.dimensions[-2:] == MAP, step, fill)
 
     def get(self, name: str, at: Any = ..., cells: Array | Band | None = None) -> Array:
         """`cells` picks some of a map's land cells; of a band, no more than it is read."""
@@ -104,7 +106,7 @@ class Reader:
         if stored.dtype.kind == "f":
             return stored
         values = np.asarray(stored * self._variable(name).step)
-        values[stored == fill_value(stored.dtype)] = np.nan
+        values[stored == self._variable(name).fill] = np.nan
         return values
 
 

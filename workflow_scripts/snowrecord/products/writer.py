@@ -13,10 +13,11 @@ import netCDF4
 import numpy as np
 
 from snowrecord import __version__
-from snowrecord.arrays import CELLS_PER_CHUNK, Array
+from snowrecord.arrays import CELLS_PER_CHUNK, MISSING_BYTE, Array, chunks
 from snowrecord.earth.cells import Band, Cells, Surface, rows_per_band
 from snowrecord.products.atomic import atomically, writing
 from snowrecord.products.chunks import Chunked, copy_into
+from snowrecord.products.grid_mapping import grid_mapping
 from snowrecord.products.provenance import (
     FORMAT_VERSION,
     SIMULATED_NOTICE,
@@ -45,6 +46,8 @@ class Variable(NamedTuple):
 
 
 def fill_value(dtype: np.dtype) -> Any:
+    if dtype == np.int8:  # GDAL before 3.7 takes a negative byte for a large one
+        return MISSING_BYTE
     return np.nan if dtype.kind == "f" else np.iinfo(dtype).min
 
 
@@ -109,7 +112,7 @@ class Writer:
                 axis=name.upper(),
                 units="m",
             )
-        self.file.createVariable("crs", "i4").setncatts(_grid_mapping(cells))
+        self.file.createVariable("crs", "i4").setncatts(grid_mapping(cells.grid))
         self.attributes(grid=cells.grid.name)
         for name, image, side in (
             ("latitude", cells.latitude_map, "north"),
@@ -119,6 +122,16 @@ class Writer:
             self.put_stored(name, image.astype(np.float32, copy=False))
         self.variables["surface"] = Variable("kind of surface", dtype="i1", flags=Surface)
         self.put_stored("surface", cells.surface.astype(np.int8))
+
+    def cell_corners(self, cells: Cells) -> None:
+        """Conservative remapping needs them."""
+        self.dimensions(corner=4)
+        for name in ("latitude", "longitude"):
+            self.variables[f"{name}_bounds"] = Variable("", (*MAP, "corner"), units=None)
+        for rows in chunks(cells.shape[0], rows_per_band(cells.grid, cells.shape)):
+            for name, degrees in zip(("latitude", "longitude"), cells.corners(rows), strict=True):
+                self.file[name].bounds = f"{name}_bounds"
+                self.put_stored(f"{name}_bounds", degrees, rows)
 
     def declare(self, *names: str) -> None:
         """Make variables exist, all missing, whether or not they are ever written."""
@@ -192,7 +205,10 @@ class Writer:
         chunk = {"cell": min(sizes.get("cell", 1), CELLS_PER_CHUNK)}
         if about.dimensions == DAILY_MAP or "cell" in sizes:
             chunk["time"] = 1
-        if about.dimensions[-2:] == MAP and self.cells is not None:
+        is_bounds = "corner" in sizes
+        if is_bounds:
+            chunk["corner"] = 1
+        if "y" in sizes and self.cells is not None:
             chunk["y"] = rows_per_band(self.cells.grid, self.cells.shape)
         chunk_shape = tuple(max(chunk.get(axis, size), 1) for axis, size in sizes.items())
         fill = np.array(fill_value(np.dtype(about.dtype)), about.dtype)
@@ -203,11 +219,11 @@ class Writer:
             compression="zlib",
             complevel=1,
             chunksizes=chunk_shape,
-            fill_value=fill,
+            fill_value=None if is_bounds else fill,  # CF gives bounds no attributes
         )
         variable.set_auto_maskandscale(False)
         attributes: dict[str, Any] = {
-            "long_name": about.long_name,
+            "long_name": about.long_name or None,
             "standard_name": about.standard_name,
         }
         if about.flags:
@@ -245,6 +261,8 @@ def create(
             writer = Writer(path, file, variables, spool)
             if cells is not None:
                 writer.map_axes(cells)
+            if cells is not None and not intermediate:
+                writer.cell_corners(cells)
             yield writer
             with writing(path):
                 writer.attributes(
@@ -278,40 +296,9 @@ def _packed(name: str, values: Array, about: Variable) -> Array:
         stored = np.asarray(values * np.float32(1 / (about.step or 1)))
         np.rint(stored, out=stored)
     limits = np.iinfo(dtype)
-    if (stored > limits.max).any() or (stored <= limits.min).any():
+    lowest, highest = (0, MISSING_BYTE - 1) if dtype == np.int8 else (limits.min + 1, limits.max)
+    if (stored > highest).any() or (stored < lowest).any():
         raise OverflowError(f"{name} holds values that do not fit its packing as {dtype}")
     if stored.dtype.kind == "f":
-        stored[np.isnan(stored)] = limits.min
+        stored[np.isnan(stored)] = fill_value(dtype)
     return stored.astype(dtype)
-
-
-def _grid_mapping(cells: Cells) -> dict[str, Any]:
-    """By hand, since pyproj gives no CF mapping for the spherical projections."""
-    from pyproj import CRS
-
-    crs = CRS(cells.grid.projection)
-    mapping: dict[str, Any] = {
-        "false_easting": 0.0,
-        "false_northing": 0.0,
-        "crs_wkt": crs.to_wkt("WKT1_GDAL"),
-    }
-    if cells.grid.pole:
-        mapping |= {
-            "grid_mapping_name": "lambert_azimuthal_equal_area",
-            "latitude_of_projection_origin": float(cells.grid.pole),
-            "longitude_of_projection_origin": 0.0,
-        }
-    else:
-        mapping |= {
-            "grid_mapping_name": "lambert_cylindrical_equal_area",
-            "standard_parallel": 30.0,
-            "longitude_of_central_meridian": 0.0,
-        }
-    earth = crs.ellipsoid
-    assert earth is not None
-    if earth.inverse_flattening:
-        return mapping | {
-            "semi_major_axis": earth.semi_major_metre,
-            "inverse_flattening": earth.inverse_flattening,
-        }
-    return mapping | {"earth_radius": earth.semi_major_metre}
