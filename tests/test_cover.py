@@ -10,13 +10,14 @@ import real_data
 from builders import flat_land, stations_at
 from real_day import SomeDays
 from running import cells_of
+from snowrecord.arrays import MISSING_BYTE
 from snowrecord.cover import anchored, anchors, pbl
 from snowrecord.cover.calibration import calibrated
 from snowrecord.cover.composites import PERIODS, Composite, cell_counts, extent_km2, spans
 from snowrecord.cover.features import radiometer_features, usual_channels
 from snowrecord.cover.fixed_rules import apply_rule
 from snowrecord.cover.learning import Inputs, MappingPlan
-from snowrecord.cover.model import MonthModel
+from snowrecord.cover.model import WHOLE_YEAR, MonthModel
 from snowrecord.cover.pbl import can_learn, chooses_thresholds, fit_pbl, train_pbl
 from snowrecord.cover.segment import ModelStatus, Segmenter, ThresholdSource, snow_cover
 from snowrecord.cover.surroundings import Surroundings
@@ -117,8 +118,8 @@ def segmented(models, transferred=(False,) * 3, fade_days=0, before=None):
     percent = dict(segmenter.probabilities(slice(0, 3), range(365)))
     days = dict(segmenter.thresholds())
     for day, facts in days.items():
-        snow = snow_cover(np.nan_to_num(percent[day], nan=-1), facts, transferred)
-        facts["snow_cover"] = np.where(snow < 0, np.nan, snow)
+        snow = snow_cover(np.nan_to_num(percent[day], nan=MISSING_BYTE), facts, transferred)
+        facts["snow_cover"] = np.where(snow == MISSING_BYTE, np.nan, snow)
         facts["percent"] = percent[day][0]
     return days
 
@@ -444,7 +445,7 @@ def test_pbl_maps_no_snow_on_hot_ground_and_borrows_where_it_cannot_learn():
     stations = stations_at(cells, np.arange(len(cells)), depth_mm)
     inputs = Inputs(2001, cells, None, None, brightness, stations, False)
     models = pbl.train_year(inputs, Pbl(members=1, presences=300))
-    assert list(models) == [4]
+    assert list(models) == [4, WHOLE_YEAR]
     probe_k = {"37V": np.array([240, 270, 280], np.float32)}
     assert (models[4].probability(probe_k) > 0).tolist() == [True, True, False]
     assert (models[4].lent().probability(probe_k) > 0).tolist() == [True, False, False]

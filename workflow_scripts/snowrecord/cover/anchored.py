@@ -73,8 +73,10 @@ def train_year(inputs: Inputs, settings: Anchored) -> dict[int, MonthModel]:
 
     def train(month: int, wanted: Array) -> dict[int, MonthModel]:
         channels = usual_channels(has_channel, wanted)
+        if not channels:
+            return {}
         complete = np.all([has_channel[channel] for channel in channels], axis=0)
-        days = np.flatnonzero(wanted & complete)
+        days = _with_days_nearby(wanted, complete, surroundings)
         random = inputs.random(settings.seed, month)
         model = train_anchored(
             inputs.brightness.readings, channels, days, surroundings, eligible_cells, random
@@ -152,11 +154,28 @@ def train_anchored(
     return calibrated(model, score, snow, reports_zeros)
 
 
+def _days_needed(days: Array, surroundings: Surroundings) -> int:
+    reports_a_day = max(np.isfinite(surroundings.depth_mm[days]).sum() / max(len(days), 1), 1)
+    wanted = REPORTS_A_PRESENCE * surroundings.settings.presences
+    return max(math.ceil(wanted / reports_a_day), MIN_DAYS)
+
+
+def _with_days_nearby(month: Array, observed: Array, surroundings: Surroundings) -> Array:
+    """A month's observed days, and the nearest others if its reports are too few.
+
+    A model from few reports maps too little snow, so SMMR's years would have less than later ones.
+    """
+    own, days = np.flatnonzero(month), np.flatnonzero(observed)
+    days_away = np.maximum(own[0] - days, days - own[-1]).clip(0)
+    nearest_first = np.argsort(days_away, kind="stable")
+    count = max(_days_needed(own, surroundings), np.count_nonzero(days_away == 0))
+    taken = nearest_first[:count]
+    return np.sort(days[taken[days_away[taken] <= surroundings.settings.reach_days]])
+
+
 def _enough_days(days: Array, surroundings: Surroundings, random: np.random.Generator) -> Array:
     """They are drawn at random, since the gaps between swaths recur every few days."""
-    reports_a_day = max(np.isfinite(surroundings.depth_mm[days]).sum() / len(days), 1)
-    wanted = REPORTS_A_PRESENCE * surroundings.settings.presences
-    count = max(math.ceil(wanted / reports_a_day), MIN_DAYS)
+    count = _days_needed(days, surroundings)
     if count >= len(days):
         return days
     drawn = np.sort(random.choice(days, count, replace=False))

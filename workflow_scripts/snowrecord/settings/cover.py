@@ -73,6 +73,8 @@ class Anchored(Ensemble):
     """A station's vote fades by 1/e over this distance."""
     vote_weight: NotNegative = 2.5
     """The log-odds that unanimous stations nearby add to the networks' score, or take from it."""
+    reach_days: int = Field(default=30, ge=0)
+    """A month with few reports also learns from up to so many days on either side."""
     fade_days: int = Field(default=10, ge=0, le=28)
     """Each month's model takes over from the one before in so many days."""
 
