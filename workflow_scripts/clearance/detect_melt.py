@@ -9,7 +9,8 @@ from snowrecord.clearance.series import date_series
 from snowrecord.products.clearance import write_dates
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read, read_cells
-from snowrecord.settings.clearance import Methods
+from snowrecord.radiometer.sensors import SMMR
+from snowrecord.settings.clearance import Methods, Robust
 from snowrecord.workflow.job import run_job
 
 
@@ -26,6 +27,11 @@ def detect_melt(
     land, water_fraction = read_cells(cells), read(cells, "water_fraction")
     chosen = Methods.model_of(method)(**settings)
     with Reader(difference) as file:
+        if isinstance(chosen, Robust) and (file.attribute("sensor"), node) == (
+            SMMR.name,
+            "morning",
+        ):
+            chosen = chosen.at_midnight()
 
         def dates_of(part: slice) -> dict[str, Array]:
             difference_k = file.get("difference", part)

@@ -67,6 +67,9 @@ class Robust(SeriesDating):
     """Snow days that one bare day cancels, until there are that many."""
     lag_days: NotNegative = 3
     """Days from the end of the signal to clearance: about the published rule's own lag."""
+    midnight_lag_days: NotNegative = 1
+    """Added to the dates of SMMR's morning node. It passed at midnight, when snow is still wet that
+    later sensors see frozen at dawn."""
     longest_gap_days: Count = 20
     """A cell whose date falls in a longer gap gets none."""
 
@@ -80,6 +83,9 @@ class Robust(SeriesDating):
         if self.bare_signal >= self.snow_signal:
             raise ValueError("bare_signal must be less than snow_signal")
         return self
+
+    def at_midnight(self) -> Self:
+        return self.model_copy(update={"lag_days": self.lag_days + self.midnight_lag_days})
 
 
 class ChannelDifference(Dating):
