@@ -267,3 +267,9 @@ def test_only_a_date_beside_much_lake_is_flagged_as_such():
 def test_real_springs_delayed_into_the_summer(data):
     dated, bias_days, wrong_when_cut, moved = late_springs.scores().values()
     assert dated >= 0.95 and abs(bias_days) < 1.5 and wrong_when_cut < 0.1 and moved < 0.005
+
+
+def test_the_longest_gap_of_robust_is_one_limit():
+    difference = xr.DataArray([-25.0] * 100 + [np.nan] * 17 + [0.0] * 63, dims="day")
+    dates = [detect_clearance(difference, "robust", longest_gap_days=n) for n in range(13, 19)]
+    assert [bool(each.clearance_day.notnull()) for each in dates] == [False] * 4 + [True] * 2

@@ -30,7 +30,7 @@ def detect_clearance(
     difference: xr.DataArray,
     method: str = "time-series",
     *,
-    longest_gap_days: int = Gaps().longest_days,
+    longest_gap_days: int | None = None,
     **settings: Any,
 ) -> xr.Dataset:
     """Date the snow clearance in one season of 37 minus 19 GHz brightness temperature (kelvin).
@@ -38,7 +38,8 @@ def detect_clearance(
     `difference` has a `time` (or `day`) axis of dates or days of the year, and any other
     dimensions. `method` is "time-series" or "robust"; `settings` are those of its section in
     the settings file. Returns `clearance_day`, `onset_day` and `quality`, and for "robust"
-    also `uncertainty`.
+    also `uncertainty`. `longest_gap_days` is the longest gap that "time-series" fills, by default
+    14, or the longest in which "robust" gives a date, by default 20.
     """
     if method not in SERIES_METHODS:
         raise SnowrecordError(
@@ -46,10 +47,13 @@ def detect_clearance(
             "methods need more channels, and run in the workflow alone."
         )
     model = Methods.model_of(method)
-    if "longest_gap_days" in model.model_fields and longest_gap_days != Gaps().longest_days:
+    filling = {}
+    if longest_gap_days is not None and "longest_gap_days" in model.model_fields:
         settings["longest_gap_days"] = longest_gap_days
+    elif longest_gap_days is not None:
+        filling["longest_days"] = longest_gap_days
     chosen = validated(model, settings, "detect_clearance")
-    gaps = validated(Gaps, {"longest_days": longest_gap_days}, "detect_clearance")
+    gaps = validated(Gaps, filling, "detect_clearance")
     axis, day_numbers = _day_numbers(difference)
     position = day_numbers - day_numbers.min()
     length = position.max() + 1
