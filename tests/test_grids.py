@@ -8,6 +8,7 @@ from snowrecord import SnowrecordError
 from snowrecord.earth.cells import Surface
 from snowrecord.earth.grids import GRIDS
 from snowrecord.earth.masks import land_cells
+from snowrecord.settings.places import Region
 
 
 def nsidc(data, name, dtype, grid):
@@ -92,3 +93,15 @@ def test_region_may_cross_180_degrees():
 def test_useless_regions_are_refused(region, grid, message):
     with pytest.raises(SnowrecordError, match=message):
         cells_of(region, grid)
+
+
+@pytest.mark.parametrize("grid", ["ease1-north", "ease2-north-3.125km"])
+def test_a_cells_water_does_not_depend_on_the_region(grid):
+    def water_by_cell(**edges):
+        cells, water = land_cells(GRIDS[grid], Region(**edges))
+        return dict(zip(cells.index_in_grid, water, strict=True))
+
+    small = water_by_cell(south=65, north=66, west=25, east=28)
+    large = water_by_cell(south=64, north=67, west=22, east=31)
+    assert max(small.values()) > 0.1
+    assert small == pytest.approx({cell: large[cell] for cell in small}, abs=1e-5)

@@ -46,20 +46,20 @@ def land_cells(grid: Grid, region: Region | None = None) -> tuple[Cells, Array]:
     keep = tight if region else np.s_[:, :]
     corner = int(rows[keep[0]][0]), int(columns[keep[1]][0])
     cells = Cells(grid, *corner, surface[keep], latitude[keep], longitude[keep])
-    return cells, _in_footprints(cells, water[keep])
+    with_margin = Cells(grid, int(rows[0]), int(columns[0]), surface, latitude, longitude)
+    return cells, _in_footprints(with_margin, water)
 
 
 def _survey(
     grid: Grid, region: Region | None, shores: Array, glaciers: Layer, rows: Array, columns: Array
 ) -> tuple[Array, ...]:
-    """Maps of the surface, latitude, longitude and share of water."""
+    """Maps of the surface, latitude, longitude and share of water, which a region does not cut."""
     latitude, longitude = grid.locate(rows[:, None], columns[None, :])
-    inside = latitude * grid.pole >= 0
-    if region:
-        inside &= region.contains(latitude, longitude)
-    water, glacier = np.full((2, *inside.shape), np.nan, np.float32)
-    row, column = np.nonzero(inside)
-    water[inside], glacier[inside] = _shares(grid, shores, glaciers, rows[row], columns[column])
+    mapped = latitude * grid.pole >= 0
+    water, glacier = np.full((2, *mapped.shape), np.nan, np.float32)
+    row, column = np.nonzero(mapped)
+    water[mapped], glacier[mapped] = _shares(grid, shores, glaciers, rows[row], columns[column])
+    inside = mapped & region.contains(latitude, longitude) if region else mapped
     surface = np.where(water > 0.5, Surface.WATER, Surface.LAND)
     ice = (latitude < ANTARCTICA_NORTH_EDGE) | _in_greenland(latitude, longitude)
     ice |= glacier > 0.5
@@ -88,8 +88,9 @@ def _window(grid: Grid, region: Region | None) -> tuple[Array, Array]:
             )
         )
         row, column = grid.row_at(y_m), grid.column_at(x_m)
-        rows = rows[(rows > row.min() - 3) & (rows < row.max() + 3)]
-        columns = columns[(columns > column.min() - 3) & (columns < column.max() + 3)]
+        margin = 2 + FOOTPRINT_REACH_M / grid.cell_m
+        rows = rows[(rows > row.min() - margin) & (rows < row.max() + margin)]
+        columns = columns[(columns > column.min() - margin) & (columns < column.max() + margin)]
     if len(rows) * len(columns) > MAX_WINDOW_CELLS:
         raise SnowrecordError(
             f"region spans {len(rows)} x {len(columns)} cells of the grid {grid.name}; the limit "
