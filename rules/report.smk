@@ -28,6 +28,8 @@ rule summarise_coverage:
     params:
         uses=setting(USES_AND_NODES),
         extent=setting(EXTENT),
+        schedule=setting(settings.radiometer.schedule),
+        calibrates=settings.radiometer.calibration == "overlaps",
     script:
         "../workflow_scripts/report/summarise_coverage.py"
 

@@ -15,7 +15,8 @@ from snowrecord.products.calibration import COLUMNS, read_calibration
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.tables import write_table
-from snowrecord.radiometer.calibration import fit_platform, links_for, paired_k, partners
+from snowrecord.radiometer.calibration import fit_platform, paired_k
+from snowrecord.radiometer.overlaps import links_for, partners
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.radiometer.sensors import SCHEDULE, common_channels
 from snowrecord.settings.radiometer import Simulation

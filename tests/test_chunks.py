@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 from running import cells_of
 from snowrecord import SnowrecordError
 from snowrecord.products.chunks import Chunked
-from snowrecord.products.cubes import Cube, create_cube
+from snowrecord.products.cube_writer import create_cube
+from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.writer import Variable, create, fill_value

@@ -12,6 +12,9 @@ from snowrecord.archives.download.radiometer import Catalogue
 from snowrecord.archives.listing import write_listing
 from snowrecord.archives.radiometer.choice import Wanted
 from snowrecord.archives.radiometer.extracts import Extracts
+from snowrecord.archives.radiometer.fullness import Fullness
+from snowrecord.archives.radiometer.listed import read_listed
+from snowrecord.archives.radiometer.names import Granule
 from snowrecord.archives.radiometer.shortfall import shortfall, stand_ins
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
@@ -41,7 +44,8 @@ def download_radiometer(
     logger = logging.getLogger("snowrecord")
     wanted = Wanted(cube, year, node, extent, schedule)
     fetcher = Fetcher(earthdata.dataset, downloads, skip_damaged)
-    chosen = Catalogue(earthdata, extent, node, downloads).cube_files(wanted)
+    catalogue = Catalogue(earthdata, extent, node, downloads)
+    chosen = catalogue.cube_files(wanted)
     if others := stand_ins(chosen, wanted):
         logger.info(others)
     if too_few := shortfall(chosen, wanted, wanted.days):
@@ -49,7 +53,19 @@ def download_radiometer(
         logger.warning("%s To search the catalogue again, run with %s.", too_few, again)
 
     own = Extracts(extracts, read_cells(cells), lenders)
-    files = fetcher.fetch(chosen, None if downloads.keep else own)
+    files: list[dict[str, Any]] = []
+    fullness = Fullness()
+
+    def fetch(granules: list[tuple[str, Granule]]) -> None:
+        for file in fetcher.fetch(granules, None if downloads.keep else own):
+            files.append(file)
+            fullness.note(file, read_listed(file, own.land, Provenance(), own.unfinished))
+
+    fetch(chosen)
+    for ranked in catalogue.choices_on(fullness.thin_days(), wanted):
+        fetch(
+            [(c, granule) for c, granule in ranked if fullness.wants(granule.day, granule.platform)]
+        )
     for other_cube, folder in borrowers.items():
         for name in _extracts_wanted(files, replace(wanted, cube=other_cube)):
             own.hand_on(name, folder)

@@ -38,7 +38,7 @@ def fit_calibration(
     def listed(path: Path) -> Iterator[Image]:
         for file in read_listing(path)[0]:
             with unless_damaged(skip_damaged, [], "radiometer.skip_damaged"):
-                centikelvin = read_listed(file, land, provenance, extracts)[used]
+                centikelvin = read_listed(file, land, provenance, extracts).centikelvin[used]
                 yield Image(
                     file["platform"], file["channel"], date.fromisoformat(file["day"]), centikelvin
                 )

@@ -3,11 +3,13 @@
 import logging
 from dataclasses import replace
 from datetime import date
+from itertools import chain
 from pathlib import Path
 
 from snowrecord.archives.listing import write_local_listing
 from snowrecord.archives.radiometer.choice import (
     Wanted,
+    choices,
     choose,
     explain_absence,
     scan,
@@ -31,7 +33,7 @@ def list_archive(
 ) -> None:
     wanted, found = Wanted(cube, year, node, extent, schedule), scan(archive, year)
     granules = found.granules.get((year, node), [])
-    chosen = choose(granules, wanted)
+    chosen, *stand_by = choices(granules, wanted) or [[]]
     # One cube may be empty, as `spring` is if the archive holds an autumn alone.
     if not chosen and not any(choose(granules, replace(wanted, cube=kind)) for kind in CUBES):
         raise explain_absence(archive, wanted)
@@ -40,7 +42,7 @@ def list_archive(
         logger.info(others)
     if too_few := local_shortfall(chosen, wanted):
         logger.warning("%s Add the others to %s, if you have them.", too_few, archive)
-    write_local_listing(listing, chosen, found, provenance)
+    write_local_listing(listing, [*chosen, *chain(*stand_by)], found, provenance)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 from datetime import date
 from pathlib import Path
 
-from snowrecord.products.cubes import create_cube
+from snowrecord.products.cube_writer import create_cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells
 from snowrecord.radiometer.seasons import CUBES, cube_channels, day_of_year

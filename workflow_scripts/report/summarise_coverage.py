@@ -1,5 +1,6 @@
 """Tabulate what was observed, which stations were dropped, and which files were skipped."""
 
+from datetime import date
 from itertools import product
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from snowrecord.products.stations import read_accounts
 from snowrecord.products.tables import Row, write_table
 from snowrecord.radiometer.seasons import USES, cube_channels
 from snowrecord.settings.places import Extent
-from snowrecord.validation.coverage import known_outages, observed_days
+from snowrecord.validation.coverage import known_outages, observed_days, stand_ins
 from snowrecord.workflow.job import run_job
 
 
@@ -23,13 +24,18 @@ def summarise_coverage(
     skipped: Path,
     uses: list[tuple[str, str]],
     extent: Extent,
+    schedule: dict[str, date],
+    calibrates: bool,
     provenance: Provenance,
 ) -> None:
     observations, station_counts, skipped_files = [], [], []
     path_of = {path.parts[-3:]: path for path in cubes}
     for (use, node), name in product(uses, sorted({path.name for path in cubes})):
         with Cube([path_of[kind, node, name] for kind in USES[use]]) as cube:
-            observations.append(_observed(cube, use, node, extent))
+            others = stand_ins(
+                dict(zip(cube.days, cube.platforms, strict=True)), schedule, calibrates
+            )
+            observations.append({**_observed(cube, use, node, extent), **others})
             skipped_files += cube.skipped
     for path in tables:
         accounts = read_accounts(path)

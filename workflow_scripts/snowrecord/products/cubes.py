@@ -2,8 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from pathlib import Path
 from statistics import mode
@@ -12,57 +11,11 @@ from typing import Any, Self
 import numpy as np
 
 from snowrecord.arrays import Array, chunks
-from snowrecord.earth.cells import CELLS_PER_BAND, Cells
+from snowrecord.earth.cells import CELLS_PER_BAND
 from snowrecord.products.calibration import read_calibration
-from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
-from snowrecord.products.writer import Variable, Writer, create
-from snowrecord.radiometer.seasons import CUBES, SEASON_DAYS, days_of, melt_season
+from snowrecord.radiometer.seasons import SEASON_DAYS, melt_season
 from snowrecord.radiometer.sensors import CHANNELS, PLATFORMS, Sensor
-
-
-class CubeWriter:
-    def __init__(
-        self, file: Writer, channels: Sequence[str], day_count: int, step_centikelvin: int
-    ) -> None:
-        self.file, self.step_centikelvin = file, step_centikelvin
-        self.platforms = [""] * day_count
-        self.observed = {channel: np.zeros(day_count, np.int32) for channel in channels}
-        self.skipped: list[dict[str, str]] = []
-
-    def put(
-        self, channel: str, day: int, platform: str, centikelvin: Array, cells: slice = slice(None)
-    ) -> None:
-        """0 is missing."""
-        if count := np.count_nonzero(centikelvin):
-            stored = centikelvin // self.step_centikelvin
-            self.file.put_stored(f"tb_{channel}", stored, (day, cells))
-            self.observed[channel][day] += count
-        self.platforms[day] = platform
-
-
-@contextmanager
-def create_cube(
-    path: Path, year: int, cells: Cells, kind: str, provenance: Provenance
-) -> Iterator[CubeWriter]:
-    # The first EASE-Grid's archives have whole tenths of a kelvin, and those pack better.
-    step_centikelvin = 10 if cells.grid.name.startswith("ease1") else 1
-    channels, variables = CUBES[kind].channels, {}
-    for channel in channels:
-        variables[f"tb_{channel}"] = Variable(
-            channel, ("time", "cell"), "u2", "K", step_centikelvin / 100, "brightness_temperature"
-        )
-        variables[f"observed_{channel}"] = Variable("cells observed", ("time",), "i4")
-    days = days_of(year)
-    with create(path, "Brightness temperature", variables, provenance, intermediate=True) as file:
-        file.time_axis(days)
-        file.dimensions(cell=len(cells))
-        file.declare(*variables)
-        cube = CubeWriter(file, channels, len(days), step_centikelvin)
-        yield cube
-        file.put({f"observed_{channel}": counts for channel, counts in cube.observed.items()})
-        file.put_text("platform", "time", cube.platforms)
-        file.attributes(channels=" ".join(channels), skipped=json.dumps(cube.skipped))
 
 
 class CubeFile(Reader):

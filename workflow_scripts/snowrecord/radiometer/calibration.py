@@ -1,22 +1,15 @@
-"""Bringing each platform's channels to one reference, from the days on which two platforms flew.
-
-Each platform of the schedule is fitted to its neighbour on the way to the reference. So a year's
-calibration depends on the schedule alone, and not on which other years a run has.
-"""
+"""Fitting one platform's channels to another's, from days on which both flew."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import date, timedelta
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from snowrecord.arrays import Array, ratio
-from snowrecord.radiometer.sensors import CHANNELS, PLATFORMS, SMMR, scheduled_platform
+from snowrecord.radiometer.sensors import CHANNELS
 
-# It flew longest, and overlaps both the earlier SSM/Is and SSMIS.
-REFERENCE = "F13"
-OVERLAP_DAYS, SAMPLED_DAYS = 365, 36
 MAX_WATER_FRACTION = 0.02
 MAX_CELLS_A_DAY, MIN_PAIRS = 5000, 200
 # A gain needs snow as well as bare ground: a twentieth of the pairs this cold in 37V.
@@ -44,44 +37,6 @@ class Line(NamedTuple):
 
     def then(self, other: "Line") -> "Line":
         return Line(other.gain * self.gain, other.gain * self.offset_k + other.offset_k)
-
-
-def partners(schedule: Mapping[str, date]) -> dict[str, str]:
-    """For each platform but the reference, the next one on the way there."""
-    order = sorted(schedule, key=schedule.__getitem__)
-    others = [platform for platform in order if PLATFORMS[platform].sensor is not SMMR] or order
-    home = order.index(REFERENCE if REFERENCE in order else others[0])
-    return {p: order[i + 1 if i < home else i - 1] for i, p in enumerate(order) if i != home}
-
-
-def links_for(year: int, schedule: Mapping[str, date]) -> list[str]:
-    """The platforms whose fits lie between those of a year and the reference."""
-    flying = [scheduled_platform(date(year, 1, 1), schedule)]
-    flying += [platform for platform, first_day in schedule.items() if first_day.year == year]
-    partner_of, links = partners(schedule), set()
-    for platform in flying:
-        while platform in partner_of:
-            links.add(platform)
-            platform = partner_of[platform]
-    return sorted(links)
-
-
-def overlap(platform: str, partner: str) -> list[date]:
-    """All days on which both flew, by the table of platforms."""
-    first = max(PLATFORMS[name].first_day for name in (platform, partner))
-    last = min(PLATFORMS[platform].last_day, PLATFORMS[partner].last_day, date.today())
-    return [first + timedelta(n) for n in range((last - first).days + 1)]
-
-
-def overlap_years(platform: str, partner: str) -> list[int]:
-    """The first three, in which files are looked for: the archives begin later than the flights."""
-    return sorted({day.year for day in overlap(platform, partner)})[:3]
-
-
-def sampled_days(days: list[date]) -> list[date]:
-    """Some three dozen, spread evenly over the first year of these ascending days."""
-    first_year = [day for day in days if (day - days[0]).days < OVERLAP_DAYS]
-    return first_year[:: max(len(first_year) // SAMPLED_DAYS, 1)]
 
 
 def fitted_cells(water_fraction: Array) -> Array:

@@ -68,21 +68,26 @@ SCHEDULE = {
 
 
 class Outage(NamedTuple):
+    """Channels and days that are never used, whether or not they have files."""
+
     platform: str
     first_day: date
     last_day: date
     cause: str
-    spoilt_channels: tuple[str, ...] = ()
-    """Channels that may have files but are not to be used. If none, every channel is absent."""
+    source: str
+    spoilt_channels: tuple[str, ...] = CHANNELS
 
 
+SEA_ICE = "NSIDC's sea ice climate data record"
 OUTAGES = (
-    Outage("NIMBUS7", date(1984, 7, 3), date(1984, 8, 4), "corrupt data"),
-    Outage("NIMBUS7", date(1984, 8, 12), date(1984, 8, 24), "no data"),
-    Outage("NIMBUS7", date(1986, 12, 4), date(1986, 12, 10), "bad data"),
-    Outage("F08", date(1987, 12, 3), date(1988, 1, 13), "instrument switched off"),
-    Outage("F08", date(1987, 12, 1), date(1991, 12, 31), "85 GHz failed", ("85V", "85H")),
-    Outage("F08", date(1990, 12, 26), date(1990, 12, 27), "no data"),
+    Outage("NIMBUS7", date(1984, 7, 3), date(1984, 8, 4), "corrupt data", SEA_ICE),
+    Outage("NIMBUS7", date(1984, 8, 12), date(1984, 8, 24), "no data", SEA_ICE),
+    Outage("NIMBUS7", date(1986, 12, 4), date(1986, 12, 10), "bad data", SEA_ICE),
+    Outage("F08", date(1987, 12, 3), date(1988, 1, 13), "instrument switched off", SEA_ICE),
+    Outage("F08", date(1987, 12, 1), date(1991, 12, 31), "85 GHz failed", "NSIDC", ("85V", "85H")),
+    Outage("F08", date(1990, 12, 26), date(1990, 12, 27), "no data", SEA_ICE),
+    Outage("F15", date(2006, 8, 14), date.max, "a radar beacon interferes", "RSS's SSM/I notes"),
+    Outage("F17", date(2016, 4, 5), date.max, "37V failed", "NSIDC's notice of 2016", ("37V",)),
 )
 
 
@@ -106,7 +111,7 @@ def outages_on(platform: str, day: date) -> list[Outage]:
 
 
 def switched_off(platform: str, day: date) -> bool:
-    return any(not outage.spoilt_channels for outage in outages_on(platform, day))
+    return any(outage.spoilt_channels == CHANNELS for outage in outages_on(platform, day))
 
 
 def usable_channels(platform: str, day: date) -> list[str]:
@@ -118,5 +123,6 @@ def usable_channels(platform: str, day: date) -> list[str]:
 def common_channels(years: Iterable[int], schedule: Mapping[str, date]) -> list[str]:
     """Those that the scheduled platforms have throughout these years."""
     days = [date(year, month, 15) for year in years for month in range(1, 13)]
-    usable = [usable_channels(p, day) for day in days if (p := scheduled_platform(day, schedule))]
+    flights = [(platform, day) for day in days if (platform := scheduled_platform(day, schedule))]
+    usable = [usable_channels(*flight) for flight in flights if not switched_off(*flight)]
     return [channel for channel in CHANNELS if all(channel in each for each in usable)]

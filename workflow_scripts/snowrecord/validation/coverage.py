@@ -1,12 +1,13 @@
 """How much of what a run wanted was observed."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.radiometer.sensors import OUTAGES
+from snowrecord.radiometer.overlaps import links_for, partners
+from snowrecord.radiometer.sensors import OUTAGES, scheduled_platform
 
 
 def observed_days(cells_observed: Array, cell_count: int, days_wanted: int) -> dict[str, float]:
@@ -18,15 +19,27 @@ def observed_days(cells_observed: Array, cell_count: int, days_wanted: int) -> d
     }
 
 
+def stand_ins(
+    platform_on: Mapping[date, str], schedule: Mapping[str, date], calibrates: bool
+) -> dict[str, int]:
+    """Of one year: the days that are not the scheduled platform's, and those left as read."""
+    year = min(platform_on).year
+    others = [p for day, p in platform_on.items() if p and p != scheduled_platform(day, schedule)]
+    links = links_for(year, schedule)
+    calibrated = {*links, *(schedule.keys() - partners(schedule).keys())} if calibrates else set()
+    uncalibrated = [platform for platform in others if platform not in calibrated]
+    return {"stand_in_days": len(others), "uncalibrated_stand_in_days": len(uncalibrated)}
+
+
 def known_outages(
     platforms: Collection[str], channels: Collection[str], days: Sequence[date]
 ) -> str:
     """In words, the outages of these platforms that touch these channels and days."""
     return "; ".join(
-        f"{outage.first_day} to {outage.last_day}: {outage.cause}"
+        f"{outage.first_day} to {outage.last_day}: {outage.cause}".replace(f"to {date.max}", "on")
         for outage in OUTAGES
         if outage.platform in platforms
         and outage.first_day <= days[-1]
         and outage.last_day >= days[0]
-        and (not outage.spoilt_channels or outage.spoilt_channels[0] in channels)
+        and set(outage.spoilt_channels) & set(channels)
     )

@@ -7,13 +7,20 @@ from datetime import date
 
 from snowrecord.archives.download.cache import file_name
 from snowrecord.archives.download.catalogue import search_links
-from snowrecord.archives.radiometer.choice import Wanted, choose
+from snowrecord.archives.radiometer.choice import Wanted, choices, choose
 from snowrecord.archives.radiometer.names import GRID_NAMES, Granule, parse_name
 from snowrecord.archives.radiometer.overlaps import choose_pairs
 from snowrecord.errors import SnowrecordError
-from snowrecord.radiometer.calibration import overlap, overlap_years
+from snowrecord.radiometer.overlaps import overlap, overlap_years
 from snowrecord.radiometer.seasons import CUBES, SPRING_CHANNELS
-from snowrecord.radiometer.sensors import CHANNELS, PLATFORMS, node_of, pass_of, scheduled_platform
+from snowrecord.radiometer.sensors import (
+    CHANNELS,
+    PLATFORMS,
+    node_of,
+    pass_of,
+    scheduled_platform,
+    usable_channels,
+)
 from snowrecord.settings.places import Extent
 from snowrecord.settings.radiometer import Downloads, Earthdata
 
@@ -47,13 +54,18 @@ class Catalogue:
         granules = []
         for platform, own_days in days_of_platform.items():
             granules += self._search([platform], own_days, channels) if platform else []
-        found = {(granule.day, granule.channel) for granule in granules}
+        found = {
+            (g.day, g.channel) for g in granules if g.channel in usable_channels(g.platform, g.day)
+        }
         lacking = [day for day in days if any((day, c) not in found for c in SPRING_CHANNELS)]
         if lacking:
-            flying = [p for p, about in PLATFORMS.items() if about.first_day.year <= wanted.year]
-            flying = [p for p in flying if wanted.year <= PLATFORMS[p].last_day.year]
-            granules += self._search(flying, lacking, channels)
+            granules += self._search(_flying(wanted.year), lacking, channels)
         return choose(granules, wanted)
+
+    def choices_on(self, days: Sequence[date], wanted: Wanted) -> list[list[tuple[str, Granule]]]:
+        """Of all platforms, as `choices` ranks them."""
+        channels = {*SPRING_CHANNELS, *CUBES[wanted.cube].channels}
+        return choices(self._search(_flying(wanted.year), days, channels), wanted) if days else []
 
     def overlap_files(self, platforms: tuple[str, str]) -> list[tuple[str, Granule]]:
         """None if the catalogue has no day of both."""
@@ -109,3 +121,7 @@ class Catalogue:
         if version == "1":
             return [f"NSIDC-0630-EASE2_{grid}-{source}-*-{c}-{node}-{method}-*" for c in labels]
         return [f"NSIDC0630_{method}_EASE2_{grid}_{source}_{node}_{c}_*" for c in labels]
+
+
+def _flying(year: int) -> list[str]:
+    return [p for p, of in PLATFORMS.items() if of.first_day.year <= year <= of.last_day.year]

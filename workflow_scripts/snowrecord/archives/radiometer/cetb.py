@@ -53,17 +53,20 @@ class _Places(NamedTuple):
     """Whether the file reaches that far, as (part, cell)."""
 
 
-def read_cetb(path: Path, grid: Grid, cells: Cells) -> tuple[Array, bool]:
-    """Hundredths of a kelvin in each cell, 0 for missing; and whether the file is simulated.
+def read_cetb(path: Path, grid: Grid, cells: Cells) -> tuple[Array, bool, float]:
+    """Hundredths of a kelvin in each cell or 0; whether the file is simulated; and how full it is.
 
     A finer file is averaged over each cell, a coarser one repeated.
     """
     with open_cetb(path, grid) as (file, rows, columns):
         places = _places(cells, grid, (rows[0], rows[-1]), (columns[0], columns[-1]))
         variable = file["TB"]
-        stored = variable[..., places.rows, places.columns].take(places.flat)
+        image = variable[:]
         step_k, offset_k = getattr(variable, "scale_factor", 1), getattr(variable, "add_offset", 0)
         simulated = getattr(file, "simulated", "") == "true"
+    lowest, highest = (round((limit_k - offset_k) / step_k) for limit_k in VALID_K)
+    filled_share = np.count_nonzero((image >= lowest) & (image <= highest)) / image.size
+    stored = image[..., places.rows, places.columns].take(places.flat)
     packed_as_ours = stored.dtype == np.uint16 and math.isclose(step_k, 0.01, rel_tol=1e-6)
     if packed_as_ours and not offset_k:
         centikelvin = stored
@@ -72,10 +75,14 @@ def read_cetb(path: Path, grid: Grid, cells: Cells) -> tuple[Array, bool]:
     valid = places.inside & (centikelvin >= 100 * VALID_K[0]) & (centikelvin <= 100 * VALID_K[1])
     centikelvin = (centikelvin * valid).astype(np.uint16, copy=False)
     if len(centikelvin) == 1:
-        return centikelvin[0], simulated
+        return centikelvin[0], simulated, filled_share
     count = valid.sum(axis=0)
     mean = np.rint(ratio(centikelvin.sum(axis=0), count))
-    return np.where(2 * count >= len(centikelvin), mean, 0).astype(np.uint16), simulated
+    return (
+        np.where(2 * count >= len(centikelvin), mean, 0).astype(np.uint16),
+        simulated,
+        filled_share,
+    )
 
 
 @lru_cache(maxsize=2)  # a year's files share their axes, but 19 and 37 GHz may differ in grid

@@ -12,7 +12,13 @@ from snowrecord.archives.folders import walk
 from snowrecord.archives.radiometer.names import SIMULATED_MARKER, Granule, fits_grid, parse_name
 from snowrecord.errors import SnowrecordError
 from snowrecord.radiometer.seasons import CUBES, SPRING_CHANNELS, cube_channels
-from snowrecord.radiometer.sensors import PLATFORMS, node_of, scheduled_platform, usable_channels
+from snowrecord.radiometer.sensors import (
+    CHANNELS,
+    PLATFORMS,
+    node_of,
+    scheduled_platform,
+    usable_channels,
+)
 from snowrecord.settings.places import Extent
 
 
@@ -73,29 +79,37 @@ def scan(root: Path, year: int | None = None) -> Archive:
 
 def choose(granules: Iterable[Granule], wanted: Wanted) -> list[tuple[str, Granule]]:
     """One file for each day and channel: of the day's platform, and the newest of duplicates."""
+    return next(iter(choices(granules, wanted)), [])
+
+
+def choices(granules: Iterable[Granule], wanted: Wanted) -> list[list[tuple[str, Granule]]]:
+    """The files of each day's best platform, then those of each day's second best, and so on."""
     on_grid = [
         g for g in granules if g.day in wanted.channels and fits_grid(g.grid, wanted.extent.grid)
     ]
-    useful = [g for g in on_grid if g.label in wanted.labels(g.platform, g.day)]
-    platform_on = _platform_by_day(on_grid, wanted.schedule)
-    chosen: dict[tuple[date, str], Granule] = {}
-    for granule in useful:
-        if granule.platform == platform_on[granule.day]:
-            key = granule.day, wanted.labels(granule.platform, granule.day)[granule.label]
-            if key not in chosen or granule.recency > chosen[key].recency:
-                chosen[key] = granule
-    return [(channel, chosen[day, channel]) for day, channel in sorted(chosen)]
+    platforms_on = _platforms_by_day(on_grid, wanted.schedule)
+    by_rank: dict[int, dict[tuple[date, str], Granule]] = defaultdict(dict)
+    for granule in sorted(on_grid, key=lambda granule: granule.recency):
+        if channel := wanted.labels(granule.platform, granule.day).get(granule.label):
+            rank = platforms_on[granule.day].index(granule.platform)
+            by_rank[rank][granule.day, channel] = granule
+    return [
+        [(channel, granule) for (_, channel), granule in sorted(by_rank[rank].items())]
+        for rank in range(max(by_rank, default=-1) + 1)
+    ]
 
 
-def _platform_by_day(granules: list[Granule], schedule: Mapping[str, date]) -> dict[date, str]:
-    """The scheduled platform, unless another has more of the day's two main channels.
+def _platforms_by_day(
+    granules: list[Granule], schedule: Mapping[str, date]
+) -> dict[date, list[str]]:
+    """The scheduled platform comes first, unless another has more of the two main channels.
 
-    The choice rests on the day's files alone, so that every cube of a year makes the same.
+    The order rests on the day's files alone, so that every cube of a year has the same.
     """
     channels: dict[date, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
     for granule in granules:
-        if channel := granule.channel:
-            channels[granule.day][granule.platform].add(channel)
+        if granule.label in _labels(CHANNELS, granule.platform, granule.day):
+            channels[granule.day][granule.platform].add(str(granule.channel))
 
     def merit(day: date, platform: str) -> tuple[int, bool, bool, bool, date]:
         scheduled = scheduled_platform(day, schedule) or platform
@@ -107,7 +121,7 @@ def _platform_by_day(granules: list[Granule], schedule: Mapping[str, date]) -> d
             PLATFORMS[platform].first_day,
         )
 
-    return {day: max(platforms, key=partial(merit, day)) for day, platforms in channels.items()}
+    return {day: sorted(seen, key=partial(merit, day))[::-1] for day, seen in channels.items()}
 
 
 def explain_absence(root: Path, wanted: Wanted) -> SnowrecordError:

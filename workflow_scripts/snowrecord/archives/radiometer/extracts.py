@@ -26,6 +26,8 @@ class FileImage(NamedTuple):
     """In each land cell; 0 if unseen."""
     simulated: bool
     sha256: str
+    filled_share: float
+    """Of the file's whole image, so that a region's gaps between swaths do not count."""
 
 
 class Extracts:
@@ -78,7 +80,10 @@ def read_extract(path: Path) -> FileImage:
     try:
         with np.load(path) as stored:
             return FileImage(
-                stored["centikelvin"], bool(stored["simulated"]), str(stored["sha256"])
+                stored["centikelvin"],
+                bool(stored["simulated"]),
+                str(stored["sha256"]),
+                float(stored.get("filled_share", stored["centikelvin"].any())),
             )
     except (*UNPACKING_ERRORS, ValueError, KeyError):
         raise SnowrecordError(

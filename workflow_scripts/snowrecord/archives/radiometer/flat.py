@@ -22,6 +22,11 @@ def read_bytes(path: Path, grid: Grid) -> bytes:
 
 def decode_flat(content: bytes, path: Path, grid: Grid, index: Array) -> Array:
     """Hundredths of a kelvin at these places of the flattened grid; 0 for missing."""
+    return as_centikelvin(unpack_flat(content, path, grid).take(index), path)
+
+
+def unpack_flat(content: bytes, path: Path, grid: Grid) -> Array:
+    """The flattened grid, in tenths of a kelvin."""
     expected = 2 * grid.rows * grid.columns
     if content.startswith(GZIP):
         unpacker = isal_zlib.decompressobj(wbits=31)
@@ -36,7 +41,10 @@ def decode_flat(content: bytes, path: Path, grid: Grid, index: Array) -> Array:
             f"it is truncated or of the wrong size, with {size} bytes unpacked where the grid "
             f"{grid.name} has {expected:,}",
         )
-    tenths = np.frombuffer(content, "<u2").take(index)
+    return np.frombuffer(content, "<u2")
+
+
+def as_centikelvin(tenths: Array, path: Path) -> Array:
     valid = (tenths >= VALID_TENTHS[0]) & (tenths <= VALID_TENTHS[1])
     if np.count_nonzero(valid) < (1 - MAX_INVALID_SHARE) * np.count_nonzero(tenths) - 10:
         raise DamagedFileError(

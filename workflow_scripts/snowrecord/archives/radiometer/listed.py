@@ -4,10 +4,11 @@ import hashlib
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from snowrecord.archives.radiometer.cetb import read_cetb
 from snowrecord.archives.radiometer.extracts import FileImage, read_extract
-from snowrecord.archives.radiometer.flat import decode_flat, read_bytes
-from snowrecord.arrays import Array
+from snowrecord.archives.radiometer.flat import as_centikelvin, read_bytes, unpack_flat
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.grids import GRIDS, Grid
 from snowrecord.errors import SnowrecordError
@@ -16,8 +17,8 @@ from snowrecord.products.provenance import Provenance, sha256_of
 
 def read_listed(
     file: dict[str, Any], land: Cells, provenance: Provenance, extracts: Path | None = None
-) -> Array:
-    """Hundredths of a kelvin in each cell, or 0 if unseen. The file is noted as a source."""
+) -> FileImage:
+    """The file is noted as a source."""
     path = Path(file["path"])
     origin = {"url": file["url"]} if "url" in file else {}
     if "extract" in file:
@@ -33,13 +34,19 @@ def read_listed(
         image = read_image(path, GRIDS[file["grid"]], land, file.get("sha256"))
     provenance.simulated |= image.simulated
     provenance.add_source(path, image.sha256, **origin)
-    return image.centikelvin
+    return image
 
 
 def read_image(path: Path, grid: Grid, land: Cells, sha256: str | None = None) -> FileImage:
     """A download's `sha256` is known already, and is not worked out again."""
     if grid.name.startswith("ease2"):
-        return FileImage(*read_cetb(path, grid, land), sha256 or sha256_of(path))
+        centikelvin, simulated, filled_share = read_cetb(path, grid, land)
+        return FileImage(centikelvin, simulated, sha256 or sha256_of(path), filled_share)
     content = read_bytes(path, grid)
-    centikelvin = decode_flat(content, path, grid, land.index_in_grid)
-    return FileImage(centikelvin, False, sha256 or hashlib.sha256(content).hexdigest())
+    tenths = unpack_flat(content, path, grid)
+    return FileImage(
+        as_centikelvin(tenths.take(land.index_in_grid), path),
+        simulated=False,
+        sha256=sha256 or hashlib.sha256(content).hexdigest(),
+        filled_share=np.count_nonzero(tenths) / tenths.size,
+    )

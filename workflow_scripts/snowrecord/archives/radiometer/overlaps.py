@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date
 
 from snowrecord.archives.radiometer.names import Granule, fits_grid
-from snowrecord.radiometer.calibration import overlap_years, sampled_days
+from snowrecord.radiometer.overlaps import overlap_years, sampled_days
 from snowrecord.radiometer.sensors import node_of, usable_channels
 from snowrecord.settings.places import Extent
 

@@ -33,6 +33,21 @@ def thin_years(observed: pd.DataFrame) -> Iterator[Check]:
     yield judged("Thin years", len(thin) > 0, detail, remedy)
 
 
+def stand_ins(observed: pd.DataFrame) -> Iterator[Check]:
+    """From coverage/observed.csv."""
+    if not observed.stand_in_days.any():
+        return
+    share = observed.uncalibrated_stand_in_days / observed.days_observed.clip(lower=1)
+    detail = "Where the scheduled satellite has no values, another stands in, and is calibrated."
+    if share.any():
+        detail = (
+            f"In {year_spans(observed.year[share > 0])}, up to {percent(share.max())} of the days "
+            "come from a stand-in satellite that is not calibrated."
+        )
+    remedy = "Put it into radiometer.schedule for those days, and set calibration to overlaps."
+    yield judged("Stand-ins", share.max() > A_FEW, detail, remedy)
+
+
 def changing_network(stations: pd.DataFrame) -> Iterator[Check]:
     """From coverage/stations.csv. Courses are left out, since no daily map rests on them."""
     yearly = stations[stations.network == "stations"].set_index("year")

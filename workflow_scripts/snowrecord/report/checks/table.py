@@ -43,6 +43,7 @@ def _of_trends(run: Run) -> Iterator[Check]:
 
 def _of_inputs(run: Run) -> Iterator[Check]:
     yield from inputs.thin_years(run.read(run.folder / "coverage/observed.csv"))
+    yield from inputs.stand_ins(run.read(run.folder / "coverage/observed.csv"))
     yield from inputs.skipped_files(run.read(run.folder / "coverage/skipped_files.csv"))
     stations = run.read(run.folder / "coverage/stations.csv")
     if len(stations):
