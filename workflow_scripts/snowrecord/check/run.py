@@ -7,7 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from snowrecord import __version__
-from snowrecord.archives.download.earthdata import TOKEN_VARIABLE, log_in_for_all_jobs
+from snowrecord.archives.download.earthdata import find_token
+from snowrecord.archives.download.token_socket import TOKEN_VARIABLE
 from snowrecord.check.disk import check_disk, check_paths
 from snowrecord.check.ground import check_references, check_stations
 from snowrecord.check.lines import Line, trial
@@ -17,6 +18,7 @@ from snowrecord.earth.masks import land_cells
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.radiometer import Downloads
 from snowrecord.settings.run import Settings
+from snowrecord.workflow.cautions import missing_remedies
 from snowrecord.workflow.configuration import read_settings
 from snowrecord.workflow.login import nasa_references
 
@@ -70,6 +72,8 @@ def _check_sources(settings: Settings) -> Iterator[Line]:
             yield Line("note", "radiometer", "not tried, since it needs the login")
     elif radiometer.path and radiometer.path.exists():
         yield from check_archive(radiometer.path, land, settings)
+    if remedies := missing_remedies(settings):
+        yield Line("note", "years", remedies)
     yield from check_stations(settings)
     if maps_cover:
         yield from check_references(settings)
@@ -77,5 +81,5 @@ def _check_sources(settings: Settings) -> Iterator[Line]:
 
 def _log_in(downloads: Downloads) -> str:
     had_token = os.environ.get(TOKEN_VARIABLE, "").strip()
-    log_in_for_all_jobs(downloads)
+    os.environ[TOKEN_VARIABLE] = find_token(downloads, os.environ)  # for the trials that follow
     return "a token is set; the files will show if it is good" if had_token else "accepted"

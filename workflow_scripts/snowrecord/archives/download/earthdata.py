@@ -2,17 +2,17 @@
 
 import netrc
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import requests
 from requests.auth import HTTPBasicAuth
 
+from snowrecord.archives.download.token_socket import TOKEN_VARIABLE, token_of_the_run
 from snowrecord.archives.download.web import guarded, with_retries
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.radiometer import Downloads
-
-TOKEN_VARIABLE = "EARTHDATA_TOKEN"
 
 
 class NasaSession(requests.Session):
@@ -35,17 +35,13 @@ class NasaSession(requests.Session):
 
 def log_in(settings: Downloads) -> requests.Session:
     """A session for NASA's files."""
-    return guarded(NasaSession(find_token(settings)), settings)
+    token = token_of_the_run() or find_token(settings, os.environ)
+    return guarded(NasaSession(token), settings)
 
 
-def log_in_for_all_jobs(settings: Downloads) -> None:
-    """Jobs inherit the token with the environment. It is never written to a file."""
-    os.environ[TOKEN_VARIABLE] = find_token(settings)
-
-
-def find_token(settings: Downloads) -> str:
+def find_token(settings: Downloads, environment: Mapping[str, str]) -> str:
     """The environment's token, or else the one that a password buys. It never prompts."""
-    token = os.environ.get(TOKEN_VARIABLE, "").strip() or _exchange_password(settings)
+    token = environment.get(TOKEN_VARIABLE, "").strip() or _exchange_password(settings, environment)
     if not (token.isascii() and token.isprintable()):
         raise SnowrecordError(
             f"{TOKEN_VARIABLE} holds a line break or another character that no token has. "
@@ -54,9 +50,9 @@ def find_token(settings: Downloads) -> str:
     return token
 
 
-def _exchange_password(settings: Downloads) -> str:
+def _exchange_password(settings: Downloads, environment: Mapping[str, str]) -> str:
     session, url = guarded(NasaSession(), settings), settings.login_url
-    user, password = _credentials(urlsplit(url).hostname or "")
+    user, password = _credentials(urlsplit(url).hostname or "", environment)
 
     def attempt() -> str:
         try:
@@ -84,9 +80,9 @@ def _exchange_password(settings: Downloads) -> str:
     return with_retries(attempt, url, settings)
 
 
-def _credentials(host: str) -> tuple[str, str]:
+def _credentials(host: str, environment: Mapping[str, str]) -> tuple[str, str]:
     """User name and password, from the environment or from netrc's entry for this very host."""
-    user, password = (os.environ.get(f"EARTHDATA_{name}") for name in ("USERNAME", "PASSWORD"))
+    user, password = (environment.get(f"EARTHDATA_{name}") for name in ("USERNAME", "PASSWORD"))
     if user and password:
         return user, password
     path = Path(os.environ.get("NETRC") or "~/.netrc").expanduser()
