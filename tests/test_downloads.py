@@ -173,6 +173,16 @@ def test_an_ended_or_moved_station_source_is_told_as_such(provider, tmp_path, ca
     assert "login" not in str(refusal.value)
 
 
+def test_gsod_does_without_its_station_list(provider, tmp_path, caplog):
+    addresses = {"url": f"{provider.url}/{{year}}.csv", "station_list_url": f"{provider.url}/gone"}
+    provider.files["/2001.csv"] = b"STATION,DATE,LATITUDE,LONGITUDE,ELEVATION,NAME,TEMP,SNDP\n"
+    given = 2001, date.today(), Downloads(**provider.downloads(tmp_path))
+    assert len(download_station_files(StationSource(format="gsod", **addresses), *given)) == 1
+    assert "read without it" in caplog.text
+    with pytest.raises(SnowrecordError):
+        download_station_files(StationSource(format="ghcnd", **addresses), *given)
+
+
 @pytest.mark.parametrize("fault", [408, 429, 503, "cut", "stall", "garbage"])
 def test_passing_faults_are_retried(provider, tmp_path, fault):
     provider.faults[provider.wanted[2]] += [fault, fault]

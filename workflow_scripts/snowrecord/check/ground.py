@@ -58,6 +58,8 @@ def _begin_downloads(source: StationSource, settings: Settings) -> str:
         with session.get(url, stream=True, headers={"Accept-Encoding": "identity"}) as response:
             return next(response.iter_content(START_BYTES), b"")
 
+    if source.format == "gsod":  # its files hold their positions, so a run needs no list
+        urls = urls[:1]
     for url in urls:
         start = with_retries(partial(start_of, url), url, settings.downloads)
         refuse_web_page(start, url, MOVED_REMEDY)

@@ -12,7 +12,7 @@ from snowrecord.archives.download.cache import CacheFolder, Check
 from snowrecord.archives.download.web import guarded
 from snowrecord.archives.packed import MAX_BUNDLE_BYTES, MB, open_unpacked, too_large
 from snowrecord.archives.stations.catalogues import read_catalogue
-from snowrecord.errors import DamagedFileError
+from snowrecord.errors import DamagedFileError, SnowrecordError
 from snowrecord.settings.radiometer import Downloads
 from snowrecord.settings.stations import StationSource
 
@@ -22,10 +22,11 @@ YEARLY_FILES = {
     "ghcnd": f"{NCEI}/pub/data/ghcn/daily/by_year/{{year}}.csv.gz",
 }
 STATION_LISTS = {
-    "gsod": f"{NCEI}/pub/data/noaa/isd-history.csv",
+    "gsod": "https://noaa-isd-pds.s3.amazonaws.com/isd-history.csv",  # NCEI is retiring its own
     "ghcnd": f"{NCEI}/pub/data/ghcn/daily/ghcnd-stations.txt",
 }
 LAST_DAYS = {"gsod": date(2025, 8, 29)}
+WITHOUT_LIST = "GSOD is read without it, by the positions in its own files."
 MOVED_REMEDY = (
     "NOAA has likely moved it. Give the new address as the source's url or station_list_url. "
     "GHCN-Daily is also at https://noaa-ghcn-pds.s3.amazonaws.com/csv.gz/by_year/{year}.csv.gz."
@@ -71,7 +72,12 @@ def download_station_files(
     files = []
     for url, check in zip(addresses_of(source, year), checks, strict=False):
         cache = CacheFolder(folder, session, check, settings, MOVED_REMEDY)
-        files.append(cache.fetch([url], not_before=not_before)[url])
+        try:
+            files.append(cache.fetch([url], not_before=not_before)[url])
+        except SnowrecordError as error:
+            if not files or source.format != "gsod":
+                raise
+            logging.getLogger(__name__).warning("%s %s", error, WITHOUT_LIST)
     return files
 
 
