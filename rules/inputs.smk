@@ -1,8 +1,8 @@
 # Stages 1 and 2: find the land cells, fetch the radiometer's files and put them on the grid.
 
 from snowrecord.earth.grids import GRIDS
-from snowrecord.workflow.login import log_in_if_needed
 
+LAND = f"{WORK}/cells/land.nc"
 LISTING = f"{WORK}/listings/{{cube}}/{{node}}/{{year}}.json"
 OVERLAP = f"{WORK}/listings/overlaps/{{node}}/{{platform}}.json"
 # Under `downloads.keep: false` these folders hold the land cells of each file. Else they are empty.
@@ -21,16 +21,6 @@ LANDSCAPE_SETTINGS = {
 FINE = settings.swe.super_resolution
 FINE_FACTOR = max(round(GRIDS[EXTENT.grid].cell_m / 1000 / FINE.cell_km), 1) if FINE else 1
 
-if workflow.is_main_process:
-    if FROM_EARTHDATA and settings.radiometer.earthdata.retirement:
-        logger.warning(f"radiometer.earthdata.dataset: {settings.radiometer.earthdata.retirement}")
-    if announcement := sizes.download_announcement(settings):
-        logger.warning(announcement)
-
-
-onstart:
-    log_in_if_needed(settings, workflow.dag.needrun_jobs())
-
 
 rule mask_land:
     """Find the land cells of the region."""
@@ -45,6 +35,20 @@ rule mask_land:
         region=setting(settings.region),
     script:
         "../workflow_scripts/inputs/mask_land.py"
+
+
+rule list_land:
+    """List the same cells again, in a file that stays fresh until they themselves change."""
+    output:
+        cells=LAND,
+    localrule: True
+    resources:
+        **needs(500, 1),
+    params:
+        extent=setting(EXTENT),
+        data=lambda wildcards: fingerprints.of_land(EXTENT.model_dump_json()),
+    script:
+        "../workflow_scripts/inputs/list_land.py"
 
 
 rule survey_landscape:
@@ -85,7 +89,7 @@ elif FROM_EARTHDATA:
     rule download_radiometer:
         """Download the files that make up one cube from NASA Earthdata."""
         input:
-            cells=CELLS,
+            cells=LAND,
         output:
             listing=LISTING,
             extracts=directory(EXTRACTS) if settings.downloads.keep else temp(directory(EXTRACTS)),
@@ -144,7 +148,7 @@ else:
     rule grid_radiometer:
         """Gather the listed files into one cube of land cells."""
         input:
-            cells=CELLS,
+            cells=LAND,
             listing=LISTING,
             extracts=EXTRACTS if FROM_EARTHDATA else [],
         output:
@@ -179,7 +183,7 @@ elif FROM_EARTHDATA:
     rule download_overlap:
         """Download the files that show a platform and its partner together."""
         input:
-            cells=CELLS,
+            cells=LAND,
         output:
             listing=OVERLAP,
             extracts=directory(OVERLAP_EXTRACTS),

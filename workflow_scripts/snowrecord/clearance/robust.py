@@ -14,6 +14,7 @@ from numba import njit
 
 from snowrecord.arrays import Array
 from snowrecord.clearance.quality import MUST_SEE_LAST_DAYS, Quality
+from snowrecord.kernels import cached_kernel
 from snowrecord.radiometer.seasons import SEASON_DAYS
 from snowrecord.settings.clearance import Robust
 
@@ -45,7 +46,7 @@ def date_seasons(difference_k: Array, observed: Array, settings: Robust) -> dict
     }
 
 
-@njit(cache=True)
+@cached_kernel()
 def _date_each(series_k: Array, observed: Array, all_days: Array, settings: Any) -> Array:
     dates = np.empty((len(series_k), 4))
     for cell in range(len(series_k)):

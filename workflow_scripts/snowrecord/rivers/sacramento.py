@@ -10,6 +10,7 @@ import numpy as np
 from numba import njit
 
 from snowrecord.arrays import Array
+from snowrecord.kernels import cached_kernel
 
 # The stores, in mm: tension and free water of the upper zone; tension, supplementary and primary
 # free water of the lower zone; tension water of the area that turns impervious when wet.
@@ -60,7 +61,7 @@ def half_full(soil: Soil) -> Array:
     return np.array([soil.uztwm, 0, soil.lztwm, 0, soil.lzfpm, wetting_mm]) / 2
 
 
-@njit(cache=True, error_model="numpy")
+@cached_kernel(error_model="numpy")
 def account_for_soil_moisture(
     soil: Soil, start_mm: Array, water_mm: Array, demand_mm: Array, step_days: float
 ) -> tuple[Array, Array, Array]:

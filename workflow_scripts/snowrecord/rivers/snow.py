@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 from snowrecord.arrays import Array
+from snowrecord.kernels import cached_kernel
 
 # Each band's place between the lowest (-1) and the highest (1).
 HEIGHTS = np.linspace(-1, 1, 5)
@@ -53,7 +54,7 @@ def bare_ground() -> Pack:
     return Pack(np.zeros(len(HEIGHTS)), np.zeros(len(HEIGHTS)))
 
 
-@njit(cache=True, error_model="numpy")
+@cached_kernel(error_model="numpy")
 def grow_and_melt(
     snow: Snow,
     start: Pack,

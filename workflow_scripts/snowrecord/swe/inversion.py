@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 from snowrecord.arrays import Array
+from snowrecord.kernels import cached_kernel
 from snowrecord.swe.forward_model import DEPTHS_M, GRAINS_MM, Signal
 
 
@@ -38,7 +39,7 @@ def invert(signal: Signal, prior: Prior, model_error_k: float) -> tuple[Array, A
     return depth_m, variance_m2
 
 
-@njit(cache=True, error_model="numpy")
+@cached_kernel(error_model="numpy")
 def _minimise(
     observed_k: Array,
     coefficients: Array,

@@ -5,6 +5,7 @@ from numba import njit
 from scipy.spatial import KDTree
 
 from snowrecord.arrays import Array
+from snowrecord.kernels import cached_kernel
 from snowrecord.swe.variograms import Variogram
 
 # The higher it is, the nearer to the edge of a window its stations begin to lose their weight.
@@ -52,7 +53,7 @@ def krige(
     return estimates, sill * variance.clip(0)
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@cached_kernel(fastmath=True, error_model="numpy")
 def _solve_windows(
     points_km: Array, nearest: Array, noise: Array, range_km: float, to_target: Array
 ) -> Array:

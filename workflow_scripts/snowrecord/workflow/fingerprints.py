@@ -4,20 +4,24 @@ Each folder is scanned once in a run.
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 from snowrecord.archives.folders import files_under, with_sidecars
 from snowrecord.archives.references.snow_maps import local_files
 from snowrecord.archives.stations.files import LocalSource
 from snowrecord.archives.stations.table import StationTable
+from snowrecord.digests import module_digest
+from snowrecord.earth.grids import GRIDS
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.atomic import write_bytes
 from snowrecord.radiometer.seasons import complete_from
 from snowrecord.settings.cover import Reference
+from snowrecord.settings.places import Extent
 from snowrecord.settings.stations import StationSource
 from snowrecord.workflow.stamps import by_year_and_node, fingerprint, stamp
 
@@ -48,6 +52,23 @@ def of_reference(reference: Reference, year: int) -> str:
         return fingerprint(map(stamp, local_files(reference, year).values()))
     except SnowrecordError as error:
         return str(error)
+
+
+@cache
+def of_land(extent_json: str) -> str:
+    """Of the land cells themselves, so that new code or libraries that keep them change nothing."""
+
+    def digest() -> str:
+        from snowrecord.earth.masks import land_cells  # slow to import
+
+        extent = Extent.model_validate_json(extent_json)
+        try:
+            land, _ = land_cells(GRIDS[extent.grid], extent.region)
+        except SnowrecordError as error:
+            return str(error)
+        return f"land {sha256(land.index_in_grid.astype('<i8').tobytes()).hexdigest()[:12]}"
+
+    return _kept(extent_json + module_digest(Path(__file__).parents[1] / "earth/masks.py"), digest)
 
 
 def of_download(year: int) -> str:
@@ -86,11 +107,20 @@ def _local_source(source_json: str) -> tuple[LocalSource, list[str]]:
 @cache
 def _yearly_digests(source_json: str, path: Path) -> dict[str, str]:
     """Kept on disk until the table changes, since parsing it can take seconds."""
-    kept = DIGESTS_FOLDER / sha256((source_json + stamp(path)).encode()).hexdigest()[:24]
+
+    def digests() -> dict[str, str]:
+        table = StationTable(path, StationSource.model_validate_json(source_json))
+        return {str(year): table.digest(year) + table.further_digest(year) for year in table.years}
+
+    return _kept(source_json + stamp(path), digests)
+
+
+def _kept(key: str, work_out: Callable[[], Any]) -> Any:
+    """On disk, for as long as the key stays the same."""
+    kept = DIGESTS_FOLDER / sha256(key.encode()).hexdigest()[:24]
     with suppress(OSError, ValueError):
         return json.loads(kept.read_bytes())
-    table = StationTable(path, StationSource.model_validate_json(source_json))
-    digests = {str(year): table.digest(year) + table.further_digest(year) for year in table.years}
+    value = work_out()
     with suppress(OSError, SnowrecordError):
-        write_bytes(kept, json.dumps(digests).encode())
-    return digests
+        write_bytes(kept, json.dumps(value).encode())
+    return value
