@@ -33,13 +33,14 @@ from snowrecord.earth.grids import GRIDS
 from snowrecord.earth.landscape import Landscape, shipped_landscape
 from snowrecord.earth.masks import land_cells
 from snowrecord.products.calibration import COLUMNS
-from snowrecord.products.cubes import Cube, create_cube
+from snowrecord.products.cube_writer import create_cube
+from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.tables import write_table
-from snowrecord.radiometer import calibration
+from snowrecord.radiometer import calibration, overlaps
 from snowrecord.radiometer.brightness import LookingBack
 from snowrecord.radiometer.seasons import LONGEST_SEASON_DAYS, day_of_year, days_of, months_of
-from snowrecord.radiometer.sensors import CHANNELS, SCHEDULE
+from snowrecord.radiometer.sensors import CHANNELS, SCHEDULE, SMMR
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.settings.run import Settings
 from snowrecord.settings.stations import StationSource
@@ -59,7 +60,6 @@ NO_REMEDIES = {
     "radiometer": {},
     "cover": {},
     "trends": {},
-    "clearance": {"robust": {"season_days": 180}},
 }
 ARCTIC_FROM_DAY, SNOW_LINE_UNTIL_DAY = 175, 75
 LAST_OF_MARCH = 90
@@ -97,13 +97,13 @@ class World:
                 for part, channel, day, centikelvin in radiometer.observe(*sky):
                     writer.put(channel, day_of_year(day) - 1, flying[day], centikelvin, part)
         calibrated = settings.radiometer.calibration == "overlaps"
-        links = calibration.links_for(year, SCHEDULE) if calibrated else []
+        links = overlaps.links_for(year, SCHEDULE) if calibrated else []
         return Cube([path, *map(self._calibration, links)])
 
     def _calibration(self, platform: str) -> Path:
         path = self.folder / f"{platform}.csv"
         if not path.exists():
-            pair = platform, calibration.partners(SCHEDULE)[platform]
+            pair = platform, overlaps.partners(SCHEDULE)[platform]
             inland = calibration.fitted_cells(self.water_fraction)
             images = radiometer.observe_overlap(
                 self.cells, inland, "morning", pair, self.simulation
@@ -125,9 +125,10 @@ def clearance_days(cube: Cube, settings: Settings) -> Array:
     season = slice(None), np.zeros(cube.cell_count, int), LONGEST_SEASON_DAYS
     series_k = (cube.season("37V", *season) - cube.season("19V", *season)).T.copy()
     filled_k = fill_gaps(series_k, settings.clearance.gaps.longest_days)
-    return date_series("robust", filled_k, np.isfinite(series_k), settings.clearance.robust)[
-        "clearance_day"
-    ]
+    robust = settings.clearance.robust
+    if cube.season_sensor(np.zeros(1, int)) == SMMR.name:
+        robust = robust.at_midnight()
+    return date_series("robust", filled_k, np.isfinite(series_k), robust)["clearance_day"]
 
 
 def daily_cover(world: World, cube: Cube, year: int, settings: Settings) -> tuple[Array, Array]:

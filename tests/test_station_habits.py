@@ -51,7 +51,9 @@ def test_a_few_false_reports_of_snow_leave_july_bare(thermometers):
     daily = {day: Snowpack(*(values[day] for values in pack)) for day in july.tolist()}
     brightness = SomeDays(
         {
-            day: {c: brightness_k(snow, weather.terrain, c, "morning") for c in CHANNELS}
+            day: {
+                c: brightness_k(snow, weather.terrain, c, snow.temperature_c - 4) for c in CHANNELS
+            }
             for day, snow in daily.items()
         }
     )

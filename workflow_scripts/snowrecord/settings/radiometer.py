@@ -6,7 +6,16 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from snowrecord.radiometer.sensors import PLATFORMS, SCHEDULE
-from snowrecord.settings.section import Count, NotNegative, Positive, Section, Seed, Url, UserPath
+from snowrecord.settings.section import (
+    Count,
+    NotNegative,
+    Positive,
+    Section,
+    Seed,
+    Share,
+    Url,
+    UserPath,
+)
 
 # Under `keep: false`, at most so many of the provider's files are on the disk at once.
 FILES_AT_ONCE = 40
@@ -22,7 +31,8 @@ class Earthdata(Section):
     def retirement(self) -> str:
         """What to use instead, if the data set is retired; else empty."""
         if self.dataset == "NSIDC-0630":
-            return ""
+            retired = "Version 1 of NSIDC-0630 is retired, and lists no downloads. Remove version."
+            return retired if self.version in ("1", "1.0", "001") else ""
         return (
             f"{self.dataset} is retired, and NASA's catalogue seems to offer none of its files. "
             "Remove radiometer.earthdata and grid to download NSIDC-0630, or give your own copy "
@@ -37,6 +47,8 @@ class Simulation(Section):
     """How fast the seasons shift; negative is earlier."""
     frozen_climate: bool = False
     """Give every year the same weather, so that any trend beyond the one set is false."""
+    weather_share: Share = 1
+    """How far the years' weather differs, from not at all to as much as in nature."""
     history: bool = True
     """Give each platform its own offsets and gains, and let the stations change their habits."""
     smmr_offset_k: float = Field(default=2, ge=-10, le=10)

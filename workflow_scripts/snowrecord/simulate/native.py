@@ -37,11 +37,13 @@ def write_archive(
     schedule: Mapping[str, date] = SCHEDULE,
     settings: Simulation | None = None,
     with_sea: bool = False,
+    filled_shares: Mapping[date, float] | None = None,
 ) -> list[Path]:
     """Days of one year: flat files on the original grids, NSIDC-0630 v2 on EASE-Grid 2.0.
 
     `with_sea` fills the rest of the grid with swaths of noise, and gives NSIDC-0630 its other
-    variables, so that files are as large as real ones.
+    variables, so that files are as large as real ones. On the days of `filled_shares`, the files
+    have values in only that share of their rows, or in none, as the producer's can.
     """
     folder.mkdir(parents=True, exist_ok=True)
     (folder / SIMULATED_MARKER).write_text(SIMULATED_NOTICE + "\n")
@@ -58,6 +60,7 @@ def write_archive(
         for (channel, day), parts in land.items():
             window = _sea(cells, day) if with_sea else np.zeros(cells.shape, np.uint16)
             window.flat[cells.index] = np.concatenate(parts)
+            window[round((filled_shares or {}).get(day, 1) * len(window)) :] = 0
             paths.append(
                 write(folder / str(day.year), cells, platform_on[day], node, channel, day, window)
             )

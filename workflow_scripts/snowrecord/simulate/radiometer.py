@@ -9,7 +9,8 @@ import numpy as np
 
 from snowrecord.arrays import Array, chunks
 from snowrecord.earth.cells import Cells
-from snowrecord.radiometer.calibration import Image, overlap, sampled_days
+from snowrecord.radiometer.calibration import Image
+from snowrecord.radiometer.overlaps import overlap, sampled_days
 from snowrecord.radiometer.seasons import day_of_year
 from snowrecord.radiometer.sensors import (
     CHANNELS,
@@ -20,6 +21,7 @@ from snowrecord.radiometer.sensors import (
     usable_channels,
 )
 from snowrecord.settings.radiometer import Simulation
+from snowrecord.simulate.orbits import in_swath, warmth_at_pass_c
 from snowrecord.simulate.snowpack import Snowpack, grow_snowpack
 from snowrecord.simulate.weather import Terrain, Weather
 
@@ -30,9 +32,6 @@ SCATTERING = {"19": (0.3, 1100), "22": (0.3, 750), "37": (0.3, 140), "85": (0.3,
 WATER_EMISSIVITY = {"19": 0.62, "22": 0.66, "37": 0.72, "85": 0.84}
 # Lakes follow the air with this delay, so their ice outlasts the snow.
 LAKE_MEMORY_DAYS = 20
-DAY_NIGHT_C = {"morning": -4, "evening": 4}
-ORBITS_A_DAY = 14.1
-SMMR_SWATH_KM, SWATH_KM = 780, 1400
 # Standard deviations of each platform's and channel's error, in its reading of 250 K and its gain.
 OFFSET_K, GAIN = 1.2, 0.012
 
@@ -96,9 +95,11 @@ def _images(
     open_water = (
         0 if water_fraction is None else water_fraction * _thawed(year.temperature_c)[index]
     )
-    seen = [_in_swath(latitude, longitude, *flight, node) for flight in platform_on.items()]
+    seen = [in_swath(latitude, longitude, *flight, node) for flight in platform_on.items()]
+    warmth_c = [[warmth_at_pass_c(platform, day, node)] for day, platform in platform_on.items()]
+    air_c = pack.temperature_c + np.array(warmth_c, np.float32)
     for channel in channels:
-        true_k = brightness_k(pack, weather.terrain, channel, node, open_water)
+        true_k = brightness_k(pack, weather.terrain, channel, air_c, open_water)
         for row, (day, platform) in enumerate(platform_on.items()):
             if channel in usable_channels(platform, day):
                 draw = crc32(f"{day} {platform} {channel} {node} {stream}".encode())
@@ -122,10 +123,9 @@ def as_measured_k(true_k: Array, platform: str, channel: str, settings: Simulati
 
 
 def brightness_k(
-    pack: Snowpack, terrain: Terrain, channel: str, node: str, open_water: Array | float = 0
+    pack: Snowpack, terrain: Terrain, channel: str, air_c: Array, open_water: Array | float = 0
 ) -> Array:
-    """`open_water` is the share of the footprint that is lake or sea without ice."""
-    air_c = pack.temperature_c + DAY_NIGHT_C[node]
+    """`air_c` is at the hour of the pass. `open_water` is the footprint's share of it."""
     # Wet snow absorbs and does not scatter at all. A frosty night dries its top.
     wet = (pack.water_mm > 0) * (air_c / 4 + 0.25).clip(0, 1)
     deepest_loss, scale_mm = SCATTERING[channel[:2]]
@@ -146,10 +146,3 @@ def _thawed(temperature_c: Array) -> Array:
     for day in range(1, len(lake_c)):
         lake_c[day] = lake_c[day - 1] + (temperature_c[day] - lake_c[day - 1]) / LAKE_MEMORY_DAYS
     return (lake_c / 3).clip(0, 1)
-
-
-def _in_swath(latitude: Array, longitude: Array, day: date, platform: str, node: str) -> Array:
-    between_orbits_km = 40_000 * np.cos(np.radians(latitude)) / ORBITS_A_DAY
-    orbit = 0.31 * day.toordinal() % 1 + 0.5 * (node == "morning")
-    swath_km = SMMR_SWATH_KM if PLATFORMS[platform].sensor is SMMR else SWATH_KM
-    return (longitude / 360 * ORBITS_A_DAY + orbit) % 1 * between_orbits_km < swath_km

@@ -58,9 +58,10 @@ class Weather:
     def _anomalies(self, year: int) -> Array:
         """Each wave's strength in temperature and in precipitation, with a few days' memory."""
         days = date(year, 12, 31).timetuple().tm_yday
-        strength = self._random(3, year).standard_normal((2, days, WAVES), np.float32)
-        if self.settings.frozen_climate:
-            strength = self._random(3).standard_normal((2, 366, WAVES), np.float32)[:, :days]
+        own = self._random(3, year).standard_normal((2, days, WAVES), np.float32)
+        shared = self._random(3).standard_normal((2, 366, WAVES), np.float32)[:, :days]
+        share = 0 if self.settings.frozen_climate else self.settings.weather_share
+        strength = share * own + (1 - share**2) ** 0.5 * shared
         for field, memory in zip(strength, (0.75, 0.3), strict=True):
             for day in range(1, days):
                 field[day] = memory * field[day - 1] + (1 - memory**2) ** 0.5 * field[day]
