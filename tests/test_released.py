@@ -1,17 +1,19 @@
 """What a release wrote stays readable. The files are simulated, and are never made anew."""
 
+import shutil
 import tarfile
 
 import netCDF4
 import numpy as np
+import pandas as pd
 import pytest
 
-from running import ROOT
+from running import ROOT, Workflow
 from snowrecord import open_record
 from snowrecord.archives.stations.table import StationTable
 from snowrecord.cover.model import MonthModel
 from snowrecord.products.models import read_models
-from snowrecord.products.provenance import own_checksum, sha256_of
+from snowrecord.products.provenance import FORMAT_VERSION, own_checksum, sha256_of
 from snowrecord.products.reader import Reader
 from snowrecord.radiometer.sensors import CHANNELS
 from snowrecord.settings.run import Settings
@@ -20,18 +22,45 @@ from snowrecord.workflow.configuration import read_settings_file
 
 
 @pytest.fixture(scope="module")
-def results(tmp_path_factory):
+def released(tmp_path_factory):
     folder = tmp_path_factory.mktemp("released")
-    with tarfile.open(ROOT / "tests/released/format-1-simulated.tar.xz") as bundle:
-        bundle.extractall(folder, filter="data")
-    return folder / "format-1"
+    for path in ROOT.glob("tests/released/format-*.tar.xz"):
+        with tarfile.open(path) as bundle:
+            bundle.extractall(folder, filter="data")
+    return folder
+
+
+@pytest.fixture(params=["format-1", "format-2"])
+def results(released, request):
+    return released / request.param
+
+
+def names_in(results):
+    """Each file of a run, with its variables or columns."""
+    names = set()
+    for path in results.rglob("*.nc"):
+        with netCDF4.Dataset(path) as file:
+            names |= {(path.relative_to(results), name) for name in file.variables}
+    for path in results.rglob("*.csv"):
+        names |= {(path.relative_to(results), name) for name in pd.read_csv(path, nrows=0)}
+    return names
+
+
+def test_a_released_run_can_be_continued_and_keeps_every_name(released, tmp_path):
+    run = Workflow(tmp_path, **read_settings_file(released / "format-2/settings.yaml"))
+    shutil.copytree(released / "format-2", run.results)
+    promised = names_in(run.results)
+    run.run()
+    assert len(promised) > 400 and not promised - names_in(run.results)
+    with netCDF4.Dataset(run.results / "swe/morning/2001.nc") as file:
+        assert file.snowrecord_format == FORMAT_VERSION
 
 
 @pytest.mark.parametrize(
     ("product", "name"), [("clearance", "clearance_day"), ("cover", "probability"), ("swe", "swe")]
 )
 def test_products_open_whole(results, product, name):
-    (path,) = (results / product).rglob("*.nc")
+    path = min((results / product).rglob("*.nc"))
     record = open_record(results, product)
     with netCDF4.Dataset(path) as file:
         assert set(file.variables) <= set(record.variables)
@@ -43,7 +72,17 @@ def test_products_open_whole(results, product, name):
         np.testing.assert_allclose(file.get(name, cells=band), file.cells.from_map(expected), 1e-6)
 
 
-def test_a_model_gives_what_it_gave(results):
+def test_a_model_of_format_2_gives_what_it_gave(released):
+    models = read_models(released / "format-2/models/anchored/morning/2001.nc")
+    tb_k = {c: np.array([255 - 2 * i, 256 - i, 257.0], "f4") for i, c in enumerate(CHANNELS)}
+    probability = MonthModel.from_arrays(next(iter(models.values()))).probability(
+        tb_k, np.zeros((7, 3), "f4")
+    )
+    assert probability == pytest.approx([0.93286, 0.92497, 0.89973], abs=1e-4)
+
+
+def test_a_model_of_format_1_gives_what_it_gave(released):
+    results = released / "format-1"
     model = MonthModel.from_arrays(read_models(results / "models/anchored/morning/2001.nc")["5"])
     tb_k = {c: np.array([250 - 3 * i, 266 - i, 270 + i / 2], "f4") for i, c in enumerate(CHANNELS)}
     probability = model.probability(tb_k, np.zeros((3, 3), "f4"))

@@ -1,0 +1,27 @@
+# The demo: eight simulated years in northern Europe, across the change from SMMR to SSM/I.
+# docs/settings.md lists every key, and examples/ has settings for real data.
+# A file given with --configfile inherits nothing from this one.
+
+name: demo # everything goes under results/demo/
+years: [1984, 1991] # first and last
+nodes: [morning] # or [morning, evening]
+products: [clearance, cover, swe]
+grid: ease1-north
+region: { south: 58, north: 70, west: 20, east: 42 } # leave out for the whole grid
+
+radiometer:
+  source: simulated # or earthdata; or local, with path: /data/tb
+  simulation: { stations: 200 }
+stations:
+  - format: simulated # or gsod; or table, with path: depths.csv
+validation:
+  holdout: 0.2 # share of the 100 km blocks kept for validation alone
+
+clearance:
+  methods: [robust, time-series] # also channel-difference, som, feedforward
+cover:
+  methods: [anchored, pbl] # also hall, hsaf, grody
+  # These lines and the last keep the demo quick. Remove them for real work.
+  anchored: { members: 2, presences: 1000 }
+  pbl: { members: 2, presences: 1000 }
+swe: { retrieval: { model_error_k: 6 } }
