@@ -11,7 +11,8 @@ region: { south: 58, north: 70, west: 20, east: 42 } # leave out for the whole g
 
 radiometer:
   source: simulated # or earthdata; or local, with path: /data/tb
-  simulation: { stations: 200 }
+  simulation: { stations: 200, trend_days_per_decade: -15, weather_share: 0.2 }
+  calibration: overlaps # brings all satellites to one
 stations:
   - format: simulated # or gsod; or table, with path: depths.csv
 validation:
@@ -21,6 +22,9 @@ clearance:
   methods: [robust, time-series] # also channel-difference, som, feedforward
 cover:
   methods: [anchored, pbl] # also hall, hsaf, grody
+  channels: common # or each new channel would find new snow
   # These two lines keep the demo quick. Remove them for real work.
   anchored: { members: 2, presences: 1000 }
   pbl: { members: 2, presences: 1000 }
+trends:
+  correction: stations # takes out what is left of the step after SMMR

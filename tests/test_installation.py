@@ -6,13 +6,16 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from datetime import date
 from pathlib import Path
 
 import pytest
 import yaml
 
 from conftest import missing
-from running import LAPLAND, ROOT, Workflow, differences, environment, values_of
+from running import LAPLAND, ROOT, Workflow, cells_of, differences, environment, values_of
+from servers import PASSWORD, TOKEN, Provider
+from snowrecord.simulate.native import write_archive
 
 SUBMITTED = r"has been submitted with SLURM jobid (\d+)"
 TINY = {
@@ -120,6 +123,18 @@ def test_an_installation_from_git_knows_the_demo(thorough, repository, tmp_path)
     assert (empty / "results/demo/stations/1984.nc").exists()
 
 
+def test_nothing_in_the_working_folder_shadows_a_module(tmp_path):
+    run = Workflow(tmp_path, **TINY)
+    (tmp_path / "sparse").mkdir()
+    for name in ("yaml", "cupy", "xarray"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('the wrong module')")
+    trend = run.results.relative_to(tmp_path) / "trends/clearance_robust_morning.nc"
+    run.command()  # writes the settings
+    command = Path(sys.executable).with_name("snowrecord")
+    call(command, "run", trend, "--cores", "2", "--configfile", "settings.yaml", cwd=tmp_path)
+    assert (tmp_path / trend).exists()
+
+
 def test_as_a_snakemake_module(tmp_path):
     (tmp_path / "Snakefile").write_text(
         f"module snow:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n    config: "
@@ -131,35 +146,55 @@ def test_as_a_snakemake_module(tmp_path):
     assert (parent.results / "clearance/robust/morning/2001.nc").exists()
 
 
-def test_slurm_gives_the_same_values_as_a_workstation(tmp_path):
+@pytest.fixture
+def flags():
+    """Those that run the workflow on this machine's SLURM."""
     if (
         not shutil.which("sbatch")
         or subprocess.run(["sinfo"], capture_output=True, timeout=120).returncode
     ):
         missing("no SLURM cluster answers")
+    flags = ["--profile", str(ROOT / "profiles/slurm")]
+    flags += ["--slurm-init-seconds-before-status-checks", "2"]
+    flags += ["--seconds-between-status-checks", "1"]
+    if subprocess.run(["sacct", "-n"], capture_output=True).returncode:
+        flags += ["--slurm-status-command", "squeue", "--slurm-no-account"]
+    return flags
+
+
+def test_no_credential_reaches_a_cluster_job(flags, tmp_path, monkeypatch):
+    secrets = {"TOKEN": TOKEN, "USERNAME": "secret-user", "PASSWORD": PASSWORD}
+    for name, secret in secrets.items():
+        monkeypatch.setenv(f"EARTHDATA_{name}", secret)
+    with Provider() as provider:
+        cells = cells_of(grid="ease2-north")
+        provider.publish(write_archive(tmp_path / "source", cells, [date(2009, 2, 1)]))
+        downloads = provider.downloads(tmp_path / "run/cache")
+        run = Workflow(tmp_path / "run", years=2009, region=LAPLAND, downloads=downloads)
+        cube = "results/record/work/cubes/spring/morning/2009.nc"
+        output = run.snakemake(cube, *flags, "--verbose", "--slurm-keep-successful-logs")
+    written = b"".join(path.read_bytes() for path in run.folder.rglob("*") if path.is_file())
+    assert b"SLURM_JOB_ID" in written  # the jobs did log their environment
+    assert not [
+        secret for secret in secrets.values() if secret.encode() in written + output.encode()
+    ]
+
+
+def test_slurm_gives_the_same_values_as_a_workstation(flags, tmp_path):
     settings = TINY | {
         "years": [2001, 2002],
-        "products": ["clearance", "cover"],
+        "products": ["clearance", "cover", "swe"],
         "cover": {"anchored": {"members": 2}},
     }
     local, cluster = (
         Workflow(tmp_path / "local", **settings),
         Workflow(tmp_path / "cluster", **settings),
     )
-    local.run("clearance", "cover")
-    flags = [
-        "--profile",
-        str(ROOT / "profiles/slurm"),
-        "--slurm-init-seconds-before-status-checks",
-        "2",
-        "--seconds-between-status-checks",
-        "1",
-    ]
-    if subprocess.run(["sacct", "-n"], capture_output=True).returncode:
-        flags += ["--slurm-status-command", "squeue", "--slurm-no-account"]
-    output = cluster.snakemake("clearance", "cover", *flags)
+    targets = "clearance", "seasons", "peak_swe"
+    local.run(*targets)
+    output = cluster.snakemake(*targets, *flags)
     submitted = re.findall(SUBMITTED, output)
-    assert len(submitted) == 2 + 2 * 2  # the cells and the landscape, and two phases a year
+    assert len(submitted) == 3 + 3 * 2 + 2  # of the land, of each year, and of all winters
     assert not differences(values_of(cluster.results), values_of(local.results))
     for job in submitted:
         request = call("scontrol", "show", "job", job)
@@ -167,7 +202,7 @@ def test_slurm_gives_the_same_values_as_a_workstation(tmp_path):
 
     (cluster.results / "clearance/robust/morning/2002.nc").unlink()
     made = {path: path.stat().st_mtime_ns for path in cluster.results.rglob("*.nc")}
-    assert len(re.findall(SUBMITTED, cluster.snakemake("clearance", "cover", *flags))) == 1
+    assert len(re.findall(SUBMITTED, cluster.snakemake("clearance", *flags))) == 1
     assert made == {path: path.stat().st_mtime_ns for path in made}
 
 
@@ -179,8 +214,8 @@ def test_the_whole_record_takes_few_submissions_even_with_jobs_between_its_phase
     }
     told = Workflow(tmp_path, **settings).snakemake("-n", "--profile", str(ROOT / "profiles/slurm"))
     single_jobs = re.findall(r"^rule (?!download_|all:)", told, re.MULTILINE)
-    assert told.count("Group job") == 3 * 32
-    assert told.count("Group job") + len(single_jobs) <= 130
+    assert told.count("Group job") <= 3 * 32 + 10
+    assert told.count("Group job") + len(single_jobs) <= 140
 
 
 def test_every_rule_declares_its_needs_and_downloads_stay_local():

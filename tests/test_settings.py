@@ -9,6 +9,7 @@ import settings_page
 from running import ROOT
 from snowrecord import SnowrecordError
 from snowrecord.settings.run import Settings
+from snowrecord.workflow.cautions import cautions, missing_remedies
 from snowrecord.workflow.configuration import load_settings, read_settings_file
 from snowrecord.workflow.sizes import estimated_cells, job_needs
 
@@ -173,3 +174,24 @@ def test_links_in_the_docs_lead_somewhere():
         for link in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
     ]
     assert links and not [link for link in links if not link.exists()]
+
+
+@pytest.mark.parametrize(
+    ("given", "told"),
+    [
+        ({"products": "cover"}, ["calibration: overlaps", "channels: common"]),
+        ({}, ["calibration: overlaps", "correction: stations"]),
+        ({"years": [2001, 2012], "products": "swe"}, ["calibration: overlaps"]),
+        ({"years": [2001, 2005]}, []),
+        (read_settings_file(ROOT / "examples/record.yaml"), []),
+        (read_settings_file(ROOT / "config.yaml") | {"years": [1979, 2010]}, []),
+    ],
+)
+def test_a_run_across_satellites_is_told_of_the_remedies_that_it_lacks(given, told):
+    advice = missing_remedies(Settings(**{"stations": [{"format": "gsod"}]} | given))
+    assert re.findall(r"\w+\.(\w+: \w+)", advice) == told
+
+
+def test_the_retired_version_of_the_default_data_set_gets_a_warning():
+    settings = Settings(years=2001, radiometer={"earthdata": {"version": 1}})
+    assert "Version 1 of NSIDC-0630 is retired" in next(cautions(settings))

@@ -5,7 +5,7 @@ from functools import cache
 from pydantic_core import to_jsonable_python
 from snakemake.logging import logger
 
-from snowrecord.radiometer.calibration import overlap_years, partners
+from snowrecord.radiometer.overlaps import overlap_years, partners
 from snowrecord.workflow import fingerprints, stamps
 
 

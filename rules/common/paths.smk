@@ -1,6 +1,6 @@
 # The files that several stages share, and the functions that choose a job's inputs.
 
-from snowrecord.radiometer.calibration import links_for
+from snowrecord.radiometer.overlaps import links_for
 from snowrecord.radiometer.seasons import USES
 from snowrecord.settings import swe as swe_settings
 

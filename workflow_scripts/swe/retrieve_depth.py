@@ -56,7 +56,9 @@ def retrieve_depth(
         )
 
         title = f"Snow depth {year}"
-        file = stack.enter_context(create(depth, title, DEPTH_VARIABLES, provenance, land, intermediate=True))
+        file = stack.enter_context(
+            create(depth, title, DEPTH_VARIABLES, provenance, land, intermediate=True)
+        )
         file.time_axis(cube.days)
         file.dimensions(cell=len(land))
         file.attributes(method=method, node=node, platforms=cube.monthly_platforms)

@@ -24,7 +24,7 @@ from snowrecord.workflow.console import Console
 from snowrecord.workflow.transcript import Transcript
 
 FULL_LOG = "--full-log"
-SNAKEMAKE = (sys.executable, "-m", "snakemake")
+SNAKEMAKE = (sys.executable, "-P", "-m", "snakemake")  # -P: import nothing from the user's folder
 # Snakemake's options that run no job, by their names in its parser.
 VIEWS = """
     archive cleanup_metadata cleanup_shadow conda_cleanup_envs conda_create_envs_only

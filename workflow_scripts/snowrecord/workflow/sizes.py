@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from snowrecord.earth.grids import EARTH_RADIUS_KM, GRIDS
-from snowrecord.radiometer.calibration import SAMPLED_DAYS
+from snowrecord.radiometer.overlaps import SAMPLED_DAYS
 from snowrecord.radiometer.seasons import cube_channels
 from snowrecord.radiometer.sensors import CHANNELS
 from snowrecord.settings.places import Extent

@@ -1,6 +1,6 @@
 """Which cubes a run reads, and which overlaps it fits."""
 
-from snowrecord.radiometer.calibration import links_for
+from snowrecord.radiometer.overlaps import links_for
 from snowrecord.radiometer.seasons import USES
 from snowrecord.settings.clearance import SERIES_METHODS
 from snowrecord.settings.run import Settings
