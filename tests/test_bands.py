@@ -13,7 +13,6 @@ from real_day import SomeDays
 from running import Workflow, cells_of, copy_project, differences, values_of
 from snowrecord.archives import packed
 from snowrecord.archives.stations import table as table_module
-from snowrecord.archives.text import decode, read_lines
 from snowrecord.arrays import window_any, window_mean, window_sum
 from snowrecord.earth import cells as cells_module
 from snowrecord.earth.grids import grid_named
@@ -32,6 +31,7 @@ from snowrecord.statistics.areas import area_mean
 from snowrecord.statistics.trends import trend_map, trend_table
 from snowrecord.swe.super_resolution import FineFootprints, MovingWindow
 from snowrecord.swe.terrain import Terrain
+from snowrecord.tables.text import decode, read_lines
 
 # Both shores of a gulf, so that the bands differ in how much land they hold.
 GULF = {"south": 58.5, "north": 61.5, "west": 23, "east": 29}

@@ -11,12 +11,12 @@ from builders import write_mod10c1
 from running import cells_of
 from servers import PASSWORD, TOKEN, USER, Provider
 from snowrecord import SnowrecordError
-from snowrecord.archives.download.earthdata import log_in
-from snowrecord.archives.download.granules import Fetcher
-from snowrecord.archives.download.noaa import download_station_files
-from snowrecord.archives.download.radiometer import Catalogue
-from snowrecord.archives.download.references import download_reference_files
 from snowrecord.archives.radiometer.choice import Wanted
+from snowrecord.downloads.earthdata import log_in
+from snowrecord.downloads.granules import Fetcher
+from snowrecord.downloads.noaa import download_station_files
+from snowrecord.downloads.radiometer import Catalogue
+from snowrecord.downloads.references import download_reference_files
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.radiometer.sensors import SCHEDULE
 from snowrecord.settings.cover import Reference

@@ -11,8 +11,8 @@ import yaml
 from builders import records_of
 from running import ROOT
 from snowrecord import SnowrecordError
-from snowrecord.archives import workbooks
 from snowrecord.archives.stations.records import DEPTH_MM, SWE_MM, TEMPERATURE_C
+from snowrecord.tables import workbooks
 
 NAN = np.nan
 HERE = {"latitude": 62, "longitude": 25}

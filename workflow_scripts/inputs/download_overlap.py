@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from snowrecord.archives.download.granules import Fetcher
-from snowrecord.archives.download.radiometer import Catalogue
 from snowrecord.archives.listing import write_listing
 from snowrecord.archives.radiometer.extracts import Extracts
+from snowrecord.downloads.granules import Fetcher
+from snowrecord.downloads.radiometer import Catalogue
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
 from snowrecord.settings.places import Extent

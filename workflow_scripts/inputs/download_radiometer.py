@@ -7,8 +7,6 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from snowrecord.archives.download.granules import Fetcher
-from snowrecord.archives.download.radiometer import Catalogue
 from snowrecord.archives.listing import write_listing
 from snowrecord.archives.radiometer.choice import Wanted
 from snowrecord.archives.radiometer.extracts import Extracts
@@ -16,6 +14,8 @@ from snowrecord.archives.radiometer.fullness import Fullness
 from snowrecord.archives.radiometer.listed import read_listed
 from snowrecord.archives.radiometer.names import Granule
 from snowrecord.archives.radiometer.shortfall import shortfall, stand_ins
+from snowrecord.downloads.granules import Fetcher
+from snowrecord.downloads.radiometer import Catalogue
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
 from snowrecord.radiometer.seasons import complete_from

@@ -13,7 +13,7 @@ __all__ = ["SnowrecordError", "detect_clearance", "explain", "open_record", "wat
 _HOMES = {
     "SnowrecordError": "snowrecord.errors",
     "detect_clearance": "snowrecord.clearance.labelled",
-    "explain": "snowrecord.report.explain",
+    "explain": "snowrecord.explanation.figure",
     "open_record": "snowrecord.products.record",
     "water_equivalent": "snowrecord.swe.labelled",
 }

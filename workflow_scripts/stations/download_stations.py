@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from snowrecord.archives.download.noaa import download_station_files
 from snowrecord.archives.listing import write_listing
+from snowrecord.downloads.noaa import download_station_files
 from snowrecord.products.provenance import Provenance
 from snowrecord.radiometer.seasons import complete_from
 from snowrecord.settings.radiometer import Downloads

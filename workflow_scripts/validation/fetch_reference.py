@@ -19,7 +19,7 @@ def fetch_reference(
             for day, path in local_files(reference, year).items()
         ]
     else:
-        from snowrecord.archives.download.references import (
+        from snowrecord.downloads.references import (
             download_reference_files,
         )  # slow to import
 

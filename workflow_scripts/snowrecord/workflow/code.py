@@ -9,7 +9,7 @@ from snowrecord.digests import PACKAGE, digest_of, library_versions, reached_fro
 # chooses the files and reads their values, and not to that which merely carries those unchanged.
 GRIDDING_SCRIPTS = ("list_land", "download_radiometer", "download_overlap", "grid_radiometer")
 GRIDDING_MODULES = (
-    "archives/download/radiometer.py",
+    "downloads/radiometer.py",
     "archives/radiometer/cetb.py",
     "archives/radiometer/choice.py",
     "archives/radiometer/flat.py",

@@ -7,11 +7,11 @@ from typing import Any
 import yaml
 from pydantic import BaseModel
 
-from snowrecord.archives.packed import MB, read_unpacked
-from snowrecord.archives.text import decode
 from snowrecord.errors import SnowrecordError
+from snowrecord.packed import MB, read_unpacked
 from snowrecord.settings.messages import validated
 from snowrecord.settings.run import Settings
+from snowrecord.tables.text import decode
 
 DEFAULT_FILE = "config.yaml"
 TAG = "tag:yaml.org,2002:"

@@ -12,7 +12,7 @@ from multiprocessing.connection import Listener
 from threading import Lock, Thread
 from typing import Any
 
-from snowrecord.archives.download.token_socket import CREDENTIALS, REFUSED, SOCKET_VARIABLE
+from snowrecord.downloads.token_socket import CREDENTIALS, REFUSED, SOCKET_VARIABLE
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.run import Settings
 
@@ -44,7 +44,7 @@ class Login:
 
     def _token(self) -> str:
         """Or why there is none. Either is kept, so that no retry sends the password again."""
-        from snowrecord.archives.download.earthdata import find_token  # slow to import
+        from snowrecord.downloads.earthdata import find_token  # slow to import
 
         with self._lock:
             try:

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import netCDF4
 import numpy as np
 
-from snowrecord.archives.packed import unpacking
 from snowrecord.arrays import Array, ratio
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.grids import Grid
 from snowrecord.errors import DamagedFileError, SnowrecordError
+from snowrecord.packed import unpacking
 
 # Also keeps out version 1's second missing value, which unpacks to 600 K.
 VALID_K = 50, 350

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowrecord.archives.packed import UNPACKING_ERRORS
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
 from snowrecord.errors import SnowrecordError
+from snowrecord.packed import UNPACKING_ERRORS
 from snowrecord.products.atomic import atomically, write_bytes, writing
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 from isal import isal_zlib
 
-from snowrecord.archives.packed import GZIP, unpacking
 from snowrecord.arrays import Array
 from snowrecord.earth.grids import Grid
 from snowrecord.errors import DamagedFileError
+from snowrecord.packed import GZIP, unpacking
 
 VALID_TENTHS = 500, 3500
 MAX_INVALID_SHARE = 0.2

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from snowrecord.archives.packed import read_unpacked
 from snowrecord.archives.references.vector_files import MAX_BYTES, is_vector_file, read_features
-from snowrecord.archives.text import decode
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
 from snowrecord.errors import SnowrecordError
+from snowrecord.packed import read_unpacked
+from snowrecord.tables.text import decode
 
 POINTS_EACH_WAY = 5
 NAME_KEYS = ("name", "basin", "basin_name", "id", "hybas_id")

@@ -5,13 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from snowrecord.archives.headers import POSITION, simplified
 from snowrecord.archives.references import flux_towers
 from snowrecord.archives.stations import layouts
-from snowrecord.archives.tables import DATE_PARTS, Table
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.trends import Recovery
+from snowrecord.tables.headers import POSITION, simplified
+from snowrecord.tables.table import DATE_PARTS, Table
 
 ALIASES = {
     "site": flux_towers.ALIASES["site"],

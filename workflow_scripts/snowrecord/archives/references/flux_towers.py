@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowrecord.archives.headers import POSITION
-from snowrecord.archives.tables import Table
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.trends import Recovery
+from snowrecord.tables.headers import POSITION
+from snowrecord.tables.table import Table
 
 ALIASES = {
     "site": ("site", "site_id", "station", "tower", "name"),

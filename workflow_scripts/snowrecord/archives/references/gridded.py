@@ -12,10 +12,10 @@ import numpy as np
 import xarray as xr
 
 from snowrecord.archives.folders import files_under
-from snowrecord.archives.packed import unpacking
 from snowrecord.archives.references.cf import declared_as_missing, positions
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
+from snowrecord.packed import unpacking
 
 STANDARD_NAMES = (
     "surface_snow_amount",

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.archives.packed import MB, read_unpacked
 from snowrecord.arrays import Array
 from snowrecord.earth.grids import Grid
 from snowrecord.errors import DamagedFileError
+from snowrecord.packed import MB, read_unpacked
 
 SIDE = 1024
 GRID = Grid(

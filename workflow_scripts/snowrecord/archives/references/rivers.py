@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowrecord.archives.headers import listed, simplified
 from snowrecord.archives.stations import layouts
 from snowrecord.archives.stations.flags import TRACE
-from snowrecord.archives.tables import DATE_PARTS, Table
-from snowrecord.archives.units import Unit, length_unit, temperature_unit
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
 from snowrecord.rivers.basin import Basin
 from snowrecord.settings.rivers import River
+from snowrecord.tables.headers import listed, simplified
+from snowrecord.tables.table import DATE_PARTS, Table
+from snowrecord.tables.units import Unit, length_unit, temperature_unit
 
 ALIASES = {
     "date": layouts.ALIASES["date"],

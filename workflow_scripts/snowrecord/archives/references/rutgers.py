@@ -3,10 +3,10 @@
 import re
 from pathlib import Path
 
-from snowrecord.archives.packed import MB, read_unpacked
-from snowrecord.archives.spellings import SpellingError, parse_number
-from snowrecord.archives.text import decode
 from snowrecord.errors import SnowrecordError
+from snowrecord.packed import MB, read_unpacked
+from snowrecord.tables.spellings import SpellingError, parse_number
+from snowrecord.tables.text import decode
 
 # Year, month and area, with any separator, and perhaps a remark.
 ROW = re.compile(

@@ -12,9 +12,9 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from snowrecord.archives.folders import SHAPEFILE_PARTS, with_sidecars
-from snowrecord.archives.packed import MB, ZIP, too_large, unpacking
-from snowrecord.archives.workbooks import is_zip, zipped_files
 from snowrecord.errors import SnowrecordError
+from snowrecord.packed import MB, ZIP, too_large, unpacking
+from snowrecord.tables.workbooks import is_zip, zipped_files
 
 MAX_BYTES = 128 * MB
 SHAPEFILE, GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3"

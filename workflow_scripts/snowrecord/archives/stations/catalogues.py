@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowrecord.archives.header_line import NoHeaderError
-from snowrecord.archives.headers import POSITION, simplified
-from snowrecord.archives.packed import MAX_TEXT_BYTES, read_unpacked
-from snowrecord.archives.spellings import parse_degrees
 from snowrecord.archives.stations import elevations
 from snowrecord.archives.stations.layouts import STATION_IDS, STATION_LABELS, STATION_NAMES
 from snowrecord.archives.stations.records import wmo_alias
-from snowrecord.archives.tables import Table
-from snowrecord.archives.text import decode
-from snowrecord.archives.workbooks import is_zip, member_lines, zipped_files
 from snowrecord.errors import DamagedFileError, SnowrecordError
+from snowrecord.packed import MAX_TEXT_BYTES, read_unpacked
 from snowrecord.settings.stations import TableFormat
+from snowrecord.tables.header_line import NoHeaderError
+from snowrecord.tables.headers import POSITION, simplified
+from snowrecord.tables.spellings import parse_degrees
+from snowrecord.tables.table import Table
+from snowrecord.tables.text import decode
+from snowrecord.tables.workbooks import is_zip, member_lines, zipped_files
 
 NAMED_LIKE = {
     "table": re.compile(r"Metadaten_Geographie_\d+\.txt|.*_Beschreibung_Stationen\.txt"),

@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowrecord.archives.coded import Coded
-from snowrecord.archives.headers import Column, find_columns, simplified
-from snowrecord.archives.spellings import is_number, parse_number
 from snowrecord.archives.stations.flags import TRACE, Verdict, flag_columns, verdict_of
 from snowrecord.archives.stations.layouts import ALIASES, ELEMENTS, TEMPERATURES, Layout
 from snowrecord.archives.stations.records import A_FEW
-from snowrecord.archives.tables import Table
-from snowrecord.archives.units import Unit, length_unit, names_a_unit, temperature_unit
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.stations import StationSource
 from snowrecord.stations.table import TRACE_MM
+from snowrecord.tables.coded import Coded
+from snowrecord.tables.headers import Column, find_columns, simplified
+from snowrecord.tables.spellings import is_number, parse_number
+from snowrecord.tables.table import Table
+from snowrecord.tables.units import Unit, length_unit, names_a_unit, temperature_unit
 
 BARE = re.compile(r"no snow|bare|bare ground|snow[- ]free", re.IGNORECASE)
 WITH_UNIT = re.compile(r"(.*\d) ?([a-zA-Z]+)")

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from snowrecord.archives.coded import Coded
-from snowrecord.archives.tables import Table
+from snowrecord.tables.coded import Coded
+from snowrecord.tables.table import Table
 
 HEADERS = ("elevation", "altitude", "elev", "stationshoehe", "stationshöhe")
 FEET = re.compile(r"\b(ft|feet|foot)\b")

@@ -4,11 +4,11 @@ import re
 from collections.abc import Collection
 from enum import IntEnum
 
-from snowrecord.archives.coded import Coded
-from snowrecord.archives.headers import FLAG_WORDS, Column, listed, simplified
-from snowrecord.archives.spellings import MISSING
 from snowrecord.archives.stations.layouts import Layout
-from snowrecord.archives.tables import Table
+from snowrecord.tables.coded import Coded
+from snowrecord.tables.headers import FLAG_WORDS, Column, listed, simplified
+from snowrecord.tables.spellings import MISSING
+from snowrecord.tables.table import Table
 
 TRACE = re.compile(r"t|tr\.?|trace|< ?(0?[.,]\d+|1)", re.IGNORECASE)
 REJECTING = listed(

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.archives.packed import MAX_BUNDLE_BYTES, MB, ZIP, open_unpacked, too_large
 from snowrecord.archives.stations.records import (
     DEPTH_MM,
     SNOWFALL_MM,
@@ -18,6 +17,7 @@ from snowrecord.archives.stations.records import (
 )
 from snowrecord.arrays import Array
 from snowrecord.errors import DamagedFileError, SnowrecordError
+from snowrecord.packed import MAX_BUNDLE_BYTES, MB, ZIP, open_unpacked, too_large
 from snowrecord.stations.table import TRACE_MM
 
 # The elements that are read, with how many of their units make a millimetre or a degree.

@@ -7,8 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.archives.packed import members
-from snowrecord.archives.rows import cleaned
 from snowrecord.archives.stations.elevations import plausible_m
 from snowrecord.archives.stations.records import (
     DEPTH_MM,
@@ -19,9 +17,11 @@ from snowrecord.archives.stations.records import (
     wmo_alias,
 )
 from snowrecord.archives.stations.table import StationTable
-from snowrecord.archives.text import decode
 from snowrecord.errors import DamagedFileError, SnowrecordError
+from snowrecord.packed import members
 from snowrecord.settings.stations import StationSource
+from snowrecord.tables.rows import cleaned
+from snowrecord.tables.text import decode
 
 # 999.9 is written both for bare ground and for no report, so it can only be taken for missing.
 NO_DEPTH_IN, NO_TEMPERATURE_F = 999.9, 9999.9

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from snowrecord.archives.coded import Coded
-from snowrecord.archives.headers import FLAG_WORDS, listed, simplified
-from snowrecord.archives.spellings import is_number
 from snowrecord.archives.stations.layouts import STATION_LABELS, TEMPERATURES, Layout
-from snowrecord.archives.tables import Table
 from snowrecord.settings.stations import StationSource
+from snowrecord.tables.coded import Coded
+from snowrecord.tables.headers import FLAG_WORDS, listed, simplified
+from snowrecord.tables.spellings import is_number
+from snowrecord.tables.table import Table
 
 # Columns with such a word describe the row or the station, not the weather.
 BOOKKEEPING = FLAG_WORDS | frozenset(

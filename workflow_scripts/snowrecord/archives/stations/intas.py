@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.archives.packed import members
 from snowrecord.archives.stations.records import (
     DEPTH_MM,
     MELT_FLAG,
@@ -15,9 +14,10 @@ from snowrecord.archives.stations.records import (
     day_index,
     wmo_alias,
 )
-from snowrecord.archives.text import decode
 from snowrecord.errors import DamagedFileError
+from snowrecord.packed import members
 from snowrecord.stations.table import TRACE_MM
+from snowrecord.tables.text import decode
 
 # 0 is a good depth. Then: melted for the summer, melted for a while, bare at the stake with snow
 # nearby, under half a centimetre, rejected. RIHMI's present flags differ from these.

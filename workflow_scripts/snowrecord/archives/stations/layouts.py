@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from snowrecord.archives.headers import POSITION, listed, simplified
-from snowrecord.archives.spellings import is_number
 from snowrecord.archives.stations import elevations
-from snowrecord.archives.tables import Table
 from snowrecord.settings.stations import StationSource
+from snowrecord.tables.headers import POSITION, listed, simplified
+from snowrecord.tables.spellings import is_number
+from snowrecord.tables.table import Table
 
 STATION_IDS = listed(
     "station station_id stationid climate_id climate_identifier id_climatologique stations_id "

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from snowrecord.archives.packed import unpacking
 from snowrecord.archives.stations.records import DEPTH_MM, SWE_MM, Record
 from snowrecord.arrays import Array
 from snowrecord.errors import DamagedFileError
+from snowrecord.packed import unpacking
 
 SNOW_COURSE = 0
 NEEDED = {"snw", "lat", "lon", "time", "station_id"}

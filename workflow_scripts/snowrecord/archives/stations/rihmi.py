@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.archives.packed import members
 from snowrecord.archives.stations.records import (
     DEPTH_MM,
     SWE_MM,
@@ -19,9 +18,10 @@ from snowrecord.archives.stations.records import (
     day_index,
     wmo_alias,
 )
-from snowrecord.archives.text import decode
 from snowrecord.errors import DamagedFileError
+from snowrecord.packed import members
 from snowrecord.stations.table import TRACE_MM
+from snowrecord.tables.text import decode
 
 ENCODING = "cp1251"
 DAILY = {

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from snowrecord.archives.damage import unless_damaged
-from snowrecord.archives.header_line import NoHeaderError
 from snowrecord.archives.stations.catalogues import holds_dwd_positions
 from snowrecord.archives.stations.ghcnd import ghcn_alias, is_wide, read_ghcnd
 from snowrecord.archives.stations.gsod import read_gsod
@@ -19,6 +18,7 @@ from snowrecord.archives.stations.rihmi import read_rihmi
 from snowrecord.archives.stations.table import StationTable
 from snowrecord.products.provenance import Provenance
 from snowrecord.settings.stations import StationSource
+from snowrecord.tables.header_line import NoHeaderError
 
 READERS = {
     "ghcnd": read_ghcnd,

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.archives.coded import Coded
 from snowrecord.archives.stations import elevations, identity
 from snowrecord.archives.stations.elements import Elements
 from snowrecord.archives.stations.layouts import ALIASES, MEASURED, layout_of
 from snowrecord.archives.stations.records import DEPTH_MM, Record
-from snowrecord.archives.tables import Table
 from snowrecord.arrays import Array, chunks
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.stations import StationSource
+from snowrecord.tables.coded import Coded
+from snowrecord.tables.table import Table
 
 ROWS_PER_PASS = 200_000
 

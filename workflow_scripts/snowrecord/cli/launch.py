@@ -16,12 +16,12 @@ from snakemake.cli import parse_args, parse_config
 from snakemake.common.configfile import load_configfile
 from snakemake.utils import update_config
 
+from snowrecord.cli.console import Console
+from snowrecord.cli.transcript import Transcript
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.atomic import writing
 from snowrecord.settings.run import Settings
 from snowrecord.workflow.configuration import load_settings
-from snowrecord.workflow.console import Console
-from snowrecord.workflow.transcript import Transcript
 
 FULL_LOG = "--full-log"
 SNAKEMAKE = (sys.executable, "-P", "-m", "snakemake")  # -P: import nothing from the user's folder

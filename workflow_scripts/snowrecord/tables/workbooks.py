@@ -12,10 +12,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from snowrecord.archives.packed import MAX_TEXT_BYTES, MB, ZIP, too_large, unpacking
-from snowrecord.archives.spellings import GROUPED
-from snowrecord.archives.text import decode, read_lines
 from snowrecord.errors import DamagedFileError, SnowrecordError
+from snowrecord.packed import MAX_TEXT_BYTES, MB, ZIP, too_large, unpacking
+from snowrecord.tables.spellings import GROUPED
+from snowrecord.tables.text import decode, read_lines
 
 MAX_WORKBOOK_BYTES = 128 * MB
 TEXT_TABLE = r".*\.(csv|tsv|txt|dat)"

@@ -9,14 +9,14 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from snowrecord.archives.download.granules import Fetcher
-from snowrecord.archives.download.radiometer import Catalogue
-from snowrecord.archives.download.web import GaveUpError
 from snowrecord.archives.radiometer.choice import Wanted, choose, explain_absence, scan
 from snowrecord.archives.radiometer.listed import read_image
 from snowrecord.archives.radiometer.names import Granule
 from snowrecord.archives.radiometer.shortfall import local_shortfall
-from snowrecord.check.lines import Line, trial
+from snowrecord.cli.check.lines import Line, trial
+from snowrecord.downloads.granules import Fetcher
+from snowrecord.downloads.radiometer import Catalogue
+from snowrecord.downloads.web import GaveUpError
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.grids import GRIDS
 from snowrecord.errors import SnowrecordError

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from snowrecord.archives.units import names_a_unit
+from snowrecord.tables.units import names_a_unit
 
 # For each of our names, the headers that mean it, best first.
 Aliases = Mapping[str, Sequence[str]]

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from snowrecord.archives.folders import walk
-from snowrecord.check.lines import Line, trial
+from snowrecord.cli.check.lines import Line, trial
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.run import Settings
 from snowrecord.workflow import sizes

@@ -8,11 +8,11 @@ from typing import Any
 
 import requests
 
-from snowrecord.archives.download.cache import CacheFolder, Check
-from snowrecord.archives.download.web import guarded
-from snowrecord.archives.packed import MAX_BUNDLE_BYTES, MB, open_unpacked, too_large
 from snowrecord.archives.stations.catalogues import read_catalogue
+from snowrecord.downloads.cache import CacheFolder, Check
+from snowrecord.downloads.web import guarded
 from snowrecord.errors import DamagedFileError, SnowrecordError
+from snowrecord.packed import MAX_BUNDLE_BYTES, MB, open_unpacked, too_large
 from snowrecord.settings.radiometer import Downloads
 from snowrecord.settings.stations import StationSource
 

@@ -13,9 +13,9 @@ from matplotlib.patches import Patch
 
 from snowrecord.arrays import Array
 from snowrecord.clearance.quality import Quality
+from snowrecord.explanation.reading import CellYear, Estimate, Station
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.report.drawing import BLUE, GREEN, NO_SNOW, ORANGE, PURPLE, SKY, UNKNOWN, VERMILION
-from snowrecord.report.explain_reading import CellYear, Estimate, Station
 from snowrecord.stations.table import State
 from snowrecord.statistics.packs import SeasonQuality
 from snowrecord.swe.flags import SweFlag

@@ -6,8 +6,8 @@ from typing import Any
 
 import requests
 
-from snowrecord.archives.download.earthdata import NasaSession
-from snowrecord.archives.download.web import PassingFaultError, guarded, with_retries
+from snowrecord.downloads.earthdata import NasaSession
+from snowrecord.downloads.web import PassingFaultError, guarded, with_retries
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.radiometer import Downloads
 

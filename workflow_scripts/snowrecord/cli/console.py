@@ -8,7 +8,7 @@ import textwrap
 import time
 from pathlib import Path
 
-from snowrecord.workflow.transcript import Transcript
+from snowrecord.cli.transcript import Transcript
 
 # These three keep a piped run of any length under 100 lines.
 MOST_WARNINGS, MOST_PROGRESS_LINES, PLAN_WIDTH = 15, 20, 100

@@ -9,8 +9,8 @@ from urllib.parse import urlsplit
 import requests
 from requests.auth import HTTPBasicAuth
 
-from snowrecord.archives.download.token_socket import TOKEN_VARIABLE, token_of_the_run
-from snowrecord.archives.download.web import guarded, with_retries
+from snowrecord.downloads.token_socket import TOKEN_VARIABLE, token_of_the_run
+from snowrecord.downloads.web import guarded, with_retries
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.radiometer import Downloads
 

@@ -8,11 +8,11 @@ from urllib.parse import urljoin
 
 import requests
 
-from snowrecord.archives.download.cache import CacheFolder, file_name
-from snowrecord.archives.download.catalogue import search_links
-from snowrecord.archives.download.earthdata import log_in
-from snowrecord.archives.download.web import guarded, with_retries
 from snowrecord.archives.references.snow_maps import PRODUCTS, named_day, pick_days
+from snowrecord.downloads.cache import CacheFolder, file_name
+from snowrecord.downloads.catalogue import search_links
+from snowrecord.downloads.earthdata import log_in
+from snowrecord.downloads.web import guarded, with_retries
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.cover import Reference
 from snowrecord.settings.radiometer import Downloads

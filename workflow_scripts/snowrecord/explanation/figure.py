@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from snowrecord.errors import SnowrecordError
+from snowrecord.explanation import panels
+from snowrecord.explanation.reading import CellYear, place_in_words, read_cell_year
 from snowrecord.products.atomic import write_bytes, writing
 from snowrecord.radiometer.seasons import day_of_year, days_of
-from snowrecord.report import explain_panels as panels
 from snowrecord.report.drawing import VERMILION
-from snowrecord.report.explain_reading import CellYear, place_in_words, read_cell_year
 
 FORMATS = (".png", ".pdf", ".svg")
 LEGEND_ROW_IN = 0.17

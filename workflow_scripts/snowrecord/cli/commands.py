@@ -12,10 +12,10 @@ from pathlib import Path
 import yaml
 
 from snowrecord import __version__
+from snowrecord.cli import explain
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.atomic import write_bytes
 from snowrecord.products.audit import SOUND, Audit, audit
-from snowrecord.report import explain_command
 from snowrecord.workflow.configuration import DEFAULT_FILE, read_settings_file
 
 CHANGED, FAILED = 1, 2
@@ -23,7 +23,7 @@ CHANGED, FAILED = 1, 2
 
 def workflow_folder() -> Path:
     """The copy in the wheel, or the checkout of an editable installation."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     return package / "bundled" if (package / "bundled").is_dir() else package.parents[1]
 
 
@@ -48,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     auditor.add_argument("file", type=Path)
     auditor.add_argument("--json", action="store_true", help="print every detail, as JSON")
-    explain_command.declare(commands)
+    explain.declare(commands)
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names that the terminal cannot show
@@ -62,7 +62,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if options.command == "check":
             return _check(options.configfile)
         if options.command == "explain":
-            return explain_command.run(options)
+            return explain.run(options)
         if options.command == "init":
             _init(options.file)
         else:
@@ -87,7 +87,7 @@ def _init(path: Path) -> None:
 
 
 def _check(configfiles: list[Path]) -> int:
-    from snowrecord.check.run import check  # slow to import
+    from snowrecord.cli.check.run import check  # slow to import
 
     failed = False
     for line in check(configfiles, workflow_folder()):
@@ -97,7 +97,7 @@ def _check(configfiles: list[Path]) -> int:
 
 
 def _run(flags: list[str]) -> int:
-    from snowrecord.workflow.launch import launch  # only this command needs Snakemake
+    from snowrecord.cli.launch import launch  # only this command needs Snakemake
 
     root = workflow_folder()
     for position, flag in enumerate(flags[:-1]):

@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.archives import spellings
-from snowrecord.archives.coded import Coded
-from snowrecord.archives.header_line import Header, split_rows
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
+from snowrecord.tables import spellings
+from snowrecord.tables.coded import Coded
+from snowrecord.tables.header_line import Header, split_rows
 
 ROWS_PER_BATCH = 20_000
 MAX_SUB_HEADERS = 100

@@ -6,21 +6,21 @@ from functools import partial
 
 import requests
 
-from snowrecord.archives.download.noaa import (
+from snowrecord.archives.references.snow_maps import PRODUCTS, local_files
+from snowrecord.archives.stations.files import LocalSource
+from snowrecord.archives.stations.sources import read_source
+from snowrecord.cli.check.lines import Line, trial
+from snowrecord.downloads.noaa import (
     MOVED_REMEDY,
     addresses_of,
     begins_like_reports,
     ending_of,
     last_day_of,
 )
-from snowrecord.archives.download.references import find_reference_links
-from snowrecord.archives.download.web import guarded, public_address, refuse_web_page, with_retries
-from snowrecord.archives.packed import GZIP, MB
-from snowrecord.archives.references.snow_maps import PRODUCTS, local_files
-from snowrecord.archives.stations.files import LocalSource
-from snowrecord.archives.stations.sources import read_source
-from snowrecord.check.lines import Line, trial
+from snowrecord.downloads.references import find_reference_links
+from snowrecord.downloads.web import guarded, public_address, refuse_web_page, with_retries
 from snowrecord.errors import SnowrecordError
+from snowrecord.packed import GZIP, MB
 from snowrecord.products.provenance import Provenance
 from snowrecord.settings.cover import Reference
 from snowrecord.settings.run import Settings

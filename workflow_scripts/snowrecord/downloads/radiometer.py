@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from snowrecord.archives.download.cache import file_name
-from snowrecord.archives.download.catalogue import search_links
 from snowrecord.archives.radiometer.choice import Wanted, choices, choose
 from snowrecord.archives.radiometer.names import GRID_NAMES, Granule, parse_name
 from snowrecord.archives.radiometer.overlaps import choose_pairs
+from snowrecord.downloads.cache import file_name
+from snowrecord.downloads.catalogue import search_links
 from snowrecord.errors import SnowrecordError
 from snowrecord.radiometer.overlaps import overlap, overlap_years
 from snowrecord.radiometer.seasons import CUBES, SPRING_CHANNELS

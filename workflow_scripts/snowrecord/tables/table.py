@@ -12,16 +12,16 @@ from typing import Any
 
 import numpy as np
 
-from snowrecord.archives import spellings
-from snowrecord.archives.coded import Coded, narrowed
-from snowrecord.archives.header_line import header_among
-from snowrecord.archives.headers import Aliases, Column, name_of_key, simplified
-from snowrecord.archives.rows import Rows
-from snowrecord.archives.units import names_a_unit
-from snowrecord.archives.workbooks import sheets_of
 from snowrecord.arrays import Array, chunks
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.stations import TableFormat
+from snowrecord.tables import spellings
+from snowrecord.tables.coded import Coded, narrowed
+from snowrecord.tables.header_line import header_among
+from snowrecord.tables.headers import Aliases, Column, name_of_key, simplified
+from snowrecord.tables.rows import Rows
+from snowrecord.tables.units import names_a_unit
+from snowrecord.tables.workbooks import sheets_of
 
 DATE_PARTS = ("year", "month", "day")
 # The columns that tell a report from a note: the first of these that a table has.

@@ -6,10 +6,10 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from snowrecord.archives.headers import Aliases, Column, find_columns, simplified
-from snowrecord.archives.workbooks import Lines
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.stations import TableFormat
+from snowrecord.tables.headers import Aliases, Column, find_columns, simplified
+from snowrecord.tables.workbooks import Lines
 
 SEPARATORS = ",;\t| "
 HEADER_WITHIN_LINES = 100_000

@@ -7,9 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from snowrecord.archives.download.cache import CacheFolder, Entry, file_name
-from snowrecord.archives.download.earthdata import log_in
-from snowrecord.archives.download.web import public_address
 from snowrecord.archives.radiometer.cetb import open_cetb
 from snowrecord.archives.radiometer.choice import listing_entry
 from snowrecord.archives.radiometer.extracts import Extracts
@@ -17,6 +14,9 @@ from snowrecord.archives.radiometer.flat import decode_flat, read_bytes
 from snowrecord.archives.radiometer.listed import read_image
 from snowrecord.archives.radiometer.names import Granule, parse_name
 from snowrecord.arrays import chunks
+from snowrecord.downloads.cache import CacheFolder, Entry, file_name
+from snowrecord.downloads.earthdata import log_in
+from snowrecord.downloads.web import public_address
 from snowrecord.earth.grids import GRIDS
 from snowrecord.progress import progress
 from snowrecord.settings.radiometer import FILES_AT_ONCE, Downloads

@@ -15,14 +15,14 @@ from urllib.parse import urlsplit
 import requests
 
 from snowrecord.archives.damage import unless_damaged
-from snowrecord.archives.download.web import (
+from snowrecord.downloads.web import (
     LOGIN_REMEDY,
     public_address,
     refuse_web_page,
     with_retries,
 )
-from snowrecord.archives.packed import MAX_BUNDLE_BYTES, MB, too_large
 from snowrecord.errors import DamagedFileError
+from snowrecord.packed import MAX_BUNDLE_BYTES, MB, too_large
 from snowrecord.products.atomic import atomically, write_bytes, writing
 from snowrecord.products.provenance import FORMAT_VERSION, check_format, sha256_of
 from snowrecord.progress import progress

@@ -7,12 +7,12 @@ from functools import partial
 from pathlib import Path
 
 from snowrecord import __version__
-from snowrecord.archives.download.earthdata import find_token
-from snowrecord.archives.download.token_socket import TOKEN_VARIABLE
-from snowrecord.check.disk import check_disk, check_paths
-from snowrecord.check.ground import check_references, check_stations
-from snowrecord.check.lines import Line, trial
-from snowrecord.check.radiometer import check_archive, check_earthdata
+from snowrecord.cli.check.disk import check_disk, check_paths
+from snowrecord.cli.check.ground import check_references, check_stations
+from snowrecord.cli.check.lines import Line, trial
+from snowrecord.cli.check.radiometer import check_archive, check_earthdata
+from snowrecord.downloads.earthdata import find_token
+from snowrecord.downloads.token_socket import TOKEN_VARIABLE
 from snowrecord.earth.grids import GRIDS
 from snowrecord.earth.masks import land_cells
 from snowrecord.errors import SnowrecordError

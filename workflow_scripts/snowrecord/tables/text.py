@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
-from snowrecord.archives.packed import unpacked_blocks
 from snowrecord.errors import SnowrecordError
+from snowrecord.packed import unpacked_blocks
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 MARKS = (

@@ -1,0 +1,1 @@
+"""One figure of one cell and year: why the products say what they do there."""

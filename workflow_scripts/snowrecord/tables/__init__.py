@@ -1,0 +1,1 @@
+"""Text or a workbook to typed columns with units. It knows nothing of snow."""
