@@ -112,6 +112,7 @@ def swe_inputs(wildcards):
     return {
         "terrain": f"{WORK}/terrain/{'fine' if wildcards.variant == 'fine/' else 'grid'}.nc",
         "stations": station_tables(wildcards.year) if learns else [],
+        "stations_before": station_tables(year_before(wildcards)) if learns else [],
         "fields": SLOW_FIELDS.format(**wildcards) if has_fields else [],
         "cover": mask.format(node=cover_node(wildcards.node), year=wildcards.year),
         "clearance": expand(

@@ -28,6 +28,7 @@ def retrieve_depth(
     brightness_before: list[Path],
     cover: Path,
     stations: Path | None,
+    stations_before: Path | None,
     fields: Path | None,
     clearance: Path | None,
     depth: Path,
@@ -51,9 +52,10 @@ def retrieve_depth(
         else:
             site = Site(land, *seen)
         slow_fields = read_slow_fields(fields) if fields else None
-        retriever = Retriever(
-            method, site, read_stations(stations, year, held_out=False), slow_fields
-        )
+        own = read_stations(stations, year, held_out=False)
+        earlier = read_stations(stations_before, year - 1, held_out=False)
+        retriever = Retriever(method, site, own, slow_fields, earlier)
+        del own, earlier  # the retrieval needs their memory
 
         title = f"Snow depth {year}"
         file = stack.enter_context(

@@ -41,21 +41,26 @@ class Site:
         """A map of the radiometer's grid, at some of the cells of the retrieval."""
         return values[cells]
 
-    def station_depths(self, stations: Stations) -> StationDepths:
+    def station_depths(self, stations: Stations, before: Stations | None = None) -> StationDepths:
         stations = teaching_stations(stations, self.terrain.masked)
         # Each band of a fine grid asks for the same days again.
         footprints = self.footprints(stations.cell, len(days_of(self.year)) + SCATTERING_DAYS)
-        return StationDepths(stations, self.year, footprints, self.settings.stations)
+        return StationDepths(stations, before, self.year, footprints, self.settings.stations)
 
 
 class Retriever:
     """What all bands of a year share: the method, its stations, and what it has learnt."""
 
     def __init__(
-        self, method: str, site: Site, stations: Stations, fields: Sequence[SlowFields] | None
+        self,
+        method: str,
+        site: Site,
+        stations: Stations,
+        fields: Sequence[SlowFields] | None,
+        stations_before: Stations | None = None,
     ) -> None:
         """`fields` are those of each day of the year, for a method that needs them."""
-        self.site, self.stations = site, site.station_depths(stations)
+        self.site, self.stations = site, site.station_depths(stations, stations_before)
         self.method = method_module("swe", method)
         self.learnt = self.method.train(self.stations) if method == "neural" else fields
 

@@ -129,9 +129,9 @@ class FineSite(Site):
         seen = self.terrain, self.brightness, self.settings.emission
         return FineFootprints(self.window, cells, *seen, days_kept)
 
-    def station_depths(self, stations: Stations) -> StationDepths:
+    def station_depths(self, stations: Stations, before: Stations | None = None) -> StationDepths:
         cell, _ = self.cells.cell_of(stations.latitude, stations.longitude)
-        return super().station_depths(replace(stations, cell=cell)[cell >= 0])
+        return super().station_depths(replace(stations, cell=cell)[cell >= 0], before)
 
     def on_own_cells(self, values: Array, cells: slice | Array) -> Array:
         return self.window.oversampled(values, cells)
