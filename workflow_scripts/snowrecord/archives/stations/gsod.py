@@ -2,7 +2,10 @@
 
 import csv
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
+from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -17,8 +20,10 @@ from snowrecord.archives.stations.records import (
     wmo_alias,
 )
 from snowrecord.archives.stations.table import StationTable
+from snowrecord.arrays import Array
 from snowrecord.errors import DamagedFileError, SnowrecordError
 from snowrecord.packed import members
+from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.stations import StationSource
 from snowrecord.tables.rows import cleaned
 from snowrecord.tables.text import decode
@@ -27,26 +32,89 @@ from snowrecord.tables.text import decode
 NO_DEPTH_IN, NO_TEMPERATURE_F = 999.9, 9999.9
 MM_PER_INCH = 25.4
 LINE_LENGTH = 138
+NOAA_START = b'"STATION","DATE",'
 NOAA_HEADER = re.compile(r'"STATION",.*"SNDP"')
 NOAA_ROW = re.compile(r'"\w{11}","\d{4}-\d\d-\d\d","[-\d.]*","[-\d.]*",')
+
+
+class _Numbers(dict[bytes, float]):
+    def __missing__(self, text: bytes) -> float:
+        return self.setdefault(text, float(text))
+
+
+_NUMBERS = _Numbers()
 
 
 def read_gsod(path: Path, year: int, source: StationSource) -> Iterator[Record]:
     """The year's records; only those from CSV have positions."""
     for name, content in members(path):
-        text = decode(content, name, source.encoding)
-        lines = [line for line in text.split("\n") if line.strip()]
-        if _is_saved_again(lines):
-            records = _from_table(name, text, year, source)
-        else:
-            records = _as_published(name, lines, year)
-        for record in records:
+        for record in _in_columns(content, year) or _by_lines(name, content, year, source):
             usaf, wban = record.identifier[:6], record.identifier[6:]
             if usaf.endswith("0"):
                 record.alias = wmo_alias(usaf[:5])
             elif wban != "99999":
                 record.alias = f"WBAN {wban}"
             yield record
+
+
+def _in_columns(content: bytes, year: int) -> list[Record]:
+    """NOAA pads its fields, so nearly all its files have rows alike, which are read as one array.
+
+    Nothing comes of any other file.
+    """
+    header, _, body = content.partition(b"\n")
+    first = body[: body.find(b"\n") + 1]
+    if not (
+        header.startswith(NOAA_START) and first.isascii() and first and not len(body) % len(first)
+    ):
+        return []
+    rows = np.frombuffer(body, np.uint8).reshape(-1, len(first))
+    quotes = np.flatnonzero(rows[0] == ord('"'))
+    names = header.decode(errors="replace").strip().replace('"', "").split(",")
+    if len(quotes) != 2 * len(names) or (rows[:, quotes] != ord('"')).any():
+        return []
+
+    def column(name: str) -> Array:
+        opening, closing = quotes[2 * names.index(name) :][:2]
+        return rows[:, opening + 1 : closing].copy().view(f"S{closing - opening - 1}")[:, 0]
+
+    try:
+        if (column("STATION") != column("STATION")[0]).any():
+            return []
+        records = Records()
+        next(_csv_rows([header.decode(), first.decode()], records))
+        (record,) = records.values()
+        day = np.fromiter(map(_days_of(year).get, column("DATE").tolist(), repeat(-1)), int)
+        depth_in, temperature_f = (_numbers(column(name)) for name in ("SNDP", "TEMP"))
+    except (ValueError, TypeError, csv.Error):
+        return []
+    if (day < 0).any():
+        return []
+    _put(record, day, depth_in, temperature_f)
+    return [record]
+
+
+def _numbers(texts: Array) -> Array:
+    """A station's year has few distinct values, and all stations have much the same."""
+    return np.fromiter(map(_NUMBERS.__getitem__, texts.tolist()), float, len(texts))
+
+
+@cache
+def _days_of(year: int) -> dict[bytes, int]:
+    return {day.isoformat().encode(): number for number, day in enumerate(days_of(year))}
+
+
+def _put(record: Record, day: Array, depth_in: Array, temperature_f: Array) -> None:
+    record.put(DEPTH_MM, day, _known(depth_in, NO_DEPTH_IN) * MM_PER_INCH)
+    record.put(TEMPERATURE_C, day, (_known(temperature_f, NO_TEMPERATURE_F) - 32) / 1.8)
+
+
+def _by_lines(name: str, content: bytes, year: int, source: StationSource) -> list[Record]:
+    text = decode(content, name, source.encoding)
+    lines = [line for line in text.split("\n") if line.strip()]
+    if _is_saved_again(lines):
+        return _from_table(name, text, year, source)
+    return _as_published(name, lines, year)
 
 
 def _is_saved_again(lines: list[str]) -> bool:
@@ -74,23 +142,22 @@ def _from_table(name: str, text: str, year: int, source: StationSource) -> list[
 
 
 def _as_published(name: str, lines: list[str], year: int) -> list[Record]:
-    records = Records()
+    records, reports = Records(), defaultdict(list)
     try:
         rows = _csv_rows(lines, records) if lines and "," in lines[0] else _fixed_rows(lines)
         for identifier, (row_year, month, day), depth_in, temperature_f in rows:
             if int(row_year) == year:
-                record, index = records[identifier], day_index(row_year, month, day)
-                record.put(DEPTH_MM, index, _known(depth_in, NO_DEPTH_IN) * MM_PER_INCH)
-                temperature_c = (_known(temperature_f, NO_TEMPERATURE_F) - 32) / 1.8
-                record.put(TEMPERATURE_C, index, temperature_c)
+                index = day_index(row_year, month, day)
+                reports[identifier].append((index, float(depth_in), float(temperature_f)))
     except (ValueError, csv.Error) as error:
         raise DamagedFileError(name, f"it is not a whole GSOD file ({str(error)[:80]})") from None
+    for identifier, own in reports.items():
+        _put(records[identifier], *map(np.array, zip(*own, strict=True)))
     return list(records.values())
 
 
-def _known(text: str, missing: float) -> float:
-    value = float(text)
-    return np.nan if value == missing or abs(value) > 1e5 else value
+def _known(values: Array, missing: float) -> Array:
+    return np.where((values == missing) | (np.abs(values) > 1e5), np.nan, values)
 
 
 def _fixed_rows(lines: list[str]) -> Iterator[tuple[str, list[str], str, str]]:

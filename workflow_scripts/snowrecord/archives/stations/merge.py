@@ -1,10 +1,11 @@
 """From the sources' records to one table on the grid, with each station once."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import product
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from snowrecord.archives.stations.records import (
     DEPTH_MM,
@@ -94,30 +95,21 @@ def _plausible(records: list[Record], dropped: Counter[str]) -> list[Record]:
 def _without_twins(sources: list[list[Record]], dropped: Counter[str]) -> list[Record]:
     """A twin has the same identifier or alias nearby, or the same place in an earlier source."""
     kept: list[Record] = []
-    points_km: list[np.ndarray] = []
+    points_km: list[list[float]] = []
     by_name: dict[str, list[int]] = defaultdict(list)
-    by_square: dict[tuple[int, ...], list[int]] = defaultdict(list)
     for records in sources:
-        earlier = len(kept)
-        for record in records:
-            point_km = on_sphere_km(record.latitude, record.longitude)
-            x, y, z = (point_km // SAME_PLACE_WITHIN_KM).astype(int).tolist()
+        earlier = KDTree(np.reshape(points_km, (-1, 3)))
+        own_km = on_sphere_km([r.latitude for r in records], [r.longitude for r in records])
+        close = earlier.query_ball_point(own_km, SAME_PLACE_WITHIN_KM)
+        for record, point_km, at_its_place in zip(records, own_km.tolist(), close, strict=True):
             names = [name for name in (record.identifier, record.alias) if name]
             named = [(i, SAME_NAME_WITHIN_KM) for name in names for i in by_name[name]]
-            around = (
-                product((x - 1, x, x + 1), (y - 1, y, y + 1), (z - 1, z, z + 1)) if earlier else ()
-            )
-            placed = [
-                (i, SAME_PLACE_WITHIN_KM)
-                for square in around
-                for i in by_square.get(square, ())
-                if i < earlier
-            ]
+            placed = [(i, SAME_PLACE_WITHIN_KM) for i in at_its_place]
             # The wider limit first, so that a name counts for more than a place.
             twins = [
                 (-limit, km, i)
                 for i, limit in named + placed
-                if (km := float(np.linalg.norm(points_km[i] - point_km))) <= limit
+                if (km := math.dist(points_km[i], point_km)) <= limit
             ]
             if twins:
                 twin = kept[min(twins)[2]]
@@ -129,7 +121,6 @@ def _without_twins(sources: list[list[Record]], dropped: Counter[str]) -> list[R
                 continue
             for name in names:
                 by_name[name].append(len(kept))
-            by_square[x, y, z].append(len(kept))
             kept.append(record)
             points_km.append(point_km)
     return kept

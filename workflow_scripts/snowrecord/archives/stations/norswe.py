@@ -1,4 +1,4 @@
-"""The snow courses of NorSWE and CanSWE, which are NetCDF with the axes either way round."""
+"""The snow courses of NorSWE and CanSWE, as NetCDF with the axes either way round, or as CSV."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -6,14 +6,60 @@ from typing import Any
 
 import numpy as np
 
-from snowrecord.archives.stations.records import DEPTH_MM, SWE_MM, Record
+from snowrecord.archives.stations.records import DEPTH_MM, SWE_MM, Record, Records
 from snowrecord.arrays import Array
 from snowrecord.errors import DamagedFileError
-from snowrecord.packed import unpacking
+from snowrecord.packed import open_unpacked, unpacking
+from snowrecord.settings.stations import TableFormat
+from snowrecord.tables.names import POSITION, POSITION_KINDS
+from snowrecord.tables.spellings import MISSING
+from snowrecord.tables.table import Table
 
 SNOW_COURSE = 0
 NEEDED = {"snw", "lat", "lon", "time", "station_id"}
 OPTIONAL = {"snd", "type_mes"}
+AXES = ("station_id", "time")
+ALIASES = {"station": ["station_id"], "date": ["time", "date"], **POSITION} | {
+    name: [name] for name in ("snw", "snd", "type_mes", "qc_flag_snw", "qc_flag_snd")
+}
+NO_FLAG = MISSING - {"m"} | {"b''"}
+
+
+def is_netcdf(path: Path) -> bool:
+    """Or at least no text, so that a damaged one is told as such."""
+    with open_unpacked(path) as stream:
+        start = stream.read(4096)
+    return b"snw" not in start.replace(b"\0", b"").lower() or start.startswith((b"CDF", b"\x89HDF"))
+
+
+def read_norswe_table(path: Path, year: int, form: TableFormat) -> list[Record]:
+    """The same, from a row for each station and day."""
+    table = Table(path, ALIASES, {**POSITION_KINDS}, form)
+    dates, swe_mm = table.dates()[:], table.numbers("snw")[:]
+    depth_mm = 1000 * table.numbers("snd")[:] if "snd" in table else np.full(len(table), np.nan)
+
+    def failed(name: str) -> Array:
+        if name not in table:
+            return np.zeros(len(table), bool)
+        return table.texts(name).where(lambda text: text.casefold() not in NO_FLAG)[:]
+
+    day = (dates - np.datetime64(f"{year}-01-01")).astype(int)
+    wanted = (dates.astype("M8[Y]") == np.datetime64(str(year))) & np.isfinite(swe_mm)
+    wanted &= ~failed("qc_flag_snw")
+    if "type_mes" in table:
+        wanted &= table.numbers("type_mes")[:] == SNOW_COURSE
+    bad_depth = failed("qc_flag_snd") & np.isfinite(depth_mm)
+    identifiers, records = table.texts("station"), Records()
+    latitude, longitude = table.degrees("latitude", 90), table.degrees("longitude", 360)
+    for row in np.flatnonzero(wanted).tolist():
+        record = records[identifiers[row]]
+        record.latitude, record.longitude = latitude[row], longitude[row]
+        record.put(SWE_MM, day[row], swe_mm[row])
+        if bad_depth[row]:
+            record.reject_depth(day[row])
+        else:
+            record.put(DEPTH_MM, day[row], depth_mm[row])
+    return list(records.values())
 
 
 def read_norswe(path: Path, year: int) -> Iterator[Record]:
@@ -30,10 +76,12 @@ def read_norswe(path: Path, year: int) -> Iterator[Record]:
         with xr.open_dataset(path, engine="netcdf4", drop_variables=unused) as file:
             if not names >= NEEDED or file.time.dtype.kind != "M":
                 raise DamagedFileError(path, "it lacks one of snw, lat, lon, time and station_id")
-            steps = np.flatnonzero(file.time.dt.year == year)
+            # Picking one station or one day drops its axis.
+            whole = file.expand_dims([axis for axis in AXES if axis not in file.dims])
+            steps = np.flatnonzero(whole.time.dt.year == year)
             if not len(steps):
                 return
-            data = file.isel(time=steps).transpose("station_id", ...).load()
+            data = whole.isel(time=steps).transpose("station_id", ...).load()
         swe_mm = data.snw.to_numpy()
         depth_mm = 1000 * data.snd.to_numpy() if "snd" in data else np.full_like(swe_mm, np.nan)
         surveyed = np.isfinite(swe_mm)
@@ -45,7 +93,7 @@ def read_norswe(path: Path, year: int) -> Iterator[Record]:
             bad_depth = _failed(raw, "qc_flag_snd", steps, wanted & np.isfinite(depth_mm))
     days = data.time.dt.dayofyear.to_numpy() - 1
     identifiers = data.station_id.to_numpy().astype(str)
-    latitude, longitude = data.lat.to_numpy(), data.lon.to_numpy()
+    latitude, longitude = (np.resize(data[name], len(identifiers)) for name in ("lat", "lon"))
     depth_mm = np.where(bad_depth, np.nan, depth_mm)
     for station in np.flatnonzero(wanted.any(axis=1)):
         position = float(latitude[station]), float(longitude[station])
@@ -64,8 +112,11 @@ def _failed(file: Any, name: str, steps: Array, among: Array) -> Array:
     variable = file[name]
     variable.set_auto_mask(False)
     span = slice(steps[0], steps[-1] + 1)
-    time_first = variable.dimensions[0] == "time"
-    flags = variable[span].swapaxes(0, 1) if time_first else variable[:, span]
+    axes = [axis for axis in variable.dimensions if axis in AXES]
+    flags = np.asarray(variable[tuple(span if axis == "time" else slice(None) for axis in axes)])
+    if axes == ["time", "station_id"]:
+        flags = flags.swapaxes(0, 1)
+    flags = flags.reshape(len(among), steps[-1] + 1 - steps[0], -1)
     flags = flags[:, steps - steps[0]][among].astype(str)
     # An array of characters has a further axis, along each string.
     texts = ["".join(np.atleast_1d(flag)).strip() for flag in flags]
