@@ -25,7 +25,15 @@ class _Loader(yaml.SafeLoader):
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
-        for key, _ in node.value:
+        for key, value in node.value:
+            # In braces, YAML takes whatever follows a comma for a key, even without a colon.
+            if (
+                node.flow_style
+                and value.start_mark.index == value.end_mark.index == key.end_mark.index
+            ):
+                raise yaml.MarkedYAMLError(
+                    problem=_stray(str(key.value)), problem_mark=key.start_mark
+                )
             # YAML would silently keep the last of two equal keys.
             if str(key.value) in seen:
                 raise yaml.MarkedYAMLError(
@@ -40,6 +48,16 @@ class _Loader(yaml.SafeLoader):
         value = yaml.SafeLoader.yaml_constructors[node.tag](self, node)
         is_plain = str(value).lower() == node.value.lower() and node.tag != f"{TAG}timestamp"
         return value if is_plain else node.value
+
+
+def _stray(text: str) -> str:
+    """What is wrong with a key in braces that has no value."""
+    if ":" in text:
+        return f"{text} lacks a space after its colon. Write {text.replace(':', ': ', 1)}."
+    return (
+        f"in braces, {text} stands alone after a comma. Write decimals with a point and thousands "
+        "without a mark, put a list in [ ], and quote text that holds a comma."
+    )
 
 
 for _kind in ("bool", "int", "float", "timestamp"):
@@ -62,11 +80,11 @@ def _read(path: Path, loader: type[yaml.SafeLoader]) -> dict[Any, Any]:
         content = yaml.load(text, loader)
     except (yaml.YAMLError, ValueError, KeyError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
-        raise SnowrecordError(
-            f"{path}{f', line {mark.line + 1}' if mark else ''}: "
-            f"{getattr(error, 'problem', error)}. "
-            "Correct it: indent with spaces, and quote text that holds a colon."
-        ) from None
+        problem = str(getattr(error, "problem", error))
+        if not problem.endswith("."):
+            problem += ". Correct it: indent with spaces, and quote text that holds a colon."
+        line = f", line {mark.line + 1}" if mark else ""
+        raise SnowrecordError(f"{path}{line}: {problem}") from None
     if not isinstance(content, dict):
         raise SnowrecordError(
             f"{path} holds no settings. Write them as key: value, as `snowrecord init` does."
@@ -147,6 +165,9 @@ def _laid_over(base: Any, top: Any) -> Any:
 def _without_blanks(value: Any) -> Any:
     """A key with nothing after it, as when all below it is commented out, takes its default."""
     if isinstance(value, Mapping):
+        for key in value:  # as --config leaves them
+            if value[key] in (None, "") and (":" in str(key) or str(key)[:1].isdigit()):
+                raise SnowrecordError(f"In the settings: {_stray(str(key))}")
         return {
             key: _without_blanks(item) for key, item in value.items() if item not in (None, "null")
         }
