@@ -155,6 +155,7 @@ rule summarise_swe:
         **needs(200, 3),
     params:
         basins=setting(settings.swe.basins),
+        basin_field=setting(settings.swe.basin_field),
         data=data(settings.swe.basins),
     script:
         "../workflow_scripts/swe/summarise_swe.py"

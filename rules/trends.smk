@@ -117,6 +117,8 @@ rule fit_recovery:
     params:
         settings=setting(settings.trends),
         table=setting(settings.recovery),
-        data=data(settings.recovery and settings.recovery.path),
+        data=data(
+            *[settings.recovery.path, settings.recovery.site_list] if settings.recovery else []
+        ),
     script:
         "../workflow_scripts/trends/fit_recovery.py"

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from builders import records_of, write_mod10c1
 from real_day import SomeDays
 from running import Workflow, cells_of, copy_project, differences, values_of
-from snowrecord.archives import packed
+from snowrecord import packed
 from snowrecord.archives.stations import table as table_module
 from snowrecord.arrays import window_any, window_mean, window_sum
 from snowrecord.earth import cells as cells_module

@@ -6,9 +6,8 @@ import sys
 
 import pytest
 
-from snowrecord.cli import main
+from snowrecord.cli import console, launch, main
 from snowrecord.cli.transcript import Transcript
-from snowrecord.workflow import console, launch
 
 YEARS = range(1979, 2011)
 PLAN = "Job stats:\njob  count\n---  ---\nfill_gaps  {0}\ntotal  {0}\n"

@@ -179,9 +179,9 @@ def test_a_gap_gives_no_recovery_day(tmp_path, gap):
     ("header", "second_row", "message"),
     [
         ("gpp", "2001-01-02,1", "no known unit"),
-        ("gpp_kg_m2_day", "2001-01-02,1", "no known unit"),
+        ("gpp_mol_m2_day", "2001-01-02,1", "unknown unit"),
         ("gpp_g_m2_day", "2001-01-02,900", "line 3.*impossible"),
-        ("gpp_g_m2_day", "2001-01-01,2", "line 3.*come again"),
+        ("gpp_g_m2_day", "2001-01-01,2", "line 2.*comes again"),
     ],
 )
 def test_a_faulty_flux_table_is_explained(tmp_path, header, second_row, message):

@@ -65,9 +65,9 @@ def test_a_fault_is_named(read, rows, message):
         read(f"{HEADER}2001-01-01,1,1,1,1\n{rows}\n")
 
 
-@pytest.mark.parametrize("header", ["discharge", "discharge_mm", "discharge (1000 m3/s)"])
+@pytest.mark.parametrize("header", ["discharge", "discharge_m3", "discharge (1000 m3/s)"])
 def test_no_unit_is_guessed(read, header):
-    with pytest.raises(SnowrecordError, match="names no known unit"):
+    with pytest.raises(SnowrecordError, match="known unit"):
         read(HEADER.replace("discharge_m3_s", header) + "2001-01-01,1,1,1,1\n")
 
 

@@ -208,8 +208,9 @@ def test_an_identifier_that_was_taken_for_a_number(tmp_path, written):
 def test_ghcns_long_csv_is_read_whole_or_refused(tmp_path):
     text = "ID,DATE,ELEMENT,VALUE,M,Q,S,TIME\rFIE00146698,20140201,SNWD,50,,,S,\r"
     assert_values(read(tmp_path, text, format="ghcnd", **HERE), [50])
-    with pytest.raises(SnowrecordError, match="a line begins"):
-        read(tmp_path, text.replace("0201", "0201.0"), format="ghcnd", **HERE)
+    assert_values(read(tmp_path, text.replace("0201", "0201.0"), format="ghcnd", **HERE), [50])
+    with pytest.raises(SnowrecordError, match="is not a date"):
+        read(tmp_path, text.replace("0201", "0231"), format="ghcnd", **HERE)
 
 
 def test_stations_without_names_are_told_apart_by_position(tmp_path):

@@ -14,8 +14,7 @@ import xarray as xr
 
 from builders import records_of
 from running import cells_of
-from snowrecord import SnowrecordError
-from snowrecord.archives import packed
+from snowrecord import SnowrecordError, packed
 from snowrecord.archives.stations.catalogues import read_catalogue
 from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.archives.stations.records import DEPTH_MM, MELT_FLAG, SWE_MM, TEMPERATURE_C, Record

@@ -119,7 +119,7 @@ def test_settings_and_rarer_spellings(tmp_path, content, settings):
         (f'{HEADER}\n"a,2014-02-01,60,20,5\nb,2014-02-01,60,20,5', "quotation"),
         (f"{HEADER.replace(',', ';')}\na;2014-02-01;60;20;1.250", "thousands"),
         (table("station,date,lat,lon,snow_depth_hands"), "unknown unit 'hands'"),
-        (table("station,date,lat,lon,snow_depth"), "no unit"),
+        (table("station,date,lat,lon,snow_depth"), "no known unit"),
         (table("station,date,lat,lon,lumi"), "no column for snow_depth"),
         (table("station,date,y,x,depth_mm"), "no latitude and longitude"),
         (table(f"{HEADER},snow_depth_cm"), "both"),

@@ -30,12 +30,13 @@ def summarise_swe(
     peak: Path,
     year: int,
     basins: Path | None,
+    basin_field: str | None,
     provenance: Provenance,
 ) -> None:
     land = read_cells(swe)
     unmasked = read(terrain, "masked") == 0
     latitude = land.latitude[unmasked]
-    weights = _basin_weights(basins, land, provenance) if basins else {}
+    weights = _basin_weights(basins, basin_field, land, provenance) if basins else {}
     mass_rows, basin_rows = [], []
     winter = _autumn_before(swe_before, land)
     with Reader(swe) as file:
@@ -84,11 +85,13 @@ def _autumn_before(swe: Path | None, land: Cells) -> WinterPeak:
 
 
 def _basin_weights(
-    path: Path, land: Cells, provenance: Provenance
+    path: Path, field: str | None, land: Cells, provenance: Provenance
 ) -> dict[str, tuple[Array, Array]]:
     from snowrecord.archives.references.basins import basin_weights, read_basins  # slow to import
 
-    weights = {name: basin_weights(polygons, land) for name, polygons in read_basins(path).items()}
+    weights = {
+        name: basin_weights(polygons, land) for name, polygons in read_basins(path, field).items()
+    }
     for part in with_sidecars(path):
         provenance.add_source(part)
     for name, (cells, _) in weights.items():

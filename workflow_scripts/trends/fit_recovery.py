@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from snowrecord.archives.references.daily_flux import read_daily_flux
+from snowrecord.archives.references.daily_flux import flux_files, read_daily_flux
 from snowrecord.archives.references.flux_towers import read_towers
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
@@ -66,7 +66,8 @@ def fit_recovery(
         towers = tower_years(read_daily_flux(table), table)
     else:
         towers = pd.DataFrame(read_towers(table)._asdict())
-    provenance.add_source(table.path)
+    for path in filter(None, [*flux_files(table), table.site_list]):
+        provenance.add_source(path)
     cell, _ = land.cell_of(towers["latitude"].to_numpy(), towers["longitude"].to_numpy())
     towers["clearance_day"] = clearance_pairs(towers.assign(cell=cell), products)["estimated_day"]
 

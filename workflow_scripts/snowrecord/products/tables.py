@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Row = Mapping[str, Any]
-TEXT_COLUMNS = ("station", "name", "site", "basin", "region", "run", "file")
+TEXT_COLUMNS = ("station", "name", "site", "basin", "region", "run", "file", "reference")
 
 
 def write_table(
@@ -66,7 +66,10 @@ def read_table(path: Path) -> "pd.DataFrame":
     import pandas as pd  # slow to import, and many jobs only write
 
     texts = dict.fromkeys(TEXT_COLUMNS, str)
-    return pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
+    table = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
+    for name in table.columns.intersection(TEXT_COLUMNS):
+        table[name] = table[name].str.replace(r"^'(?=\s*[=+@-])", "", regex=True)  # as in `_cell`
+    return table
 
 
 def read_tables(paths: Iterable[Path]) -> "pd.DataFrame":

@@ -7,7 +7,6 @@ from pathlib import Path
 import pandas as pd
 
 from snowrecord.products.reader import Reader
-from snowrecord.products.tables import read_table
 from snowrecord.report.drawing import BLUE, ORANGE, add_legend, chart, draw_map
 from snowrecord.report.parts import Part, Run, note
 
@@ -17,8 +16,8 @@ SHARED = "On the cells and days that both products know."
 def swe_references(run: Run) -> Iterator[Part]:
     for path in run.matching("validation/swe_references/*.nc"):
         name = path.stem
-        # The job's own table, since a name such as 2001 would not be read back as text.
-        scores = read_table(run.folder / f"work/swe/references/{name}.csv").query("cells > 0")
+        every = run.read(run.folder / "validation/swe_references.csv")
+        scores = every[(every.reference == name) & (every.cells > 0)]
         if scores.empty:
             yield note(f"There is no cell and day that both our SWE and {name} know.")
             continue

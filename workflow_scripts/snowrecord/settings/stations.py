@@ -13,7 +13,8 @@ class TableFormat(Section):
     """What a text table cannot tell by itself."""
 
     columns: dict[str, str] = Field(default_factory=dict)
-    """The file's own header for any of our column names, such as `{snow_depth: SNWD}`."""
+    """The file's own header for any of our column names, such as `{snow_depth: SNWD}`. In a long
+    table, the element's name."""
     encoding: str | None = None
     """Such as `cp1251`. Unicode and Windows-1252 need not be named."""
     decimal: Literal[".", ","] | None = None
@@ -34,6 +35,8 @@ class StationSource(TableFormat):
     station_list: UserPath | None = None
     """A table of `station, latitude, longitude`, or the provider's list. By default the
     provider's is looked for beside the files."""
+    station_list_columns: dict[str, str] = Field(default_factory=dict)
+    """Like `columns`, for the station list."""
     url: Url | None = None
     """Address of the yearly file, with `{year}` in it. NOAA's by default."""
     station_list_url: Url | None = None
@@ -46,6 +49,8 @@ class StationSource(TableFormat):
     """Likewise. A temperature whose unit is unknown is left out."""
     bare_values: Several[float] = Field(default_factory=list)
     """Depths in a table that mean no snow. The −1 of FMI and MET Norway is known."""
+    trace_values: Several[str] = Field(default_factory=list)
+    """Further words or codes in a table for a trace of snow, such as SYNOP's 997 and 998."""
     missing_values: Several[str] = Field(default_factory=list)
     """Further spellings of "not reported" in a table. Numbers are compared as numbers."""
     rejected_flags: Several[str] = Field(default_factory=list)

@@ -72,6 +72,9 @@ class StationFilter(Section):
     deepest_share: float = Field(default=0, ge=0, lt=0.5)
     """So is this share of each day's deepest snow. The method `globsnow` has 0.015 (†) unless
     this is given, which lets stations on one continent remove another's."""
+    stands_for_days: int = Field(default=14, ge=0, le=60)
+    """A silent station's last depth serves so long, if no other reports within 200 km. The method
+    `globsnow` has 0 unless this is given."""
     spike_m: Positive | None = None
     """A report this far from its nine days' median is replaced by that. GlobSnow has 0.2 (†)."""
 
@@ -129,7 +132,9 @@ class Retrieval(Density):
         """For `globsnow`, whatever the user has not chosen is as published."""
         if method != "globsnow":
             return self
-        stations = _unless_given(self.stations, deepest_share=GLOBSNOW_DEEPEST_SHARE)
+        stations = _unless_given(
+            self.stations, deepest_share=GLOBSNOW_DEEPEST_SHARE, stands_for_days=0
+        )
         published = _unless_given(self, density_g_cm3=GLOBSNOW_DENSITY_G_CM3)
         return published.model_copy(update={"stations": stations})
 
@@ -193,6 +198,8 @@ class Swe(Section):
     """Add `swe_corrected`, after GlobSnow v3. It needs `courses`."""
     basins: UserPath | None = None
     """Polygons, for which daily mean SWE is tabulated: GeoJSON, a shapefile or a GeoPackage."""
+    basin_field: str | None = None
+    """The field that names the basins. By default a usual one, such as `name` or `gauge_id`."""
     tracker_baseline: YearSpan | None = None
     """First and last calendar year of the tracker's mean. By default all earlier seasons."""
     super_resolution: SuperResolution | None = None

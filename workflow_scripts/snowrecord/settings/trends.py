@@ -5,7 +5,16 @@ from typing import Literal
 from pydantic import Field, field_validator
 
 from snowrecord.settings.places import Region, Site
-from snowrecord.settings.section import Count, NotNegative, Section, Several, Share, UserPath
+from snowrecord.settings.section import (
+    Count,
+    Latitude,
+    Longitude,
+    NotNegative,
+    Section,
+    Several,
+    Share,
+    UserPath,
+)
 from snowrecord.settings.stations import TableFormat
 
 # Takala et al. 2009, which gives no position for Tunguska: this is that of the 1908 event.
@@ -67,7 +76,14 @@ class Recovery(TableFormat):
     path: UserPath
     """A table of `site, year, latitude, longitude, recovery_day` and optionally `uptake_g_m2`."""
     format: Literal["yearly", "daily"] = "yearly"
-    """A `daily` table has `site, date, latitude, longitude, gpp_g_m2_day` instead."""
+    """A `daily` table has `site, date, latitude, longitude, gpp_g_m2_day` instead. It may be a
+    folder with a file for each site."""
+    site_list: UserPath | None = None
+    """A table of `site, latitude, longitude`, for files without positions."""
+    latitude: Latitude | None = None
+    """The position of a table that is one site's."""
+    longitude: Longitude | None = None
+    """Likewise."""
     level: float = Field(default=0.15, gt=0, lt=1)
     """For `daily`: recovery is when the flux first exceeds this share of its summer maximum."""
     window_days: Count = Field(default=7, le=31)

@@ -1,14 +1,14 @@
 """Finding the header of a table below any title or comments."""
 
 import csv
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.stations import TableFormat
-from snowrecord.tables.headers import Aliases, Column, find_columns, simplified
+from snowrecord.tables.headers import Aliases, Column, Kinds, find_columns, simplified
 from snowrecord.tables.workbooks import Lines
 
 SEPARATORS = ",;\t| "
@@ -17,6 +17,7 @@ HEADER_WITHIN_LINES = 100_000
 BETTER_WITHIN_LINES = 500
 MAX_HEADER_CHARACTERS = 50_000
 MAX_COLUMNS = 1000
+DATES_COUNT_FOR = 2
 
 
 class NoHeaderError(SnowrecordError):
@@ -36,7 +37,7 @@ def header_among(
     sheets: Mapping[str, Lines],
     path: Path,
     aliases: Aliases,
-    measured: Collection[str],
+    kinds: Kinds,
     form: TableFormat,
 ) -> Header:
     """Of the only sheet that holds such a table, or of the one that the settings name."""
@@ -49,7 +50,7 @@ def header_among(
     headers = {
         name: header
         for name, lines in sheets.items()
-        if (header := _find_header(lines(), aliases, measured, form.columns))
+        if (header := _find_header(lines(), aliases, kinds, form.columns))
     }
     if not headers:
         raise NoHeaderError(
@@ -68,7 +69,7 @@ def header_among(
 
 
 def _find_header(
-    lines: Iterator[str], aliases: Aliases, measured: Collection[str], mapping: Mapping[str, str]
+    lines: Iterator[str], aliases: Aliases, kinds: Kinds, mapping: Mapping[str, str]
 ) -> Header | None:
     """The line and separator with which most of our names are found, two at least."""
     spellings = chain(*aliases.values(), map(simplified, mapping.values()))
@@ -85,17 +86,20 @@ def _find_header(
                 break
         if len(line) > MAX_HEADER_CHARACTERS:
             continue
-        if sum(word in first_words for word in simplified(line).split("_")) < best_score - 0.5:
+        known_words = sum(word in first_words for word in simplified(line).split("_"))
+        if not known_words or known_words + DATES_COUNT_FOR + 0.5 < best_score:
             continue
         for separator in filter(line.__contains__, SEPARATORS):
             cells: list[str] = next(split_rows([line.lstrip("# ")], separator), [])
             texts = [cell.strip() for cell in cells[:MAX_COLUMNS]]
-            columns = find_columns(texts, aliases, measured, mapping)
+            columns = find_columns(texts, aliases, kinds, mapping)
             named = len({candidates[0].position for candidates in columns.values()})
             # Any sentence splits at its spaces, so that separator has more to prove.
             if separator == " " and (set(line) & set(SEPARATORS[:-1]) or 2 * named <= len(texts)):
                 continue
-            score = named + 0.5 * (not commented)
+            # A block that gives the place may stand above the table that has the dates.
+            is_dated = named > 1 and not columns.keys().isdisjoint({"date", "time", "year"})
+            score = named + 0.5 * (not commented) + DATES_COUNT_FOR * is_dated
             if score > best_score:
                 best_score, uncommented, below = score, 0, []
                 best = Header(number, separator, texts, columns, chain(below, lines))

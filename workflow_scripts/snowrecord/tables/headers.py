@@ -1,47 +1,33 @@
-"""Which column of a table is which."""
+"""Which column of a table is which. A header is taken only if every word of it is understood."""
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from snowrecord.tables.units import names_a_unit
+from snowrecord.tables.units import Kind, Meaning, meaning_of
 
 # For each of our names, the headers that mean it, best first.
 Aliases = Mapping[str, Sequence[str]]
+# Of the names that are measured, and so may have a unit and other words in their headers.
+Kinds = Mapping[str, Kind]
 
-
-def listed(words: str) -> tuple[str, ...]:
-    """A long list of words, written as running text."""
-    return tuple(words.split())
-
-
-POSITION: Aliases = {
-    "latitude": listed("latitude lat geogr_breite geo_breite breddegrad leveysaste latitud"),
-    "longitude": listed(
-        "longitude lon long lng geogr_laenge geo_laenge lengdegrad pituusaste longitud"
-    ),
-}
-FLAG_WORDS = frozenset(
-    listed("flag flags qflag qc qa q quality attributes indicateur kvalitet laatu status")
-)
-# After a quantity's name, these make it another quantity.
-OTHER_QUANTITY = FLAG_WORDS | frozenset(
-    listed(
-        "source code min max minimum maximum change difference increment anomaly median normal "
-        "percent pct std sd stdev error uncertainty new fresh snowfall soil frost dew to"
-    )
-)
 # SNOTEL puts the site and its number before a quantity.
-PREFIX = re.compile(r"^.+ \(\d+\) (?=\w)|^(?:daily|total|observed)[ _]", re.IGNORECASE)
+SITE = re.compile(r"^.+ \(\d+\) (?=\w)")
 BRACKETED_INCH = re.compile(r"""[(\[]\s*(?:in\.?|"|'')\s*[)\]]""", re.IGNORECASE)
+BRACKETED = re.compile(r"[(\[（].*")
 
 
 class Column(NamedTuple):
     position: int
     header: str
-    unit: str
-    """The words among which its unit is; empty if the header is a bare name."""
+    words: str = ""
+    """Those that say more than the quantity's name, such as its unit."""
+
+
+def listed(words: str) -> tuple[str, ...]:
+    """A long list of words, written as running text."""
+    return tuple(words.split())
 
 
 def simplified(header: str) -> str:
@@ -51,54 +37,79 @@ def simplified(header: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
-def unit_after(name: str, header: str) -> str | None:
-    """The rest of a header that is `name`, alone or with a unit."""
-    return _rest(name, simplified(header))
-
-
 def find_columns(
-    headers: Sequence[str], aliases: Aliases, measured: Collection[str], mapping: Mapping[str, str]
+    headers: Sequence[str], aliases: Aliases, kinds: Kinds, mapping: Mapping[str, str]
 ) -> dict[str, list[Column]]:
-    """The candidates for each name. Only `measured` ones may have a unit; `mapping` comes first."""
-    whole = [simplified(PREFIX.sub("", header)) for header in headers]
-    bare = [simplified(re.sub(r"[(\[（].*", "", header)) for header in headers]
+    """The candidates for each name. `mapping` is the user's own choice, and comes first."""
+    bare = [simplified(BRACKETED.sub("", header)) for header in headers]
     chosen = {name_of_key(key, aliases): key for key in reversed(list(mapping))}
     found = {}
     for name, spellings in aliases.items():
         if name in chosen:
-            columns = _mapped(headers, mapping[chosen[name]], unit_after(name, chosen[name]))
-        elif name in measured:
-            columns = next(filter(None, (_measured(headers, whole, s) for s in spellings)), [])
+            columns = _chosen(headers, bare, mapping[chosen[name]], spellings)
+        elif name in kinds:
+            columns = _understood(named_like(headers, spellings), kinds[name])
         else:
             spelling = next((spelling for spelling in spellings if spelling in bare), None)
-            columns = [Column(i, headers[i], "") for i, b in enumerate(bare) if b == spelling]
+            columns = [Column(i, headers[i]) for i, own in enumerate(bare) if own == spelling]
         if columns:
             found[name] = columns
     return found
 
 
+def named_like(headers: Sequence[str], spellings: Sequence[str]) -> list[list[Column]]:
+    """For each spelling, the headers that begin with it; then those that have it further on."""
+    words = [f"_{simplified(SITE.sub('', header))}_" for header in headers]
+    groups = [
+        [
+            Column(i, headers[i], own.replace(f"_{spelling}_", "_", 1).strip("_"))
+            for i, own in enumerate(words)
+            if (at := own.find(f"_{spelling}_")) >= 0 and (at == 0) == at_start
+        ]
+        for at_start in (True, False)
+        for spelling in spellings
+    ]
+    return [group for group in groups if group]
+
+
 def name_of_key(key: str, aliases: Aliases) -> str | None:
     """Which of our names a key of the setting `columns` is, with or without a unit."""
-    names = [name for name in aliases if unit_after(name, key) is not None]
+    names = [name for name in aliases if f"{simplified(key)}_".startswith(f"{name}_")]
     return max(names, key=len, default=None)
 
 
-def _rest(name: str, words: str) -> str | None:
-    if words != name and not words.startswith(f"{name}_"):
-        return None
-    rest = words[len(name) + 1 :].removeprefix("in_")
-    return rest if OTHER_QUANTITY.isdisjoint(rest.split("_")) else None
+def own_meaning(column: Column, kind: Kind) -> Meaning:
+    """Of a column that the user has chosen, whose header may hold any words.
+
+    A lone letter is then a unit only in brackets, or if all else is understood: TA_F is no °F.
+    """
+    meaning = meaning_of(column.words, kind)
+    if not meaning.unknown:
+        return meaning
+    in_brackets = meaning_of(simplified("".join(BRACKETED.findall(column.header))), kind)
+    if in_brackets.names_a_unit and meaning.unit:
+        return meaning
+    return meaning_of(re.sub(r"(?<![^_])[a-z]$", "", column.words), kind)
 
 
-def _mapped(headers: Sequence[str], wanted: str, unit: str | None) -> list[Column]:
+def _chosen(
+    headers: Sequence[str], bare: Sequence[str], wanted: str, spellings: Sequence[str]
+) -> list[Column]:
     words = simplified(wanted)
-    unit = unit or (words if names_a_unit(words) else "")
-    alike = [Column(i, h, unit) for i, h in enumerate(headers) if simplified(h) == words]
-    return [column for column in alike if column.header == wanted] or alike
+    exact = [i for i, header in enumerate(headers) if header == wanted]
+    alike = [i for i, header in enumerate(headers) if simplified(header) == words]
+    columns = []
+    for i in exact or alike or [i for i, own in enumerate(bare) if own == words]:
+        rests = [column.words for (column,) in named_like([headers[i]], spellings)]
+        columns.append(Column(i, headers[i], min(rests, key=len, default=simplified(headers[i]))))
+    return columns
 
 
-def _measured(headers: Sequence[str], words: Sequence[str], spelling: str) -> list[Column]:
-    rests = [_rest(spelling, header) for header in words]
-    columns = [Column(i, headers[i], rest) for i, rest in enumerate(rests) if rest is not None]
-    # "Snow depth method" is no rival of "Snow depth (cm)".
-    return [c for c in columns if not c.unit or names_a_unit(c.unit)] or columns
+def _understood(groups: list[list[Column]], kind: Kind) -> list[Column]:
+    for group in groups:
+        if columns := [column for column in group if not meaning_of(column.words, kind).unknown]:
+            # A gauge's own flow is better than the depth that someone has made of it.
+            units = [meaning_of(column.words, kind).unit for column in columns]
+            volumes = [c for c, u in zip(columns, units, strict=True) if u and u.base == "m³/s"]
+            return volumes or columns
+    return []

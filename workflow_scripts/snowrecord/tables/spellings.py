@@ -48,7 +48,7 @@ MONTHS = (
     "november",
     "december",
 )
-TIME_OF_DAY = re.compile(r"(?:[t\s,]+\d{1,2}:\d\d.*|(?<=\d{8})t?\d{4,6}z?)$")
+TIME_OF_DAY = re.compile(r"(?:[t\s,]+\d{1,2}:\d\d.*|(?<=\d{8})[t ]?\d{4,6}z?)$")
 WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 SPREADSHEET_EPOCH = date(1899, 12, 30)
 
@@ -107,7 +107,7 @@ def _parts(text: str) -> list[str]:
 def is_like_date(text: str) -> bool:
     """Whether it has the shape of a date, though there may be no such day."""
     if re.match(
-        r"\d{4}-\d\d-\d\d|(\d{5}([.,]\d+)?|\d{8}(t?\d{4,6}z?|[.,]0+)?)$", text, re.IGNORECASE
+        r"\d{4}-\d\d-\d\d|(\d{5}([.,]\d+)?|\d{8}([t ]?\d{4,6}z?|[.,]0+)?)$", text, re.IGNORECASE
     ):
         return True
     parts = _parts(text[:100])

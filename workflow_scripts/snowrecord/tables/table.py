@@ -4,7 +4,7 @@ import csv
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from contextlib import nullcontext
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from itertools import count
 from pathlib import Path
@@ -18,48 +18,55 @@ from snowrecord.settings.stations import TableFormat
 from snowrecord.tables import spellings
 from snowrecord.tables.coded import Coded, narrowed
 from snowrecord.tables.header_line import header_among
-from snowrecord.tables.headers import Aliases, Column, name_of_key, simplified
+from snowrecord.tables.headers import (
+    Aliases,
+    Column,
+    Kinds,
+    find_columns,
+    name_of_key,
+    named_like,
+    simplified,
+)
+from snowrecord.tables.names import DATE_PARTS, PLACE_KINDS
 from snowrecord.tables.rows import Rows
-from snowrecord.tables.units import names_a_unit
+from snowrecord.tables.units import meaning_of
 from snowrecord.tables.workbooks import sheets_of
 
-DATE_PARTS = ("year", "month", "day")
+YEAR_AND_DAY = ("year", "day_of_year")
 # The columns that tell a report from a note: the first of these that a table has.
-KEYS = (("date",), DATE_PARTS, ("time",), ("year",), ("latitude",))
+KEYS = (("date",), DATE_PARTS, YEAR_AND_DAY, ("time",), ("year",), ("latitude",))
 TEXTS = ("date", "time", "station", "id", "site", "name", "element", "unit")
-NOT_VALUES = (*TEXTS, *DATE_PARTS, "latitude", "longitude", "x", "y", "elevation")
+NOT_VALUES = (*TEXTS, *DATE_PARTS, "day_of_year", "x", "y", *PLACE_KINDS)
+MAX_ELEMENTS = 1000
 
 
 class Table:
     """Columns by our names. Each distinct text is parsed once.
 
-    `aliases` are the headers of each name, and those `measured` may have a unit in theirs.
-    `missing` adds to the usual codes. `lines` stand in for a file that is in a bundle.
+    `aliases` are the headers of each name, and `kinds` say which are measured. `missing` adds to
+    the usual codes. `lines` stand in for a file that is in a bundle.
     """
 
     def __init__(
         self,
         path: Path,
         aliases: Aliases,
-        measured: Collection[str],
+        kinds: Kinds,
         form: TableFormat,
         missing: Collection[str] = (),
         lines: Iterator[str] | None = None,
     ) -> None:
-        self.path, self.form = path, form
+        self.path, self.aliases, self.kinds, self.form = path, aliases, kinds, form
         numbers = [text for text in missing if spellings.is_number(text)]
         self.missing = spellings.MISSING | {t.casefold() for t in missing if t not in numbers}
         self.missing_numbers = [spellings.parse_number(text, ".") for text in numbers]
         self.missing_numbers += spellings.MISSING_NUMBERS
         for key in form.columns:
-            if name_of_key(key, aliases) is None:
-                raise SnowrecordError(
-                    f"columns has the key {key!r}. Use one of {', '.join(aliases)}."
-                )
+            self._check_key(key)
         try:
             opened = nullcontext({"": lambda: lines}) if lines else sheets_of(path, form.encoding)
             with opened as sheets:
-                header = header_among(sheets, path, aliases, measured, form)
+                header = header_among(sheets, path, aliases, kinds, form)
                 self.rows = Rows(path, header)
         except csv.Error as error:
             raise SnowrecordError(
@@ -67,13 +74,20 @@ class Table:
             ) from None
         self.separator, self.headers = header.separator, header.texts
         self.candidates = header.columns
-        for key, wanted in form.columns.items():
-            if simplified(wanted) not in map(simplified, self.headers):
-                raise self._lacks(f"{wanted!r}, which columns gives for {key}")
+        self.readings: dict[int, str] = {}
+        """By position, what has been made of each column so far."""
         self._keys = next((key for key in KEYS if all(name in self for name in key)), ())
         self._drop_notes()
-        for name in set(measured) & set(self.candidates):
-            self.candidates[name] = self._with_sub_headers(self.candidates[name])
+        measured = kinds.keys() - PLACE_KINDS.keys()
+        for name in kinds.keys() & self.candidates.keys():
+            self.candidates[name] = self._with_sub_headers(name)
+        self.width = len(self.headers)
+        """The file's own columns. Any further ones are the elements of a long table."""
+        if "element" in self and "value" in self and not measured & self.candidates.keys():
+            self._spread_elements({name: aliases[name] for name in aliases if name in measured})
+        for key, wanted in form.columns.items():
+            if name_of_key(key, aliases) not in self.candidates:
+                raise self._lacks(f"{wanted!r}, which columns gives for {key}")
 
     def __len__(self) -> int:
         return len(self.rows.line_numbers)
@@ -84,7 +98,7 @@ class Table:
     def column(self, name: str) -> Column:
         """The only column for the name."""
         if name not in self:
-            raise self._lacks(name)
+            raise self._lacks(name, self.why_not(name))
         first, *others = self.candidates[name]
         if others:
             raise SnowrecordError(
@@ -95,19 +109,15 @@ class Table:
 
     def texts(self, name: str) -> Coded:
         """As written, without the spaces around them."""
-        return self.rows.columns[self.column(name).position]
+        position = self.column(name).position
+        self.readings.setdefault(position, name)
+        return self.rows.columns[position]
 
     def parsed(
         self, name: str, parse: Callable[[str], Any], empty: Any = np.nan, dtype: Any = float
     ) -> Coded:
         """`empty` where a value is missing. A ValueError of `parse` names the line."""
-        return self.parsed_texts(self.texts(name), self.column(name).header, parse, empty, dtype)
-
-    def parsed_texts(
-        self, texts: Coded, header: str, parse: Callable[[str], Any], empty: Any, dtype: Any
-    ) -> Coded:
-        """Likewise, for any texts with one for each row."""
-        values = []
+        texts, header, values = self.texts(name), self.column(name).header, []
         for code, text in enumerate(texts.values):
             try:
                 values.append(empty if text.casefold() in self.missing else parse(text))
@@ -139,11 +149,17 @@ class Table:
                 f"{degrees.values[wrong][0]:g} is no {name}. Use decimal degrees, and check for "
                 "swapped columns",
             )
+        if (
+            name in self.kinds and meaning_of(self.column(name).words, self.kinds[name]).unit
+        ):  # south or west
+            both_signs = (degrees.values > 0).any() and (degrees.values < 0).any()
+            degrees = degrees.map(np.negative if both_signs else lambda values: -np.abs(values))
+        self.note_reading(name, degrees, "° north" if limit == 90 else "° east")
         return degrees
 
     def dates(self, usually_day_first: bool | None = None) -> Coded:
-        """As datetime64[D], from a date column or from year, month and day."""
-        if self._keys == DATE_PARTS:
+        """As datetime64[D], from a date column or from its parts."""
+        if self._keys in (DATE_PARTS, YEAR_AND_DAY):
             return self._dates_from_parts()
         name = "time" if self._keys == ("time",) else "date"
         shown = spellings.day_comes_first(self.texts(name).values)
@@ -157,7 +173,33 @@ class Table:
         )
         if (empty := np.isnat(dates.values)).any():
             raise self.fault(empty[dates.codes], "the date is empty. Fill it in, or remove the row")
+        self.note_reading(name, dates)
         return dates
+
+    def moments(self) -> Array:
+        """A number for each row, which rows of one day share only if their time is the same."""
+        times = [self.texts(name).codes for name in ("date", "time") if name in self]
+        return np.unique([np.zeros(len(self)), *times], axis=1, return_inverse=True)[1].ravel()
+
+    def note_reading(self, name: str, values: Coded, unit: str = "") -> None:
+        """With the first value that shows how the column was understood."""
+        position, told = self.column(name).position, name
+        telling = (values.values == values.values) & (values.values.astype(str) != "0.0")
+        if telling.any():
+            row = telling[values.codes].argmax()
+            shown = f"{values[row]:g} {unit}" if unit else values[row]
+            told += f" ({self.rows.columns[position][row][:30]} is {shown})"
+        self.readings[position] = told
+
+    def passed_over(self) -> list[str]:
+        """The headers that nothing has been made of."""
+        return [h for i, h in enumerate(self.headers) if h and i not in self.readings]
+
+    def reading(self) -> str:
+        """In words, which column became what."""
+        taken = (f"{self.headers[i]!r} as {told}" for i, told in sorted(self.readings.items()))
+        left = ", ".join(map(repr, self.passed_over()))[:500]
+        return f"read {', '.join(taken)}" + f"; passed over {left}" * bool(left)
 
     def fault(self, rows: Array, problem: str) -> SnowrecordError:
         """The error for the first of the rows that are true."""
@@ -186,6 +228,7 @@ class Table:
             "time": self._is_date,
             "year": spellings.is_number,
             "month": bool,
+            "day_of_year": spellings.is_number,
             "day": spellings.is_number,
             "latitude": lambda text: any(map(str.isdecimal, text[:4])),
         }
@@ -201,22 +244,51 @@ class Table:
         except ValueError:
             return False
 
-    def _with_sub_headers(self, columns: list[Column]) -> list[Column]:
+    def _check_key(self, key: str) -> None:
+        name = name_of_key(key, self.aliases)
+        rest = simplified(key).removeprefix(name or "").strip("_")
+        if not name or (rest and name in self.kinds and meaning_of(rest, self.kinds[name]).unknown):
+            raise SnowrecordError(
+                f"columns has the key {key!r}. Use one of {', '.join(self.aliases)}."
+            )
+
+    def _with_sub_headers(self, name: str) -> list[Column]:
         """A row of units completes a header; any other words tell its namesakes from it."""
         completed, plain = [], []
-        for column in columns:
+        for column in self.candidates[name]:
             below = [simplified(row[column.position]) for row in self.rows.sub_headers]
-            units = [words for words in below if names_a_unit(words)]
-            completed.append(column._replace(unit="_".join(filter(None, [column.unit, *units]))))
+            units = [words for words in below if meaning_of(words, self.kinds[name]).names_a_unit]
+            completed.append(column._replace(words="_".join(filter(None, [column.words, *units]))))
             if units or not any(below):
                 plain.append(completed[-1])
         return plain or completed
 
+    def _spread_elements(self, aliases: Aliases) -> None:
+        """Give each element of a long table a column, headed by its name and its unit."""
+        labels, values = self.texts("element"), self.texts("value")
+        if "unit" in self:
+            labels = labels.combine(self.texts("unit"), lambda name, unit: name + " (" + unit + ")")
+        headers = list(dict.fromkeys(labels.values))[:MAX_ELEMENTS]
+        self.headers = [*self.headers, *headers]
+        self.rows.columns += [Coded.constant("", len(self), object)] * len(headers)
+        for name, found in find_columns(headers, aliases, self.kinds, self.form.columns).items():
+            self.candidates[name] = [c._replace(position=self.width + c.position) for c in found]
+            for column in self.candidates[name]:
+                own = labels.where(column.header.__eq__)
+                texts = values.combine(own, lambda text, is_own: np.where(is_own, text, ""))
+                self.rows.columns[column.position] = texts
+
     def _dates_from_parts(self) -> Coded:
+        def number(text: str) -> float:
+            return spellings.parse_number(text, self.decimal)
+
+        has_months = self._keys == DATE_PARTS
         parts = (
-            self.parsed("year", lambda text: spellings.parse_number(text, self.decimal)),
-            self.parsed("month", spellings.month_number),
-            self.parsed("day", lambda text: spellings.parse_number(text, self.decimal)),
+            self.parsed("year", number),
+            self.parsed("month", spellings.month_number)
+            if has_months
+            else Coded.constant(1, len(self)),
+            self.parsed("day" if has_months else "day_of_year", number),
         )
         code_of: dict[tuple[float, ...], int] = defaultdict(count().__next__)
         which = np.empty(len(self), np.int32)
@@ -226,7 +298,10 @@ class Table:
         dates = []
         for code, (year, month, day) in enumerate(code_of):
             try:
-                dates.append(date(int(year) if year > 1000 else 0, int(month), int(day)))
+                first = date(int(year) if year > 1000 else 0, int(month), 1)
+                dates.append(first + timedelta(int(day) - 1))
+                if dates[-1].year != first.year or (has_months and dates[-1].day != int(day)):
+                    raise ValueError
             except (ValueError, OverflowError):
                 raise self.fault(
                     which == code,
@@ -234,8 +309,21 @@ class Table:
                 ) from None
         return Coded(np.array(dates, "M8[D]"), narrowed(which, len(dates)))
 
-    def _lacks(self, what: str) -> SnowrecordError:
+    def why_not(self, name: str) -> str:
+        """Of a header that has the name among words that are not understood."""
+        for column, *_ in (
+            named_like(self.headers, self.aliases[name]) if name in self.kinds else ()
+        ):
+            meaning = meaning_of(column.words, self.kinds[name])
+            return (
+                f"{column.header!r} is passed over for the unknown unit "
+                f"{'_'.join(meaning.unknown)!r}, or a word in it that may make it something else. "
+            )
+        return ""
+
+    def _lacks(self, what: str, why: str = "") -> SnowrecordError:
+        remedy = "If another column is that, rename it, or name it in the settings under columns."
         return SnowrecordError(
             f"{self.path} has no column for {what}; its header is {', '.join(self.headers)[:300]}. "
-            "Rename a column, or name it in the settings under columns."
+            f"{why}{remedy}"
         )

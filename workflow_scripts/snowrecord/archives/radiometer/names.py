@@ -15,7 +15,7 @@ _EASE1 = r"(?P<grid>[NSM][LH])(?P<day>\d{7})(?P<pass>[AD])"
 _EASE2 = r"EASE2_(?P<grid>[NST][\d.]+km)"
 _PLATFORM = r"(?P<platform>[A-Z0-9]+)_[A-Z0-9]+"
 # Subsetting services add to both ends of a NetCDF file's name.
-_SUBSET = r"(?:[_-]\w+)?\.nc4?"
+_SUBSET = r"(?:[._-][\w.-]*)?\.nc4?"
 PATTERNS = [
     re.compile(pattern, re.IGNORECASE | re.ASCII)
     for pattern in (

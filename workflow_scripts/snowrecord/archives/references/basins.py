@@ -1,6 +1,7 @@
 """Users' polygons, as weights of our cells."""
 
 import json
+import logging
 import unicodedata
 from pathlib import Path
 from typing import Any
@@ -16,15 +17,19 @@ from snowrecord.packed import read_unpacked
 from snowrecord.tables.text import decode
 
 POINTS_EACH_WAY = 5
-NAME_KEYS = ("name", "basin", "basin_name", "id", "hybas_id")
+NAME_KEYS = ("name", "basin", "basin_name", "id", "hybas_id", "gauge_id", "station_id", "subid")
 
 
-def read_basins(path: Path) -> dict[str, list[shapely.Polygon]]:
-    """By name, in (longitude, latitude), from GeoJSON, a shapefile or a GeoPackage."""
+def read_basins(path: Path, field: str | None = None) -> dict[str, list[shapely.Polygon]]:
+    """By name, in (longitude, latitude), from GeoJSON, a shapefile or a GeoPackage.
+
+    `field` holds the names, if none of the usual ones is to.
+    """
     try:
         features = read_features(path) if is_vector_file(path) else _geojson_features(path)
+        field = _naming_field(features, field, path)
         named = [
-            (_name(feature, number), _polygons(feature))
+            (_name(feature, number, field), _polygons(feature))
             for number, feature in enumerate(features, 1)
         ]
     except SnowrecordError:
@@ -45,7 +50,7 @@ def read_basins(path: Path) -> dict[str, list[shapely.Polygon]]:
     basins = dict(named)
     if len(basins) < len(named) or not basins:
         raise SnowrecordError(
-            f"{path} has no basins, or two of one name. Give each its own name property."
+            f"{path} has no basins, or two of one name. Give each its own, or set swe.basin_field."
         )
     return basins
 
@@ -57,9 +62,29 @@ def _geojson_features(path: Path) -> list[dict[str, Any]]:
     return content["features"] if content["type"] == "FeatureCollection" else [content]
 
 
-def _name(feature: dict[str, Any], number: int) -> str:
-    properties = {key.lower(): value for key, value in (feature.get("properties") or {}).items()}
-    names = [*(properties.get(key) for key in NAME_KEYS), feature.get("id"), f"basin {number}"]
+def _fields(feature: dict[str, Any]) -> dict[str, Any]:
+    return {key.lower(): value for key, value in (feature.get("properties") or {}).items()}
+
+
+def _naming_field(features: list[dict[str, Any]], chosen: str | None, path: Path) -> str | None:
+    fields = list(dict.fromkeys(key for feature in features for key in _fields(feature)))
+    if chosen and chosen.lower() not in fields:
+        raise SnowrecordError(
+            f"{path} has no field {chosen!r}. Set swe.basin_field to one of {', '.join(fields)}."
+        )
+    if fields and not chosen and set(fields).isdisjoint(NAME_KEYS):
+        logging.getLogger("snowrecord").warning(
+            "%s has no field that is known to name its basins, so they are numbered. Set "
+            "swe.basin_field to one of %s.",
+            path,
+            ", ".join(fields),
+        )
+    return chosen and chosen.lower()
+
+
+def _name(feature: dict[str, Any], number: int, field: str | None) -> str:
+    keys = [field] if field else NAME_KEYS
+    names = [*map(_fields(feature).get, keys), feature.get("id"), f"basin {number}"]
     name = str(next(name for name in names if name is not None))
     return unicodedata.normalize("NFC", name.encode(errors="replace").decode())
 

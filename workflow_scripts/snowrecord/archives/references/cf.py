@@ -33,14 +33,14 @@ def declared_as_missing(values: Array, variable: xr.DataArray) -> Array:
     flags = declared("flag_values")
     meanings = str(variable.attrs.get("flag_meanings", "")).split()
     missing = np.zeros(values.shape, bool)
-    for position, flag in enumerate(flags):
-        meaning = meanings[position] if len(meanings) == len(flags) else "bare"
-        if flag != 0 or not BARE_MEANING.search(meaning):
-            missing |= np.isclose(values, flag, rtol=1e-6, atol=0)
     for least in [*declared("valid_min"), *declared("valid_range")[:1]]:
         missing |= values < np.float32(least)
     for most in [*declared("valid_max"), *declared("valid_range")[1:]]:
         missing |= values > np.float32(most)
+    for position, flag in enumerate(flags):
+        meaning = meanings[position] if len(meanings) == len(flags) else "bare"
+        is_bare = flag == 0 and BARE_MEANING.search(meaning)
+        missing[np.isclose(values, flag, rtol=1e-6, atol=0)] = not is_bare
     return missing
 
 

@@ -1,34 +1,37 @@
 """A user's daily table of a basin's weather, discharge and snow."""
 
-import re
+import logging
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from snowrecord.archives.stations import layouts
-from snowrecord.archives.stations.flags import TRACE
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
-from snowrecord.rivers.basin import Basin
+from snowrecord.rivers.basin import M3_S_PER_MM_KM2, Basin
 from snowrecord.settings.rivers import River
-from snowrecord.tables.headers import listed, simplified
-from snowrecord.tables.table import DATE_PARTS, Table
-from snowrecord.tables.units import Unit, length_unit, temperature_unit
+from snowrecord.tables.amounts import TRACE, amounts, mean_temperature_c, no_unit, unit_of
+from snowrecord.tables.coded import Coded
+from snowrecord.tables.days import daily
+from snowrecord.tables.headers import Kinds, listed
+from snowrecord.tables.names import LONG_FORM, TEMPERATURE_KINDS, TEMPERATURES, WHEN
+from snowrecord.tables.table import Table
+from snowrecord.tables.units import Unit, meaning_of
 
 ALIASES = {
-    "date": layouts.ALIASES["date"],
+    **WHEN,
     "precipitation": listed("precipitation total_precipitation precip prcp"),
-    "temperature": layouts.ALIASES["temperature"],
+    **TEMPERATURES,
     "discharge": listed("discharge streamflow flow q"),
-    **{name: layouts.ALIASES[name] for name in ("swe", *DATE_PARTS, "time", "simulated")},
+    "swe": layouts.ALIASES["swe"],
+    **LONG_FORM,
+    "simulated": ("simulated",),
 }
-WITH_UNIT = re.compile(r"([^a-zA-Z°]*\d) ?([a-zA-Z°].*)")
-PER_SECOND = "_?(?:per_)?s(?:ec|econd)?(?:_?1)?"
-M3_S_PER_UNIT = {
-    f"(?:m_?3|cubic_met(?:er|re)s){PER_SECOND}|cms|cumecs?": 1,
-    f"(?:ft_?3|cubic_feet){PER_SECOND}|cfs": 0.3048**3,
-    f"(?:l|lit(?:er|re)s){PER_SECOND}": 0.001,
-}
+KINDS: Kinds = {"precipitation": "rain", "discharge": "flow", "swe": "water", **TEMPERATURE_KINDS}
+# What the US Geological Survey writes in place of a discharge.
+NOT_GAUGED = listed("ice eqp ssn dis rat mnt bkw ***")
 
 
 class Quantity(NamedTuple):
@@ -41,7 +44,7 @@ class Quantity(NamedTuple):
 
 QUANTITIES = {
     "precipitation": Quantity("precipitation_mm", 0, 900),
-    "temperature": Quantity("temperature_c", -75, 50),
+    **{name: Quantity(f"{name}_c", -75, 60) for name in TEMPERATURES},
     "discharge": Quantity("discharge_m3_s", 0, 400_000),
     # A bare pillow drifts a little below zero.
     "swe": Quantity("swe_mm", -50, 9000),
@@ -57,12 +60,10 @@ class RiverTable(NamedTuple):
 
 def read_river(river: River) -> RiverTable:
     """From the first day with weather to the last. Without a column for it, SWE is all NaN."""
-    table = Table(river.path, ALIASES, QUANTITIES, river, river.missing_values)
+    table = Table(river.path, ALIASES, KINDS, river, [*river.missing_values, *NOT_GAUGED])
     if not len(table):
         raise SnowrecordError(f"{river.path} has a header but no rows. Give a row for each day.")
-    row_dates = table.dates()[:]
-    rows = np.array([_values(table, name) for name in QUANTITIES])
-    dates, values = _by_day(table, row_dates, rows)
+    dates, values = _by_day(table, river)
 
     with_weather = np.flatnonzero(np.isfinite(values[:2]).all(axis=0))
     kept = slice(with_weather[0], with_weather[-1] + 1) if len(with_weather) else slice(None)
@@ -81,7 +82,10 @@ def read_river(river: River) -> RiverTable:
         )
     if table.rows.doubtful_count:
         notes.append(f"{table.rows.doubtful_count} rows have no date, and are left out.")
+    if "swe" not in table and (why := table.why_not("swe")):
+        notes.append(f"{why}If it is the basin's SWE, name it in columns.")
     simulated = "simulated" in table and "true" in map(str.lower, table.texts("simulated").values)
+    logging.getLogger("snowrecord").info("%s: %s.", river.path, table.reading())
     return RiverTable(basin, simulated, notes)
 
 
@@ -93,61 +97,55 @@ def lacks_swe(river: River) -> bool:
         return False
 
 
-def _values(table: Table, name: str) -> Array:
-    """(row,) in our unit, NaN where missing."""
-    if name == "swe" and name not in table:
-        return np.full(len(table), np.nan)
-    column, quantity = table.column(name), QUANTITIES[name]
-    unit = _unit(name, column.unit or simplified(column.header))
+def _by_day(table: Table, river: River) -> tuple[Array, Array]:
+    """Consecutive dates, and precipitation, temperature, discharge and SWE as (quantity, day)."""
+    read = partial(_values, table, river)
+    _, *extremes = TEMPERATURES
+    if not all(name in table for name in extremes):
+        table.column("temperature")  # says what is missing
+    rows = {
+        "precipitation": read("precipitation"),
+        "temperature": mean_temperature_c(table, read),
+        "discharge": read("discharge"),
+        "swe": read("swe") if "swe" in table else Coded.constant(np.nan, len(table)),
+    }
+    row_dates = table.dates()[:]
+    dates = np.arange(row_dates.min(), row_dates.max() + 1)
+    values = []
+    for name, own in rows.items():
+        # Several rows of a day add up if they are amounts of water, and not rates.
+        is_water = name in ("precipitation", "discharge")
+        is_amount = is_water and not meaning_of(_unit_words(table, name), KINDS[name]).is_rate
+        by_day = daily(table, {"date": row_dates}, own[:], summed=is_amount)
+        values.append(by_day.reindex(pd.DatetimeIndex(dates)))
+    return dates, np.array(values)
+
+
+def _unit_words(table: Table, name: str) -> str:
+    keys = [key.removeprefix(name) for key in table.form.columns if key.startswith(f"{name}_")]
+    return "".join([table.column(name).words, *keys]).strip("_")
+
+
+def _values(table: Table, river: River, name: str) -> Coded:
+    """In our unit, NaN where missing."""
+    quantity, unit = QUANTITIES[name], unit_of(table, name)
     if unit is None:
-        raise SnowrecordError(
-            f"{table.path}: the column {column.header!r} names no known unit. Head it "
-            f"{quantity.column} if that is its unit, or set columns: "
-            f"{{{quantity.column}: {column.header}}}."
-        )
+        raise no_unit(table, name, f"Add it to the header, as in {quantity.column}.")
+    if name == "discharge" and unit.base == "mm":
+        unit = Unit("m³/s", unit.step * river.area_km2 * M3_S_PER_MM_KM2)
 
-    def parse(text: str) -> float:
-        if name in ("precipitation", "swe") and TRACE.fullmatch(text):
-            return 0
-        if (found := WITH_UNIT.fullmatch(text)) and _unit(name, simplified(found[2])) == unit:
-            text = found[1]
-        return table.number(text)
+    def code(text: str) -> float | None:
+        return 0 if name in ("precipitation", "swe") and TRACE.fullmatch(text) else None
 
-    values = (table.parsed(name, parse)[:] * unit.step - unit.zero) / unit.per_degree
-    if (wrong := (values < quantity.lowest) | (values > quantity.highest)).any():
+    values = amounts(table, name, unit, code)
+    if (wrong := (values[:] < quantity.lowest) | (values[:] > quantity.highest)).any():
         raise table.fault(
             wrong,
-            f"{table.texts(name)[wrong.argmax()]!r} under {column.header!r} is impossible. Check "
-            "the unit, or list it in missing_values if it means that nothing was measured",
+            f"{table.texts(name)[wrong.argmax()]!r} under {table.column(name).header!r} is "
+            "impossible. Check the unit, or list it in missing_values if it means that nothing was "
+            "measured",
         )
     return values
-
-
-def _unit(name: str, words: str) -> Unit | None:
-    if name == "temperature":
-        return temperature_unit(words)
-    if name != "discharge":
-        return length_unit(words)
-    for pattern, m3_s in M3_S_PER_UNIT.items():
-        if re.fullmatch(rf"(?:[^\W\d]+_)?(?:{pattern})", words):
-            return Unit(m3_s)
-    return None
-
-
-def _by_day(table: Table, row_dates: Array, rows: Array) -> tuple[Array, Array]:
-    """Consecutive dates, and (quantity, day) values from the (quantity, row) ones in any order."""
-    dates = np.arange(row_dates.min(), row_dates.max() + 1)
-    day = (row_dates - dates[0]).astype(int)
-    values = np.full((len(rows), len(dates)), np.nan)
-    values[:, day] = rows
-    overwritten = ~np.isclose(values[:, day], rows, equal_nan=True).all(axis=0)
-    if overwritten.any():
-        raise table.fault(
-            overwritten,
-            f"{row_dates[overwritten][0]} comes again with other values. Give one row a day, and "
-            "one basin a table",
-        )
-    return dates, values
 
 
 def _refuse_gaps(basin: Basin, values: Array, name: str) -> None:

@@ -1,5 +1,6 @@
 """The providers' lists of station positions."""
 
+import logging
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,9 +13,10 @@ from snowrecord.archives.stations.layouts import STATION_IDS, STATION_LABELS, ST
 from snowrecord.archives.stations.records import wmo_alias
 from snowrecord.errors import DamagedFileError, SnowrecordError
 from snowrecord.packed import MAX_TEXT_BYTES, read_unpacked
-from snowrecord.settings.stations import TableFormat
+from snowrecord.settings.stations import StationSource, TableFormat
 from snowrecord.tables.header_line import NoHeaderError
-from snowrecord.tables.headers import POSITION, simplified
+from snowrecord.tables.headers import Column, simplified
+from snowrecord.tables.names import ELEVATION, PLACE_KINDS, POSITION
 from snowrecord.tables.spellings import parse_degrees
 from snowrecord.tables.table import Table
 from snowrecord.tables.text import decode
@@ -29,7 +31,6 @@ NAMED_LIKE = {
 }
 IDENTIFIED_BY = (*STATION_IDS, "wmo", "wmo_index", "index", "id", "code", *STATION_LABELS)
 NAMES = {"name": STATION_NAMES}
-HEIGHT = {"elevation": elevations.HEADERS}
 GHCN_LINE = re.compile(r"[A-Z]{2}[\w-]{9} [ \d.-]{8} [ \d.-]{9}")
 # Identifier, first and last day, height, latitude, longitude and name.
 DWD_LINE = re.compile(r" *(\d+) +\d{8} +\d{8} +(-?\d+) +([\d.]+) +([\d.]+) +(\S+(?: \S+)*)")
@@ -44,7 +45,7 @@ class Place(NamedTuple):
 
 
 def read_catalogue(
-    path: Path, station_format: str, form: TableFormat | None = None
+    path: Path, station_format: str, form: StationSource | None = None
 ) -> dict[str, Place]:
     """Positions in degrees, by identifier. `form` is that of the reports that it belongs to."""
     encoding = form.encoding if form and form.encoding and _is_legacy(path) else None
@@ -52,7 +53,7 @@ def read_catalogue(
     if not places and station_format == "gsod" and _is_isd_history(path):
         places = _isd_history(path)
     elif not places:
-        places = _plain_list(path, station_format, form.columns if form else {}, encoding)
+        places = _plain_list(path, station_format, form, encoding)
     if not places:
         raise DamagedFileError(path, f"it lists no {station_format} stations")
     return places
@@ -77,8 +78,8 @@ def _is_isd_history(path: Path) -> bool:
 def _isd_history(path: Path) -> dict[str, Place]:
     table = Table(
         path,
-        {"usaf": ("usaf",), "wban": ("wban",), **NAMES, **POSITION, **HEIGHT},
-        (),
+        {"usaf": ("usaf",), "wban": ("wban",), **NAMES, **POSITION, **ELEVATION},
+        {"elevation": "height"},
         TableFormat(),
     )
     # The edition of 2012 counts thousandths of a degree.
@@ -95,21 +96,23 @@ def _isd_history(path: Path) -> dict[str, Place]:
 
 
 def _plain_list(
-    path: Path, station_format: str, columns: dict[str, str], encoding: str | None
+    path: Path, station_format: str, source: StationSource | None, encoding: str | None
 ) -> dict[str, Place]:
-    aliases = {"station": IDENTIFIED_BY, **NAMES, **POSITION, **HEIGHT, "since": ("von_datum",)}
+    aliases = {"station": IDENTIFIED_BY, **NAMES, **POSITION, **ELEVATION, "since": ("von_datum",)}
     # The list may head its columns as the reports do, or in the usual way.
-    for name, header in columns.items():
+    for name, header in source.columns.items() if source else ():
         if name in aliases:
             aliases[name] = (simplified(header), *aliases[name])
-    form = TableFormat(encoding=encoding)
+    form = TableFormat(encoding=encoding, columns=source.station_list_columns if source else {})
     try:
-        table = Table(path, aliases, {*POSITION, *HEIGHT}, form, lines=_dwd_positions(path))
+        table = Table(path, aliases, PLACE_KINDS, form, lines=_dwd_positions(path))
     except NoHeaderError:
         raise DamagedFileError(
             path, "as a station list, it lacks a header such as station, latitude, longitude"
         ) from None
-    identifiers = table.texts("name" if "station" not in table and "name" in table else "station")
+    if "station" not in table and "name" not in table:
+        table.candidates["station"] = [_identifying_column(table)]
+    identifiers = table.texts("station" if "station" in table else "name")
     names = table.texts("name") if "name" in table else identifiers
     position = table.degrees("latitude", 90)[:], table.degrees("longitude", 360)[:]
     places: dict[str, Place] = {}
@@ -123,7 +126,23 @@ def _plain_list(
         if moved and station_format == "table" and "since" not in table:
             raise SnowrecordError(f"{path} gives {key} two positions. Remove one of its rows.")
         places[key] = place
+    logging.getLogger("snowrecord").info("%s: %s.", path, table.reading())
     return places
+
+
+def _identifying_column(table: Table) -> Column:
+    """The only one whose header ends as an identifier's does."""
+    columns = [
+        Column(position, header)
+        for position, header in enumerate(table.headers)
+        if simplified(header).rpartition("_")[2] in ("id", "number", "no", "nr", "code")
+    ]
+    if len(columns) != 1:
+        raise SnowrecordError(
+            f"{table.path} does not show which column names the stations. Say so in the settings, "
+            "as station_list_columns: {station: HEADER}."
+        )
+    return columns[0]
 
 
 def _is_legacy(path: Path) -> bool:

@@ -1,15 +1,14 @@
 """The heights of stations, which tell a summit from its valley."""
 
-import re
-
 import numpy as np
 
+from snowrecord.tables.amounts import WITH_UNIT, amounts, unit_of
 from snowrecord.tables.coded import Coded
+from snowrecord.tables.headers import simplified
+from snowrecord.tables.spellings import is_number
 from snowrecord.tables.table import Table
+from snowrecord.tables.units import Unit, meaning_of
 
-HEADERS = ("elevation", "altitude", "elev", "stationshoehe", "stationshöhe")
-FEET = re.compile(r"\b(ft|feet|foot)\b")
-M_PER_FOOT = 0.3048
 # Lists write -999.9 and the like for an unknown height.
 PLAUSIBLE_M = (-450, 6500)
 
@@ -23,18 +22,22 @@ def plausible_m(text: str) -> float:
 
 
 def elevations_m(table: Table) -> Coded:
-    """For each row; in metres unless the header says feet. One that cannot be read is missing."""
-    if len(columns := table.candidates.get("elevation", [])) != 1:
+    """For each row; in metres unless it says otherwise. One that cannot be read is missing."""
+    has_one = len(table.candidates.get("elevation", [])) == 1
+    unit = unit_of(table, "elevation", usual="m") if has_one else None
+    if unit is None:
         return Coded.constant(np.nan, len(table))
-    to_metres = M_PER_FOOT if FEET.search(columns[0].header.lower().replace("_", " ")) else 1
 
     def metres(text: str) -> float:
+        own: Unit | None = unit
+        if not is_number(text) and (found := WITH_UNIT.fullmatch(text)):
+            text, own = found[1], meaning_of(simplified(found[2]), "height").unit
         try:
-            return _if_plausible(to_metres * table.number(text))
+            return _if_plausible(own.step / 1000 * table.number(text)) if own else np.nan
         except ValueError:
             return np.nan
 
-    return table.parsed("elevation", metres)
+    return amounts(table, "elevation", Unit("m"), metres)
 
 
 def _if_plausible(metres: float) -> float:

@@ -5,12 +5,13 @@ from collections.abc import Collection
 from enum import IntEnum
 
 from snowrecord.archives.stations.layouts import Layout
+from snowrecord.tables.amounts import TRACE
 from snowrecord.tables.coded import Coded
-from snowrecord.tables.headers import FLAG_WORDS, Column, listed, simplified
+from snowrecord.tables.headers import Column, listed, simplified
+from snowrecord.tables.names import FLAG_WORDS
 from snowrecord.tables.spellings import MISSING
 from snowrecord.tables.table import Table
 
-TRACE = re.compile(r"t|tr\.?|trace|< ?(0?[.,]\d+|1)", re.IGNORECASE)
 REJECTING = listed(
     "m missing bad suspect suspicious invalid rejected fail failed erroneous error doubtful "
     "questionable wrong"
@@ -33,17 +34,19 @@ def flag_columns(table: Table, column: Column) -> list[tuple[str, Coded]]:
     Such a column repeats the value's name, as "Snow on Grnd Flag" does, or is a bare "Flag"
     that follows it. In a long table, with one column of values, it may stand anywhere.
     """
+    is_long = column.position >= table.width
+    column = table.column("value") if is_long else column
     own = simplified(column.header).split("_")
-    is_long = own[-1] == "value"
     found = []
-    for position, header in enumerate(table.headers):
+    for position, header in enumerate(table.headers[: table.width]):
         words = simplified(header).split("_")
         if position == column.position or FLAG_WORDS.isdisjoint(words):
             continue
-        stem = [word for word in words if word not in FLAG_WORDS and word != "code"]
+        stem = [word for word in words if word not in FLAG_WORDS and word not in ("code", "data")]
         beside = position == column.position + 1
         belongs = set(stem) <= set(own) if stem else beside or is_long
         if belongs:
+            table.readings.setdefault(position, "flags")
             found.append((header, table.rows.columns[position]))
     return found
 

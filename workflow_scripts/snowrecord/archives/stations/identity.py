@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from snowrecord.archives.stations.layouts import STATION_LABELS, TEMPERATURES, Layout
+from snowrecord.archives.stations.layouts import STATION_LABELS, Layout
 from snowrecord.settings.stations import StationSource
 from snowrecord.tables.coded import Coded
-from snowrecord.tables.headers import FLAG_WORDS, listed, simplified
+from snowrecord.tables.headers import listed, simplified
+from snowrecord.tables.names import FLAG_WORDS, TEMPERATURES
 from snowrecord.tables.spellings import is_number
 from snowrecord.tables.table import Table
 
@@ -86,9 +87,9 @@ def other_measurements(table: Table, identifiers: Coded, layout: Layout) -> list
     }
     missing = {*table.missing_numbers, *layout.missing_values.get("temperature", ())}
     signs = []
-    for position, texts in enumerate(table.rows.columns):
+    for position, texts in enumerate(table.rows.columns[: table.width]):
         header = simplified(table.headers[position])
-        is_weather = named.get(position) in (*TEMPERATURES, "value")
+        is_weather = named.get(position) in (*TEMPERATURES, "snowfall", "value")
         if not is_weather and (position in named or not header or _is_bookkeeping(header)):
             continue
         has_value = texts.where(partial(_is_value, missing))

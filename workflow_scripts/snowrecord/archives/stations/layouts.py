@@ -4,9 +4,17 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from snowrecord.archives.stations import elevations
 from snowrecord.settings.stations import StationSource
-from snowrecord.tables.headers import POSITION, listed, simplified
+from snowrecord.tables.headers import Kinds, listed, simplified
+from snowrecord.tables.names import (
+    ELEVATION,
+    LONG_FORM,
+    PLACE_KINDS,
+    POSITION,
+    TEMPERATURE_KINDS,
+    TEMPERATURES,
+    WHEN,
+)
 from snowrecord.tables.spellings import is_number
 from snowrecord.tables.table import Table
 
@@ -19,52 +27,31 @@ STATION_NAMES = listed("name station_name site_name navn stationsname nom_de_la_
 ALIASES = {
     "station": (*STATION_IDS, *STATION_LABELS),
     "name": STATION_NAMES,
-    "date": listed(
-        "date datetime date_time timestamp datum local_date mess_datum reference_time date_heure "
-        "dato päivämäärä observation_date"
-    ),
-    "year": listed("year vuosi år jahr"),
-    "month": listed("month kk kuukausi månad mån måned monat m"),
-    "day": listed("day pv päivä dag tag d"),
+    **WHEN,
     **POSITION,
     "snow_depth": listed(
         "snow_depth snowdepth snow_on_grnd snow_on_ground neige_au_sol surface_snow_thickness "
         "shk_tag sh_tag schneehoehe schneehöhe snødybde snödjup depth snwd sndp lumensyvyys "
-        "snow_height"
+        "snow_height snow_dp"
     ),
-    "swe": listed("swe snow_water_equivalent wesd wteq"),
-    "temperature": listed(
-        "average_temperature mean_temperature air_temperature_average air_temperature_mean "
-        "temperature_mean temperature_average mean_air_temperature average_air_temperature "
-        "mean_temp avg_temp temp_mean temp_avg temp_moy tmean tavg tmk middeltemperatur "
-        "medeltemperatur ilman_keskilämpötila keskilämpötila temperature air_temperature temp "
-        "air_temp ilman_lämpötila lufttemperatur"
-    ),
-    "highest_temperature": listed(
-        "tmax txk max_temp max_temperature maximum_temperature air_temperature_maximum temp_max "
-        "temperature_max max_air_temperature maximum_air_temperature ylin_lämpötila "
-        "maksimumstemperatur"
-    ),
-    "lowest_temperature": listed(
-        "tmin tnk min_temp min_temperature minimum_temperature air_temperature_minimum temp_min "
-        "temperature_min min_air_temperature minimum_air_temperature alin_lämpötila "
-        "minimumstemperatur"
-    ),
+    "swe": listed("swe snow_water_equivalent wesd wteq snow_wc snow_water_content"),
+    "snowfall": listed("snowfall snow_fall new_snow"),
+    **TEMPERATURES,
     # Each of these may mean something else, and serves only where nothing above does.
     "id": ("id",),
-    "time": ("time", "tid"),
     "x": ("x",),
     "y": ("y",),
-    # A long table has a row for each element.
-    "element": ("element_id", "element", "parameter", "variable"),
-    "value": ("value", "data_value"),
-    "unit": ("unit", "units"),
-    "elevation": elevations.HEADERS,
+    **LONG_FORM,
+    **ELEVATION,
     "simulated": ("simulated",),
 }
-TEMPERATURES = ("temperature", "highest_temperature", "lowest_temperature")
-ELEMENTS = ("snow_depth", "swe", *TEMPERATURES)
-MEASURED = (*ELEMENTS, "elevation", "latitude", "longitude")
+KINDS: Kinds = {
+    "snow_depth": "depth",
+    "swe": "water",
+    "snowfall": "depth",
+    **TEMPERATURE_KINDS,
+    **PLACE_KINDS,
+}
 
 
 @dataclass(frozen=True)
@@ -84,11 +71,13 @@ class Layout:
     not_of_identifier: str = ""
     """A regular expression for what is added to a station's identifier."""
     unit_hint: str = ""
-    snowfall_headers: tuple[str, ...] = ()
+    snowfall_header: str = ""
 
 
 FMI = Layout(bare_values=(-1,))
-ECCC = Layout("cm", "", "c", harmless_flags="[abcefls^†]", position_in_x_y=True)
+ECCC = Layout(
+    "cm", "", "c", harmless_flags="[abcefls^†]", position_in_x_y=True, snowfall_header="total_snow"
+)
 SNOTEL = Layout(rejecting_flags=("s",), harmless_flags="[abceknpruvx]")
 DWD = Layout("cm", "", "c")
 MET_NORWAY = Layout(
@@ -111,7 +100,7 @@ GSOD = Layout(
 GHCND = Layout(
     not_of_identifier="^GHCND:",
     unit_hint=" NOAA's standard units are in, and its metric ones mm.",
-    snowfall_headers=("snow",),
+    snowfall_header="snow",
 )
 # A service is known by headers that only it has together.
 SIGNATURES = (

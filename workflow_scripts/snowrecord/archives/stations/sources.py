@@ -7,11 +7,12 @@ from pathlib import Path
 
 from snowrecord.archives.damage import unless_damaged
 from snowrecord.archives.stations.catalogues import holds_dwd_positions
-from snowrecord.archives.stations.ghcnd import ghcn_alias, is_wide, read_ghcnd
+from snowrecord.archives.stations.ghcnd import ghcn_alias, read_ghcnd
+from snowrecord.archives.stations.ghcnd_forms import is_wide
 from snowrecord.archives.stations.gsod import read_gsod
 from snowrecord.archives.stations.intas import read_intas
 from snowrecord.archives.stations.losses import warn_of_losses
-from snowrecord.archives.stations.norswe import read_norswe
+from snowrecord.archives.stations.norswe import is_netcdf, read_norswe, read_norswe_table
 from snowrecord.archives.stations.placing import check_one_station, locate
 from snowrecord.archives.stations.records import Record
 from snowrecord.archives.stations.rihmi import read_rihmi
@@ -20,8 +21,9 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.settings.stations import StationSource
 from snowrecord.tables.header_line import NoHeaderError
 
+# A folder may have thousands of files that are alike.
+MOST_READINGS_TOLD = 3
 READERS = {
-    "ghcnd": read_ghcnd,
     "rihmi": read_rihmi,
     "intas": read_intas,
     "norswe": read_norswe,
@@ -54,6 +56,10 @@ def read_source(
                 for record in tables.read(path):
                     record.alias = ghcn_alias(record.identifier)
                     records.append(record)
+            elif source.format == "ghcnd":
+                records += list(read_ghcnd(path, year, source))
+            elif source.format in ("norswe", "canswe") and not is_netcdf(path):
+                records += read_norswe_table(path, year, source)
             else:
                 records += list(READERS[source.format](path, year))
             provenance.add_source(path)
@@ -73,6 +79,7 @@ class _Tables:
         self.catalogues: list[Path] = []
         self.without_positions: list[Path] = []
         self._notes: dict[str, Path] = {}
+        self._told: set[str] = set()
         self._named: set[str] = set()
         self._unnamed: list[Record] = []
 
@@ -100,6 +107,9 @@ class _Tables:
                 self._named.update(table.identifiers.values)
             else:
                 self._unnamed += records
+        if records and table.reading not in self._told and len(self._told) < MOST_READINGS_TOLD:
+            self._told.add(table.reading)
+            logging.getLogger("snowrecord").info("%s: %s.", path, table.reading)
         if records:
             self.unread += table.unread
             self._notes = dict.fromkeys(table.notes, path) | self._notes

@@ -9,9 +9,9 @@ import numpy as np
 
 from snowrecord.archives.stations import elevations, identity
 from snowrecord.archives.stations.elements import Elements
-from snowrecord.archives.stations.layouts import ALIASES, MEASURED, layout_of
-from snowrecord.archives.stations.records import DEPTH_MM, Record
-from snowrecord.arrays import Array, chunks
+from snowrecord.archives.stations.layouts import ALIASES, KINDS, layout_of
+from snowrecord.archives.stations.records import DEPTH_MM, TEMPERATURE_C, Record
+from snowrecord.arrays import Array, chunks, ratio
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.stations import StationSource
 from snowrecord.tables.coded import Coded
@@ -26,7 +26,7 @@ class StationTable:
     def __init__(
         self, path: Path, source: StationSource, lines: Iterator[str] | None = None
     ) -> None:
-        table = Table(path, ALIASES, MEASURED, source, source.missing_values, lines)
+        table = Table(path, ALIASES, KINDS, source, source.missing_values, lines)
         if not len(table):
             raise SnowrecordError(
                 f"{path} has a header but no rows. Give a table with reports in it."
@@ -54,14 +54,21 @@ class StationTable:
         self._signs_of_life = [element.map(np.isfinite) for element in self.elements[:2]]
         self._signs_of_life += identity.other_measurements(table, self.identifiers, layout)
         self._signs_of_life.append(read.temperature_c.map(np.isfinite))
+        self.reading = table.reading()
+        """In words, which column became what."""
         self.notes = read.notes
         """What the user should be told about the file."""
         self.unread = Counter({"have no date": table.rows.doubtful_count})
         """How many depths reached no record, by cause, once `records` has run."""
 
     def records(self, year: int) -> Iterable[Record]:
-        """A station that has moved gives one record for each position."""
+        """A station that has moved gives one record for each position.
+
+        Of several rows a day, the temperatures are averaged. Of all else the first is kept.
+        """
         records: dict[tuple[str, bytes], Record] = {}
+        # Of each record's days: the sum of its temperatures, and their count.
+        warmth: dict[tuple[str, bytes], Array] = defaultdict(lambda: np.zeros((2, 366)))
         any_flagged, depth_count = self._flagged.values.any(), 0
         for rows in self._rows_of(year):
             identifiers, position = self.identifiers[rows], self._positions(rows)
@@ -87,10 +94,15 @@ class StationTable:
                     np.isnan(record.values[:, day]) & ~np.isnan(values[:, at])
                 )
                 record.values[element, day[new]] = values[element, at[new]]
+                if (measured := np.isfinite(values[TEMPERATURE_C, at])).any():
+                    np.add.at(warmth[key][0], day[measured], values[TEMPERATURE_C, at[measured]])
+                    np.add.at(warmth[key][1], day[measured], 1)
                 record.listed[day] = True
                 record.reported[day[reported[at]]] = True
                 if any_flagged:
                     record.reject_depth(day[flagged[at]])
+        for key, (summed_c, count) in warmth.items():
+            records[key].values[TEMPERATURE_C] = ratio(summed_c, count)
         kept = sum(np.count_nonzero(np.isfinite(r.values[DEPTH_MM])) for r in records.values())
         self.unread["repeat a station's day"] = int(depth_count - kept)
         return records.values()

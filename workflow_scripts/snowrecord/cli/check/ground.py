@@ -1,15 +1,21 @@
-"""Each source of station reports, and each other snow map."""
+"""Each source of station reports, each table, and each other snow map."""
 
+import logging
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 
 import requests
 
+from snowrecord.archives.references.basins import read_basins
+from snowrecord.archives.references.daily_flux import read_daily_flux
+from snowrecord.archives.references.flux_towers import read_towers
+from snowrecord.archives.references.rivers import read_river
 from snowrecord.archives.references.snow_maps import PRODUCTS, local_files
 from snowrecord.archives.stations.files import LocalSource
 from snowrecord.archives.stations.sources import read_source
-from snowrecord.cli.check.lines import Line, trial
+from snowrecord.cli.check.lines import Line, kept_log, trial
 from snowrecord.downloads.noaa import (
     MOVED_REMEDY,
     addresses_of,
@@ -23,8 +29,10 @@ from snowrecord.errors import SnowrecordError
 from snowrecord.packed import GZIP, MB
 from snowrecord.products.provenance import Provenance
 from snowrecord.settings.cover import Reference
+from snowrecord.settings.rivers import River
 from snowrecord.settings.run import Settings
 from snowrecord.settings.stations import StationSource
+from snowrecord.settings.trends import Recovery
 
 # More would take longer to read than a check may last.
 MAX_READ_BYTES, MAX_READ_FILES = 32 * MB, 20
@@ -40,7 +48,47 @@ def check_stations(settings: Settings) -> Iterator[Line]:
                 ending = ending_of(source, settings.years[1])
                 yield trial(subject, partial(_begin_downloads, source, settings), ending)
             elif source.path and source.path.exists():
-                yield trial(subject, partial(_read_some, source, settings.all_years))
+                yield from _with_readings(subject, partial(_read_some, source, settings.all_years))
+
+
+def check_tables(settings: Settings) -> Iterator[Line]:
+    """Of rivers, flux towers and basins."""
+    for river in settings.rivers:
+        if river.path.exists():
+            yield from _with_readings(f"rivers: {river.name}", partial(_read_river, river))
+    if settings.recovery and settings.recovery.path.exists():
+        yield from _with_readings("recovery", partial(_read_towers, settings.recovery))
+    if (path := settings.swe.basins) and path.exists():
+        yield from _with_readings(
+            "swe.basins", partial(_read_basins, path, settings.swe.basin_field)
+        )
+
+
+def _with_readings(subject: str, action: Callable[[], str]) -> Iterator[Line]:
+    """The trial's line, and then what a job would log of its files."""
+    with kept_log() as records:
+        line = trial(subject, action)
+    yield line
+    for record in records:
+        yield Line("ok" if record.levelno == logging.INFO else "note", subject, record.getMessage())
+
+
+def _read_river(river: River) -> str:
+    basin, _, notes = read_river(river)
+    for note in notes:
+        logging.getLogger("snowrecord").warning("%s: %s", river.path, note)
+    return f"{len(basin.dates):,} days from {basin.dates[0]}"
+
+
+def _read_towers(settings: Recovery) -> str:
+    is_daily = settings.format == "daily"
+    sites = read_daily_flux(settings).site if is_daily else read_towers(settings).site
+    return f"{len(set(sites))} sites"
+
+
+def _read_basins(path: Path, field: str | None) -> str:
+    names = list(read_basins(path, field))
+    return f"{len(names)} basins, called {', '.join(names[:5])}{' and so on' * (len(names) > 5)}"
 
 
 def check_references(settings: Settings) -> Iterator[Line]:

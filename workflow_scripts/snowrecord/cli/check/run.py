@@ -1,6 +1,5 @@
 """Every check, in order."""
 
-import logging
 import os
 from collections.abc import Iterator
 from functools import partial
@@ -8,8 +7,8 @@ from pathlib import Path
 
 from snowrecord import __version__
 from snowrecord.cli.check.disk import check_disk, check_paths
-from snowrecord.cli.check.ground import check_references, check_stations
-from snowrecord.cli.check.lines import Line, trial
+from snowrecord.cli.check.ground import check_references, check_stations, check_tables
+from snowrecord.cli.check.lines import Line, kept_log, trial
 from snowrecord.cli.check.radiometer import check_archive, check_earthdata
 from snowrecord.downloads.earthdata import find_token
 from snowrecord.downloads.token_socket import TOKEN_VARIABLE
@@ -38,11 +37,8 @@ def check(configfiles: list[Path], root: Path) -> Iterator[Line]:
     yield Line("ok", "settings", f"{about}, with snowrecord {__version__}")
     yield from check_paths(settings)
     yield from check_disk(settings)
-    logging.disable(logging.WARNING)  # each thing gets one line, and no more
-    try:
+    with kept_log():  # each thing gets its own lines, and no more
         yield from _check_sources(settings.model_copy(update={"downloads": _impatient(settings)}))
-    finally:
-        logging.disable(logging.NOTSET)
 
 
 def _impatient(settings: Settings) -> Downloads:
@@ -75,6 +71,7 @@ def _check_sources(settings: Settings) -> Iterator[Line]:
     if remedies := missing_remedies(settings):
         yield Line("note", "years", remedies)
     yield from check_stations(settings)
+    yield from check_tables(settings)
     if maps_cover:
         yield from check_references(settings)
 
