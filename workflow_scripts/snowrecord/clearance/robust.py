@@ -50,7 +50,7 @@ def date_seasons(difference_k: Array, observed: Array, settings: Robust) -> dict
 def _date_each(series_k: Array, observed: Array, all_days: Array, settings: Any) -> Array:
     dates = np.empty((len(series_k), 4))
     for cell in range(len(series_k)):
-        days, values_k = _chosen(all_days, series_k[cell], observed[cell])
+        days, values_k = all_days[observed[cell]], series_k[cell][observed[cell]].astype(np.float64)
         quality, day, uncertainty, bare_k = _date(days, values_k, series_k.shape[1], settings)
         for column, value in enumerate((float(quality.value), day, uncertainty, bare_k)):
             dates[cell, column] = value
@@ -83,7 +83,7 @@ def _date(
     days, values_k = _without_spikes(days, values_k, SPIKE_SIGNAL * amplitude_k)
     if not len(days):
         return _undated(Quality.TOO_FEW_OBSERVATIONS)
-    daily_k = _interpolated(days, values_k)
+    daily_k = np.interp(np.arange(days[-1] + 1), days, values_k)
 
     # 3. How much each day looks like snow, from 0 to 1. Noise pushes the limits away from summer.
     bare_k = summer_k - max(settings.bare_signal * amplitude_k, 1.5 * noise_k)
@@ -121,7 +121,7 @@ def _count_until_autumn(days: Array, values_k: Array) -> int:
     """How many observations there are up to the end of the barest weeks from day 180 on."""
     count, barest_k = len(days), -np.inf
     for end in range(
-        max(_count_before(days, SEASON_DAYS), SUMMER_OBSERVATIONS + 1), len(days) + 1, 3
+        max(np.searchsorted(days, SEASON_DAYS), SUMMER_OBSERVATIONS + 1), len(days) + 1, 3
     ):
         start = end - SUMMER_OBSERVATIONS
         while start > 0 and days[start - 1] > days[end - 1] - SUMMER_DAYS:
@@ -151,19 +151,19 @@ def _levels(
     days: Array, values_k: Array, shortest_winter_days: float
 ) -> tuple[float, float, float]:
     """Winter's level, summer's, and the standard deviation of summer's noise, in kelvin."""
-    spring_k = values_k[: max(_count_before(days, SEASON_DAYS), 1)]
-    winter_k = _of_rank(spring_k, int(WINTER_QUANTILE * len(spring_k)))
-    recent = len(days) - _count_before(days, days[-1] - SUMMER_DAYS + 1)
+    spring_k = values_k[: max(np.searchsorted(days, SEASON_DAYS), 1)]
+    winter_k = np.sort(spring_k)[int(WINTER_QUANTILE * len(spring_k))]
+    recent = len(days) - np.searchsorted(days, days[-1] - SUMMER_DAYS + 1)
     recent = min(max(recent, SUMMER_OBSERVATIONS), len(days) - 1)
-    summer_k = _median(values_k[-recent:])
-    latest_k = _median(values_k[-3:])
+    summer_k = np.median(values_k[-recent:])
+    latest_k = np.median(values_k[-3:])
     if latest_k - summer_k > 0.3 * (latest_k - winter_k):  # the snow went only in those last weeks
         summer_k = latest_k
     spell_k = _deepest_spell_k(days, values_k, shortest_winter_days)
     if summer_k - winter_k < (summer_k - spell_k) / 2:  # a winter too short to set the quantile
         winter_k = spell_k
     steps_k = np.abs(values_k[-recent:] - values_k[-recent - 1 : -1])
-    noise_k = 1.05 * _median(steps_k)  # a normal variable's median step is 0.95 sigma
+    noise_k = 1.05 * np.median(steps_k)  # a normal variable's median step is 0.95 sigma
     return winter_k, summer_k, noise_k
 
 
@@ -177,7 +177,7 @@ def _without_spikes(days: Array, values_k: Array, height_k: float) -> tuple[Arra
         after_k = values_k[i + 1 if i < last else last - 1]
         lowest_k, highest_k = min(before_k, after_k), max(before_k, after_k)
         sound[i] = lowest_k - height_k <= value_k <= highest_k + height_k
-    return _chosen(days, values_k, sound)
+    return days[sound], values_k[sound]
 
 
 @njit
@@ -217,59 +217,3 @@ def _gap_around(days: Array, moment: float) -> int:
         if days[i] >= moment:
             return days[i] - days[i - 1] - 1
     return 0
-
-
-# The rest stands in for numpy's own functions, which take 20 seconds longer to compile.
-
-
-@njit
-def _chosen(days: Array, values: Array, wanted: Array) -> tuple[Array, Array]:
-    """`days[wanted]` and `values[wanted]`, the latter in double precision."""
-    chosen_days, chosen_values = np.empty(len(days), np.int64), np.empty(len(days))
-    count = 0
-    for i in range(len(days)):
-        if wanted[i]:
-            chosen_days[count], chosen_values[count] = days[i], values[i]
-            count += 1
-    return chosen_days[:count], chosen_values[:count]
-
-
-@njit
-def _count_before(days: Array, day: int) -> int:
-    """How many of these rising days come before that one."""
-    count = len(days)
-    while count and days[count - 1] >= day:
-        count -= 1
-    return count
-
-
-@njit
-def _of_rank(values: Array, rank: int) -> float:
-    """`sorted(values)[rank]`"""
-    lowest = np.empty(len(values))
-    for seen, value in enumerate(values):
-        place = min(seen, rank + 1)
-        while place > 0 and lowest[place - 1] > value:
-            lowest[place] = lowest[place - 1]
-            place -= 1
-        lowest[place] = value
-    return lowest[rank]
-
-
-@njit
-def _median(values: Array) -> float:
-    return (_of_rank(values, (len(values) - 1) // 2) + _of_rank(values, len(values) // 2)) / 2
-
-
-@njit
-def _interpolated(days: Array, values: Array) -> Array:
-    """A value for every day from 0 to the last of these rising days, along straight lines."""
-    daily = np.empty(days[-1] + 1)
-    for day in range(days[0] + 1):
-        daily[day] = values[0]
-    for i in range(1, len(days)):
-        slope = (values[i] - values[i - 1]) / (days[i] - days[i - 1])
-        for day in range(days[i - 1] + 1, days[i]):
-            daily[day] = values[i - 1] + slope * (day - days[i - 1])
-        daily[days[i]] = values[i]
-    return daily
