@@ -3,10 +3,13 @@ PYTHON ?= python3
 CORES ?= 2
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 
-.PHONY: run test lint docs
+.PHONY: run quick test lint docs
 
 run: .venv/.installed
 	.venv/bin/snowrecord run --cores $(CORES)
+
+quick: .venv/.installed
+	OMP_NUM_THREADS=1 .venv/bin/pytest --numprocesses $(CORES) -m "not slow"
 
 test: .venv/.installed
 	OMP_NUM_THREADS=1 .venv/bin/pytest --numprocesses $(CORES) --dist loadfile

@@ -3,6 +3,7 @@
 from snowrecord.earth.grids import GRIDS
 
 LAND = f"{WORK}/cells/land.nc"
+TRUTH = f"{RESULTS}/simulated/truth/{{year}}.nc"
 LISTING = f"{WORK}/listings/{{cube}}/{{node}}/{{year}}.json"
 OVERLAP = f"{WORK}/listings/overlaps/{{node}}/{{platform}}.json"
 # Under `downloads.keep: false` these folders hold the land cells of each file. Else they are empty.
@@ -135,7 +136,7 @@ if settings.simulated:
         output:
             stations=f"{RESULTS}/simulated/stations/{{year}}.csv",
             courses=f"{RESULTS}/simulated/courses/{{year}}.csv",
-            truth=f"{RESULTS}/simulated/truth/{{year}}.nc",
+            truth=TRUTH,
         resources:
             **needs(600, 5),
         params:

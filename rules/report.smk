@@ -49,6 +49,7 @@ rule gather_calibration:
 # Each part of the report, and whether this run has it.
 PARTS = [
     (True, [CELLS, *rules.summarise_coverage.output, *CLEARANCE_FILES, *COVER_FILES, *SWE_FILES]),
+    (settings.simulated and SOURCES["stations"], expand(TRUTH, year=YEARS)),
     (CALIBRATIONS, rules.gather_calibration.output),
     (len(CLEARANCE_NODES) == 2, expand(rules.detect_onset.output, year=YEARS)),
     (

@@ -17,6 +17,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "workflow" in item.path.relative_to(ROOT / "tests").parts:
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def data():
     folder = Path(os.environ.get("SNOWRECORD_DATA", ROOT.parent / "shared/data")).resolve()

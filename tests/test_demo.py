@@ -97,6 +97,12 @@ def test_changing_the_density_reruns_no_depth(demo):
     assert set(re.findall(r"^rule (\w+):", told, re.MULTILINE)) == {"convert_to_swe", "swe"}
 
 
+def test_the_set_trend_is_found_beside_the_truth_and_nothing_warns(demo):
+    findings = (demo.results / "report/findings.txt").read_text()
+    assert "became earlier" in findings and findings.count("The simulator's truth is") == 4
+    assert "None of the checks of this run's own data gives a warning" in findings
+
+
 def test_known_swe_is_recovered(demo, truth):
     error = open_record(demo.results, "march_swe").march_swe - truth.march_swe
     assert abs(error.mean()) < 8 and error.std() < 15

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from builders import flat_land, records_of, reports_at
-from running import LAPLAND, Workflow, cells_of
+from running import LAPLAND, ROOT, Workflow, cells_of
 from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.archives.stations.records import DEPTH_MM, SNOWFALL_MM
 from snowrecord.settings.stations import Validation
@@ -148,7 +148,7 @@ def test_many_rejections_are_told_with_the_likely_setting():
     ("case", "day"), [("eccc-autumn-zero", 103), ("eccc-outage", np.nan), ("eccc-trace", 102)]
 )
 def test_dates_in_canadian_exports(case, day, monkeypatch):
-    monkeypatch.chdir(Path(__file__).parent / "user-files" / case)
+    monkeypatch.chdir(ROOT / "tests/user-files" / case)
     settings = yaml.safe_load(Path("settings.yaml").read_text())
     records = list(records_of(2014, **settings["stations"][0]).values())
     records[0].latitude, records[0].longitude = 66, 27

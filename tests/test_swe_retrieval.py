@@ -12,12 +12,13 @@ from builders import stations_at, terrain_with
 from real_day import SomeDays, retriever_of
 from running import cells_of
 from snowrecord.radiometer.sensors import SSMI
-from snowrecord.settings.swe import Emission, Retrieval
+from snowrecord.settings.swe import Emission, Retrieval, StationFilter
 from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.forward_model import land_cover_coefficients
 from snowrecord.swe.hut import snow_brightness_k
 from snowrecord.swe.plain_kriging import plain_kriging
 from snowrecord.swe.retrieval import BandRetriever, Site
+from snowrecord.swe.station_depths import StationDepths
 from test_emission import USUAL
 
 CELLS = cells_of({"south": 55, "north": 66, "west": 40, "east": 60})
@@ -233,3 +234,19 @@ def test_cross_validation_on_the_real_day(data):
     assert ours.rmse_cm < scores.rmse_cm["plain kriging"] and abs(ours.bias_cm) < 2
     assert ours.given_a_value >= 0.85 and scores.rmse_cm["neural"] < 24
     assert scores.within_one_std[["assimilation", "radiometer"]].between(0.6, 0.76).all()
+
+
+def test_a_lone_stations_depth_stands_while_it_is_silent_also_over_new_year():
+    cells = cells_of()
+    far, near = np.argsort(np.linalg.norm(cells.points_km - cells.points_km[0], axis=1))[[-1, 1]]
+    depth_mm = np.full((365, 3), np.nan)
+    depth_mm[:, 0] = 100
+    before = stations_at(cells, np.array([0, near, far]), np.full((365, 3), 400.0))
+    stations = stations_at(cells, np.array([0, near, far]), depth_mm)
+
+    def depths_m(day, **settings):
+        depths = StationDepths(stations, before, 2001, None, StationFilter(**settings))
+        return depths.reports(day).depth_m.round(3).tolist()
+
+    assert depths_m(13) == [0.1, 0.4]
+    assert depths_m(14) == depths_m(0, stands_for_days=0) == [0.1]

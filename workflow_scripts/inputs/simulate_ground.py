@@ -4,7 +4,7 @@ from pathlib import Path
 
 from snowrecord.products.provenance import Provenance, write_text
 from snowrecord.products.reader import read_cells
-from snowrecord.products.writer import Variable, create
+from snowrecord.products.writer import MAP, Variable, create
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate import ground
 from snowrecord.workflow.job import run_job
@@ -12,6 +12,8 @@ from snowrecord.workflow.job import run_job
 VARIABLES = {
     "clearance_day": Variable("true day of snow clearance (1 = 1 January)", dtype="i2"),
     "snow_days": Variable("true days with snow", dtype="i2", units="day"),
+    "duration_days": Variable("true length of the snow season", dtype="i2", units="day"),
+    "monthly_cover": Variable("1 if most of a month truly had snow", ("month", *MAP), "i1"),
     "march_swe": Variable("true mean snow water equivalent of March", units="mm"),
 }
 
@@ -32,6 +34,7 @@ def simulate_ground(
             path, "".join(ground.station_table(land, year, simulation, path == courses)), provenance
         )
     with create(truth, f"The truth of {year}", VARIABLES, provenance, land) as file:
+        file.axis("month", range(1, 13), long_name="month of the year", units="1")
         file.put(ground.truth(land, year, simulation))
 
 

@@ -9,12 +9,15 @@ from snowrecord.report import published
 from snowrecord.report.checks.verdicts import Check, Verdict
 from snowrecord.report.parts import Run
 from snowrecord.report.series import Headline, headlines, is_northern_hemisphere, peak_mass_gt
+from snowrecord.report.truth import true_trend
 from snowrecord.report.wording import calendar_date, percent, rounded, with_interval, year_spans
 from snowrecord.validation.swe import RIVAL, rival_of
 
 SIMULATED = "SIMULATED DATA. This shows that the workflow runs, not how accurate it is."
 # What a falling and a rising series did.
 CHANGES = {"clearance": ("became earlier", "became later"), "seasons": ("shrank", "grew")}
+# The steps that are left despite all remedies, as docs/trends.md has them.
+LEFT_DAYS, LEFT_SHARES = {"clearance": 1, "seasons": 2}, {"cover": 0.08, "swe": 0.03}
 PUBLISHED_TRENDS = {"clearance": published.CLEARANCE_TRENDS}
 
 
@@ -27,7 +30,11 @@ class Finding(NamedTuple):
 def findings(run: Run) -> list[Finding]:
     """The trends, and then the skill at held-out stations."""
     found = [
-        Finding("Trends", trend_sentence(series), PUBLISHED_TRENDS.get(series.product, ""))
+        Finding(
+            "Trends",
+            trend_sentence(series) + true_trend(run, series),
+            PUBLISHED_TRENDS.get(series.product, ""),
+        )
         for series in headlines(run)
     ]
     found += _peak_mass(run)
@@ -74,13 +81,24 @@ def trend_sentence(series: Headline) -> str:
     rate = with_interval(trend.slope, trend.lower_95, trend.upper_95, f"{series.units} per decade")
     sentence = f"{subject} {verb} in {years.min()}–{years.max()}: {rate}"
     has_steps = trend.filter(regex="^step_").notna().any()
+    caution = _within_what_is_left(series) if has_steps and direction else ""
     if not has_steps or pd.isna(trend.lower_95_with_steps):
-        return f"{sentence}."
+        return f"{sentence}.{caution}"
     limits = trend.lower_95_with_steps, trend.upper_95_with_steps
     stepped = with_interval(trend.slope_with_steps, *limits)
     doubted = direction and _direction(*limits) != direction
     doubt = ", so the sensors could explain it" if doubted else ""
-    return f"{sentence}, or {stepped} with a step at each change of sensor{doubt}."
+    return f"{sentence}, or {stepped} with a step at each change of sensor{doubt}.{caution}"
+
+
+def _within_what_is_left(series: Headline) -> str:
+    """A step in the middle of a record makes a line that rises by one and a half times the step."""
+    years = series.yearly.dropna().index
+    change = abs(series.trend.slope) * (years.max() - years.min()) / 10
+    step = LEFT_DAYS.get(series.product) or LEFT_SHARES[series.product] * series.trend["mean"]
+    if change > 1.5 * step:
+        return ""
+    return " What the remedies leave of the changes of satellites and stations can be as large."
 
 
 def _direction(lower: float, upper: float) -> int:

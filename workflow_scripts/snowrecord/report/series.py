@@ -20,6 +20,8 @@ class Headline(NamedTuple):
     trend: pd.Series
     """A row of a trend table."""
     source: Path
+    month: int | None = None
+    """Of an extent."""
 
 
 def headlines(run: Run) -> list[Headline]:
@@ -82,7 +84,7 @@ def _extent(run: Run, path: Path) -> Headline:
     distance_km2 = (trends["mean"].reindex(spring) - trends["mean"].max() / 2).abs()
     month = int(distance_km2.fillna(float("inf")).idxmin())
     name = f"{month_name[month]} snow extent"
-    return Headline("cover", name, "km²", extent_km2[month], trends.loc[month], source)
+    return Headline("cover", name, "km²", extent_km2[month], trends.loc[month], source, month)
 
 
 def _season(run: Run, path: Path) -> Headline:

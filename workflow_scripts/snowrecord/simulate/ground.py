@@ -9,9 +9,11 @@ import numpy as np
 from snowrecord.arrays import Array, chunks
 from snowrecord.earth.cells import Cells
 from snowrecord.radiometer.seasons import days_of, months_of
+from snowrecord.radiometer.winters import AUTUMN_DAYS, first_day, hemispheres, winter_of
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.snowpack import DENSITY_G_CM3, grow_snowpack
 from snowrecord.simulate.weather import Weather
+from snowrecord.statistics.packs import snow_season
 
 HEADER = (
     "station,date,latitude,longitude,elevation_m,snow_depth_mm,swe_mm,temperature_c,simulated\n"
@@ -26,15 +28,28 @@ WEIGH_SNOW = ("pillow", "course")
 
 
 def truth(cells: Cells, year: int, settings: Simulation) -> dict[str, Array]:
-    parts = []
+    """Maps of the year; `monthly_cover` is (month, cell)."""
+    parts, months = [], months_of(year)
     for part in chunks(len(cells)):
         latitude = cells.latitude[part]
-        pack = grow_snowpack(*Weather(latitude, cells.longitude[part], settings).of(year))
-        march_mm = pack.swe_mm[months_of(year) == 3].mean(axis=0)
-        parts.append((pack.clearance_day(year, latitude), (pack.swe_mm > 0).sum(axis=0), march_mm))
-    return dict(
-        zip(("clearance_day", "snow_days", "march_swe"), np.concatenate(parts, axis=1), strict=True)
-    )
+        weather = Weather(latitude, cells.longitude[part], settings)
+        before, pack = (grow_snowpack(*weather.of(each)) for each in (year - 1, year))
+        snow = np.vstack([before.swe_mm[-AUTUMN_DAYS:], pack.swe_mm]) > 0
+        duration_days = np.empty(len(latitude))
+        for southern, which in hemispheres(latitude):
+            winter = winter_of(snow, southern)[:, which].astype(np.float32)
+            duration_days[which] = snow_season(winter, first_day(southern), 0).duration_days
+        snow = snow[AUTUMN_DAYS:]
+        parts.append(
+            {
+                "clearance_day": pack.clearance_day(year, latitude),
+                "snow_days": snow.sum(axis=0),
+                "duration_days": duration_days,
+                "march_swe": pack.swe_mm[months == 3].mean(axis=0),
+                "monthly_cover": [snow[months == m].mean(axis=0) >= 0.5 for m in range(1, 13)],
+            }
+        )
+    return {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
 
 
 class Network(NamedTuple):
