@@ -204,6 +204,7 @@ def test_composites_close_gaps_and_keep_the_unobserved_apart():
     assert np.isnan(extent_km2(cell_counts(np.full(3, np.nan)), 10)["snow_km2"])
 
 
+@pytest.mark.slow
 def test_cross_validation_on_the_real_day(data):
     scores = real_data.cover(1)
     ours, others = scores.loc["anchored"], scores.loc[["pbl", "hall", "hsaf", "grody"]]

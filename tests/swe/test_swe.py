@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from pykrige.ok import OrdinaryKriging
 from scipy.spatial.distance import cdist
+from test_emission import USUAL
 
 import super_resolution
 from running import cells_of
@@ -19,7 +20,6 @@ from snowrecord.swe.mass import snow_mass
 from snowrecord.swe.plain_kriging import plain_kriging
 from snowrecord.swe.screening import screened_depth_m
 from snowrecord.swe.variograms import Variogram, fit_variogram
-from test_emission import USUAL
 
 CELLS = cells_of({"south": 55, "north": 66, "west": 40, "east": 60})
 

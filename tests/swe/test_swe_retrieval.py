@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
+from test_emission import USUAL
 
 import real_data
 import real_day
@@ -19,7 +20,6 @@ from snowrecord.swe.hut import snow_brightness_k
 from snowrecord.swe.plain_kriging import plain_kriging
 from snowrecord.swe.retrieval import BandRetriever, Site
 from snowrecord.swe.station_depths import StationDepths
-from test_emission import USUAL
 
 CELLS = cells_of({"south": 55, "north": 66, "west": 40, "east": 60})
 SNOW, BARE, UNKNOWN = np.ones(len(CELLS)), np.zeros(len(CELLS)), np.full(len(CELLS), np.nan)

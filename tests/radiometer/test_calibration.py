@@ -66,6 +66,7 @@ def test_common_channels_are_those_of_all_the_years():
     assert common_channels([1990, 2000], SCHEDULE) == ["19V", "19H", "22V", "37V", "37H"]
 
 
+@pytest.mark.slow
 def test_an_archives_own_overlap_calibrates_its_years_and_another_is_left_alone(tmp_path):
     def archive(platform, days):
         schedule = {platform: date(1978, 1, 1)}
