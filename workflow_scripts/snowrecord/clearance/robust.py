@@ -120,9 +120,8 @@ def _undated(cause: Quality) -> tuple[Quality, float, float, float]:
 def _count_until_autumn(days: Array, values_k: Array) -> int:
     """How many observations there are up to the end of the barest weeks from day 180 on."""
     count, barest_k = len(days), -np.inf
-    for end in range(
-        max(np.searchsorted(days, SEASON_DAYS), SUMMER_OBSERVATIONS + 1), len(days) + 1, 3
-    ):
+    in_spring = int(np.searchsorted(days, SEASON_DAYS))
+    for end in range(max(in_spring, SUMMER_OBSERVATIONS + 1), len(days) + 1, 3):
         start = end - SUMMER_OBSERVATIONS
         while start > 0 and days[start - 1] > days[end - 1] - SUMMER_DAYS:
             start -= 1
