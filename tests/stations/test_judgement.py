@@ -156,6 +156,7 @@ def test_dates_in_canadian_exports(case, day, monkeypatch):
     np.testing.assert_equal(judge(reports, flat_land(CELLS), 2014).clearance_day, [day])
 
 
+@pytest.mark.slow
 def test_the_target_needs_no_radiometer_and_keeps_reports_as_read(tmp_path):
     (tmp_path / "depths.csv").write_text(
         "station,date,lat,lon,Elevation (ft),depth_mm\n"
