@@ -4,8 +4,10 @@ from snowrecord.errors import SnowrecordError
 from snowrecord.workflow.cautions import cautions
 from snowrecord.workflow.configuration import load_settings
 from snowrecord.workflow.environment import prepare_for_jobs
+from snowrecord.workflow.events import pass_on_events
 from snowrecord.workflow.login import Login
 
+pass_on_events(logger)
 AS_MODULE = Path(workflow.basedir).resolve() != ROOT.resolve()
 try:
     settings = load_settings(config, workflow.overwrite_configfiles or [], ROOT, AS_MODULE)

@@ -1,6 +1,7 @@
 """What `snowrecord run` shows, with a stand-in for Snakemake. test_explain.py has a real run."""
 
 import itertools
+import json
 import os
 import sys
 
@@ -10,22 +11,30 @@ from snowrecord.cli import console, launch, main
 from snowrecord.cli.transcript import Transcript
 
 YEARS = range(1979, 2011)
-PLAN = "Job stats:\njob  count\n---  ---\nfill_gaps  {0}\ntotal  {0}\n"
 
 
-def job(number, log, heading="rule"):
-    return f"{heading} fill_gaps:\n    jobid: {number}\n    log: {log}\n"
+def plan(count):
+    return {"event": "run_info", "stats": {"fill_gaps": count, "total": count}}
+
+
+def job(number, *logs, event="job_info"):
+    return {"event": event, "jobid": number, "rule_name": "fill_gaps", "log": logs}
 
 
 @pytest.fixture
 def run(monkeypatch, tmp_path, capsys):
-    """Runs the command over a program that prints `log`, and then does `then`."""
+    """Runs the command over a program that prints `log`, gives `events`, and then does `then`."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", os.environ["PATH"])
 
-    def run(log, *flags, then=""):
+    def run(log, *flags, events=(), then=""):
         (tmp_path / "told.txt").write_text(log)
-        program = f"import os, sys, time\nprint(open('told.txt').read(), flush=True)\n{then}"
+        (tmp_path / "events.txt").write_text("".join(json.dumps(e) + "\n" for e in events))
+        program = f"""import os, sys, time
+print(open('told.txt').read(), flush=True)
+with open(os.environ['SNOWRECORD_EVENTS'], 'a') as events:
+    events.write(open('events.txt').read())
+{then}"""
         monkeypatch.setattr(launch, "SNAKEMAKE", (sys.executable, "-c", program))
         return main(["run", *flags]), *capsys.readouterr()
 
@@ -35,13 +44,13 @@ def run(monkeypatch, tmp_path, capsys):
 def test_a_long_run_on_a_cluster_takes_few_lines(tmp_path, capsys, monkeypatch):
     clock = itertools.count(step=60)
     monkeypatch.setattr(console, "time", type("Clock", (), {"monotonic": lambda: next(clock)}))
-    log = PLAN.format(640)
+    events = [plan(640)]
     for number, (year, kind) in enumerate(itertools.product(YEARS, "abcdefghijklmnopqrst")):
         (tmp_path / f"{number}.log").write_text(f"WARNING [fill_gaps {year}] {kind} in {year}.\n")
-        log += job(number, f"{number}.log") + f"Finished jobid: {number} (Rule: fill_gaps)\n"
+        events += [job(number, f"{number}.log"), {"event": "job_finished", "job_id": number}]
     shown = console.Console(Transcript(tmp_path))
-    for line in log.splitlines():
-        shown.transcript.read(line)
+    for event in events:
+        shown.transcript.note(event)
         shown.update()
     shown.close()
     told = capsys.readouterr().out
@@ -73,8 +82,8 @@ def test_the_findings_end_a_run_that_asked_for_the_report(run, tmp_path):
 )
 def test_a_failure_ends_with_the_message_in_the_log_of_its_job(run, tmp_path, own_log, message):
     (tmp_path / "job.log").write_text(own_log)
-    log = PLAN.format(1) + job(1, "job.log, slurm.log (check log file(s))", "Error in rule")
-    status, told, error = run(log, "--profile", "slurm", then="sys.exit(1)")
+    events = [plan(1), job(1, "job.log", "slurm.log", event="job_error")]
+    status, told, error = run("", "--profile", "slurm", events=events, then="sys.exit(1)")
     assert status == 2 and message in error
     assert error.count("\n") == 1 and "Traceback" not in told + error
 

@@ -1,6 +1,7 @@
-"""`snowrecord run`: starts Snakemake with its log in a file, and follows that file."""
+"""`snowrecord run`: starts Snakemake with its log in a file, and follows its events."""
 
 import io
+import json
 import os
 import signal
 import subprocess
@@ -10,7 +11,8 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
-from typing import Any, NoReturn
+from tempfile import NamedTemporaryFile
+from typing import IO, Any, NoReturn
 
 from snakemake.cli import parse_args, parse_config
 from snakemake.common.configfile import load_configfile
@@ -21,7 +23,9 @@ from snowrecord.cli.transcript import Transcript
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.atomic import writing
 from snowrecord.settings.run import Settings
+from snowrecord.workflow.cautions import cautions
 from snowrecord.workflow.configuration import load_settings
+from snowrecord.workflow.events import EVENTS_VARIABLE
 
 FULL_LOG = "--full-log"
 SNAKEMAKE = (sys.executable, "-P", "-m", "snakemake")  # -P: import nothing from the user's folder
@@ -97,6 +101,8 @@ def _run_briefly(root: Path, arguments: list[str], options: Namespace) -> int:
     console = Console(transcript)
     if settings := _settings_of(root, options, folder):
         console.say(_description(settings))
+        for caution in cautions(settings):
+            console.say(caution)
     console.say(f"The full log goes to {log} ({FULL_LOG} shows it here instead).")
 
     status, stopped_by = _follow(arguments, log, console)
@@ -120,7 +126,12 @@ def _description(settings: Settings) -> str:
 
 def _follow(arguments: list[str], log: Path, console: Console) -> tuple[int, int | None]:
     """Snakemake's exit status, and the signal by which the user stopped it."""
-    with _signals() as received, log.open("ab") as sink, log.open("rb") as source:
+    with (
+        _signals() as received,
+        log.open("ab") as sink,
+        log.open("rb") as output,
+        NamedTemporaryFile("rb") as events,
+    ):
         # In a session of its own, each of its jobs gets our signal, and gets it only once.
         process = subprocess.Popen(
             [*SNAKEMAKE, *arguments],
@@ -128,19 +139,28 @@ def _follow(arguments: list[str], log: Path, console: Console) -> tuple[int, int
             stdout=sink,
             stderr=sink,
             start_new_session=True,
+            env=os.environ | {EVENTS_VARIABLE: events.name},
         )
         stops: list[int] = []
-        unfinished, running = b"", True
+        running = True
         while running:
             time.sleep(POLL_S)
             running = process.poll() is None
             while received:
                 _pass_on(received.pop(0), process.pid, stops, console)
-            *lines, unfinished = (unfinished + source.read()).split(b"\n")
-            for line in lines:
-                console.transcript.read(line.decode(errors="replace"))
+            for line in _new_lines(output):
+                console.transcript.read(line)
+            for line in _new_lines(events):
+                console.transcript.note(json.loads(line))
             console.update()
     return process.returncode, next(iter(stops), None)
+
+
+def _new_lines(file: IO[bytes]) -> list[str]:
+    """Of a file that grows. A line that is not yet whole is left for the next time."""
+    *lines, unfinished = file.read().split(b"\n")
+    file.seek(-len(unfinished), os.SEEK_CUR)
+    return [line.decode(errors="replace") for line in lines]
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""What Snakemake's log tells of a run: its plan, its progress, its warnings and why it failed."""
+"""What Snakemake's events and the jobs' logs tell of a run: its plan, progress, warnings and cause of failure."""
 
 import re
 import time
@@ -6,13 +6,9 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
+from typing import Any
 
 JOB_MESSAGE = re.compile(r"(WARNING|ERROR) \[(.*?)\] (.*)")
-JOB_BLOCK = re.compile(r"(?:local)?(rule|Error in rule) (\S+):")
-FINISHED = re.compile(r"Finished jobid: (\d+)")
-PLAN_ROW = re.compile(r"(\S+) +(\d+)")
-# As in "LockException:" and "WorkflowError in file ...".
-SNAKEMAKE_ERROR = re.compile(r"\w*(Exception|Error)(:| in (file|rule \S+ in) )")
 TRACEBACK = "Traceback (most recent call last)"
 MOST_ERROR_LINES = 12
 
@@ -30,20 +26,19 @@ class Job:
 
 
 class Transcript:
-    """Is given the log line by line, while it grows. `folder` is where Snakemake works."""
+    """Is given events and lines of output as they come. `folder` is where Snakemake works."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.plan: dict[str, int] = {}
-        """The number of jobs of each rule. It is empty until it is whole."""
+        """The number of jobs of each rule."""
         self.warnings: dict[tuple[str, str], None] = {}
         """Job and message, in the order of their coming."""
-        self.failed: dict[str, Job] = {}
+        self.failed: dict[int, Job] = {}
         self._lines: list[str] = []
-        self._rows: dict[str, int] | None = None
-        self._started: dict[str, Job] = {}
+        self._errors: list[dict[str, Any]] = []
+        self._started: dict[int, Job] = {}
         self._durations_s: dict[str, list[float]] = defaultdict(list)
-        self._block: tuple[Job, dict[str, Job]] | None = None
 
     @property
     def total(self) -> int:
@@ -56,29 +51,25 @@ class Transcript:
     def read(self, line: str) -> None:
         self._lines.append(line)
         self._note_warning(line)
-        if line == "Job stats:":
-            self._rows = {}
-        elif self._rows is not None and (row := PLAN_ROW.fullmatch(line.strip())):
-            if row[1] == "total":
-                self.plan, self._rows = self._rows, None
-            else:
-                self._rows[row[1]] = int(row[2])
-        elif block := JOB_BLOCK.fullmatch(line):
-            self._block = Job(block[2]), self._started if block[1] == "rule" else self.failed
-        elif self._block and line.startswith("    jobid: "):
-            job, jobs = self._block
-            jobs[line.split()[-1]] = job
-        elif self._block and line.startswith("    log: "):
-            names = line.removeprefix("    log: ").partition(" (check log")[0]
-            self._block[0].logs = [self.folder / name for name in names.split(", ")]
-        elif finished := FINISHED.match(line):
-            self._finish(finished[1])
+
+    def note(self, event: dict[str, Any]) -> None:
+        """One of `workflow.events`."""
+        kind = event["event"]
+        if kind == "run_info":
+            self.plan = {rule: count for rule, count in event["stats"].items() if rule != "total"}
+        elif kind in ("job_info", "job_error"):
+            job = Job(event["rule_name"], logs=[self.folder / name for name in event["log"]])
+            (self._started if kind == "job_info" else self.failed)[event["jobid"]] = job
+        elif kind == "job_finished":
+            self._finish(event["job_id"])
+        elif kind == "error":
+            self._errors.append(event)
 
     def _note_warning(self, line: str) -> None:
         if (told := JOB_MESSAGE.match(line)) and told[1] == "WARNING":
             self.warnings[told[2], told[3]] = None
 
-    def _finish(self, number: str) -> None:
+    def _finish(self, number: int) -> None:
         self.failed.pop(number, None)  # a retry has succeeded
         if job := self._started.pop(number, None):
             self._durations_s[job.rule].append(time.monotonic() - job.started_s)
@@ -109,7 +100,7 @@ class Transcript:
                 f"A job of {job.rule} ended without a message. It may have run out of memory or "
                 "time. Run again with fewer --cores or more resources; finished files are kept."
             )
-        return _message_before_any_job(self._lines)
+        return _message_before_any_job(self._lines, self._errors)
 
 
 def _message_of(job: Job) -> str | None:
@@ -126,21 +117,19 @@ def _message_of(job: Job) -> str | None:
     return None
 
 
-def _message_before_any_job(lines: list[str]) -> str:
-    text = "\n".join(lines)
-    if ours := re.search(r"^snowrecord: (.*)", text, re.MULTILINE | re.DOTALL):
+def _message_before_any_job(lines: list[str], errors: list[dict[str, Any]]) -> str:
+    if ours := re.search(r"^snowrecord: (.*)", "\n".join(lines), re.MULTILINE | re.DOTALL):
         return ours[1].strip()
-    if ours := re.search(r"SnowrecordError(?:: | in .*:\n)(.*)", text):
+    if not errors:  # it never got as far as the Snakefile
+        return "Snakemake stopped: " + "\n".join(filter(str.strip, lines[-3:]))
+    kind, told = errors[0]["exception"], str(errors[0]["msg"])
+    if ours := re.search(r"SnowrecordError(?:: | in .*:\n)(.*)", told):
         return ours[1]
-    if "LockException" in text:
-        return (
-            "Another run is working in this folder, or one was killed. If none is running, give "
-            "the same command once with --unlock, and then run again."
-        )
-    if unknown := re.search(r"No rule to produce (.*?)(?: \(if you use|$)", text, re.MULTILINE):
-        return f"Nothing makes the target {unknown[1]}. Check it against --list-target-rules."
-    starts = [position for position, line in enumerate(lines) if SNAKEMAKE_ERROR.match(line)]
-    last_words = lines[starts[0] :] if starts else lines[-3:]
-    kept = [line for line in last_words if line.strip() and not line.startswith('  File "')]
-    told = "\n".join(kept[:MOST_ERROR_LINES]).partition("Traceback")[0]
-    return f"Snakemake stopped: {told.strip()}"
+    kept = [line for line in told.splitlines() if line.strip() and not line.startswith('  File "')]
+    theirs = "\n".join(kept[:MOST_ERROR_LINES]).partition("Traceback")[0].strip()
+    remedies = {
+        "LockException": "Another run is working in this folder, or one was killed. If none is "
+        "running, give the same command once with --unlock, and then run again.",
+        "MissingRuleException": f"{theirs} Check the target against --list-target-rules.",
+    }
+    return remedies.get(kind, f"Snakemake stopped: {theirs}")

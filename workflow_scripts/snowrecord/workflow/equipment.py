@@ -28,6 +28,8 @@ PHASES = {
     "sums": ("summarise_swe",),
 }
 OTHER_PHASE = "products-{year}"
+# A group would take these to the cluster.
+LOCAL_RULES = ("list_archive", "download_radiometer", "download_stations", "fetch_reference")
 
 
 def equip(
@@ -56,8 +58,7 @@ def group_by_year(workflow: Any, root: Path) -> None:
     The profile's `group-components` name these groups. A workstation takes no notice of them.
     """
     for rule in _our_rules(workflow.rules, root):
-        # A group would take a local rule to the cluster. `is_local` cannot tell this early.
-        if "year" not in rule.wildcard_names or rule.name in workflow._localrules or rule.group:
+        if "year" not in rule.wildcard_names or rule.name.endswith(LOCAL_RULES) or rule.group:
             continue
         phases = (phase for phase, names in PHASES.items() if rule.name.endswith(names))
         rule.group = next(phases, OTHER_PHASE)
