@@ -53,9 +53,9 @@ def timed(work: Callable[[], Any], repeats: int = 3) -> float:
 
 def filling() -> Iterator[Result]:
     random = np.random.default_rng(0)
-    series = random.normal(size=(160_000, SEASON_DAYS)).astype(np.float32)
+    series = random.normal(size=(SEASON_DAYS, 160_000)).astype(np.float32)
     series[random.random(series.shape) < 0.25] = np.nan
-    labelled = xr.DataArray(series, {"day": np.arange(SEASON_DAYS)}, ("cell", "day"))
+    labelled = xr.DataArray(series, {"day": np.arange(SEASON_DAYS)}, ("day", "cell"))
     ours_s = timed(lambda: fill_gaps(series, 14))
     peer_s = timed(lambda: labelled.interpolate_na("day", max_gap=15), 1)
     yield Result("filling 160,000 seasons", ours_s, "xarray's `interpolate_na`", peer_s, 64)

@@ -133,7 +133,7 @@ def test_climate_model_calendars(tmp_path, calendar, expected):
     assert (
         year == 2001
         and (after == 121).all()
-        and day_numbers[0, 120] == pytest.approx(expected, abs=0.05)
+        and day_numbers[120, 0] == pytest.approx(expected, abs=0.05)
     )
     with pytest.raises(SnowrecordError, match="2000-2001"):
         list(model.seasons([1990]))

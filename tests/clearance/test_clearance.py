@@ -48,7 +48,7 @@ def test_filling_matches_xarray(seed, longest, share):
         for before, after in pairwise(np.flatnonzero(np.isfinite(row))):
             if after - before - 1 > longest:
                 filled[before + 1 : after] = np.nan
-    np.testing.assert_allclose(fill_gaps(series, longest), expected, atol=1e-12)
+    np.testing.assert_allclose(fill_gaps(series.T, longest).T, expected, atol=1e-12)
 
 
 @pytest.mark.parametrize("rule", ["thesis", "paper"])
@@ -148,9 +148,9 @@ def test_bad_calls_are_explained(difference, options, message):
 
 
 def test_day_night_onset_needs_a_second_thaw_and_a_clearance():
-    evening = np.full((2, 180), 230.0)
-    evening[:, [19, 20, 89, 99, 101]] = 265
-    onset = onset_by_day_and_night(np.full((2, 180), 230.0), evening, np.array([130, np.nan]), 10)
+    evening = np.full((180, 2), 230.0)
+    evening[[19, 20, 89, 99, 101]] = 265
+    onset = onset_by_day_and_night(np.full((180, 2), 230.0), evening, np.array([130, np.nan]), 10)
     np.testing.assert_equal(onset, [100, np.nan])
 
 
@@ -228,8 +228,8 @@ def test_the_published_level_is_a_setting():
 
 
 def test_onset_is_the_earlier_of_the_two_kinds():
-    morning, evening = np.full((2, 2, 180), 230.0)
-    evening[:, [99, 101]] = 265
+    morning, evening = np.full((2, 180, 2), 230.0)
+    evening[[99, 101]] = 265
     onset = onset_from_both_nodes(morning, evening, np.full(2, 130), np.array([90, 110]), Onset())
     assert onset["onset_day"].tolist() == [90, 100]
 

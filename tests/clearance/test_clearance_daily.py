@@ -22,7 +22,7 @@ STATES = {
 def brightness(days):
     """From a letter a day: dry snow, wet snow, bare or unobserved."""
     return dict(
-        zip(CHANNELS, np.array([STATES[day] for day in days], np.float32).T[:, None], strict=True)
+        zip(CHANNELS, np.array([STATES[day] for day in days], np.float32).T[..., None], strict=True)
     )
 
 
@@ -48,7 +48,7 @@ def test_channel_difference(days, onset, clearance):
 )
 def test_networks_learn_to_date_a_season(method, settings):
     days = "d" * 300 + "w" * 100 + "b" * 30
-    vectors = input_vectors(brightness(days))[:, 0] + np.random.default_rng(0).normal(
+    vectors = input_vectors(brightness(days))[..., 0] + np.random.default_rng(0).normal(
         0, 0.3, (5, len(days))
     ).astype(np.float32)
     weights = method.train(vectors, np.array(list(days)) == "b", settings)

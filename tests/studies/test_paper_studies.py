@@ -46,7 +46,9 @@ def test_a_thaw_in_winter_is_a_temporary_melt_and_bare_ground_is_not():
         "37H": np.where(snow, 210.0, 240),
     }
     tb_k["37V"][0, 30] = np.nan
-    flags = melt_flags(tb_k, ChannelDifference(), TimeSeries(), Gaps())
+    by_day = {channel: values.T for channel, values in tb_k.items()}
+    flags = melt_flags(by_day, ChannelDifference(), TimeSeries(), Gaps())
+    flags = {name: flag.T for name, flag in flags.items()}
     assert np.flatnonzero(flags["temporary_melt"][0] == 1).tolist() == [60, 61]
     assert np.flatnonzero(flags["wet_snow"][0] == 1).tolist() == [60, 61, *range(120, 127)]
     assert all(np.isnan(flag[0, 30]) for flag in flags.values())

@@ -27,15 +27,13 @@ def detect_melt(
     land, water_fraction = read_cells(cells), read(cells, "water_fraction")
     chosen = Methods.model_of(method)(**settings)
     with Reader(difference) as file:
-        if isinstance(chosen, Robust) and (file.attribute("sensor"), node) == (
-            SMMR.name,
-            "morning",
-        ):
+        at_midnight = file.attribute("sensor") == SMMR.name and node == "morning"
+        if at_midnight and isinstance(chosen, Robust):
             chosen = chosen.at_midnight()
 
         def dates_of(part: slice) -> dict[str, Array]:
-            difference_k = file.get("difference", part)
-            observed = file.stored("observed", part) == 1
+            difference_k = file.get("difference", part).T
+            observed = file.stored("observed", part).T == 1
             dates = date_series(method, difference_k, observed, chosen)
             return with_lakes_flagged(dates, water_fraction[part], chosen.max_water_fraction)
 

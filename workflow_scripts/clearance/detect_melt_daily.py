@@ -37,7 +37,7 @@ def detect_melt_daily(
 
         def dates_of(part: slice) -> dict[str, Array]:
             tb_k = {
-                channel: cube.season(channel, part, start[part], chosen.season_days).T
+                channel: cube.season(channel, part, start[part], chosen.season_days)
                 for channel in cube.observed
             }
             dates = date_days(tb_k, chosen, **weights)

@@ -29,8 +29,8 @@ def detect_onset(
     with Cube(morning) as morning_cube, Cube(evening) as evening_cube:
 
         def onset_of(part: slice) -> dict[str, Array]:
-            morning_k = morning_cube.season("37V", part, start[part], LONGEST_SEASON_DAYS).T
-            evening_k = evening_cube.season("37V", part, start[part], LONGEST_SEASON_DAYS).T
+            morning_k = morning_cube.season("37V", part, start[part], LONGEST_SEASON_DAYS)
+            evening_k = evening_cube.season("37V", part, start[part], LONGEST_SEASON_DAYS)
             return onset_from_both_nodes(
                 morning_k, evening_k, clearance_day[part], series_day[part], settings
             )

@@ -42,9 +42,9 @@ def fill_gaps(
         for part in chunks(len(start)):
             high_k = cube.season("37V", part, start[part], LONGEST_SEASON_DAYS)
             low_k = cube.season("19V", part, start[part], LONGEST_SEASON_DAYS)
-            series_k = (high_k - low_k).T
+            series_k = high_k - low_k
             filled_k = gaps.fill_gaps(series_k, settings.longest_days)
-            file.put({"difference": filled_k, "observed": np.isfinite(series_k)}, at=part)
+            file.put({"difference": filled_k.T, "observed": np.isfinite(series_k).T}, at=part)
 
 
 if __name__ == "__main__":

@@ -42,9 +42,9 @@ def flag_melt(
         parts = []
         for chunk in chunks(len(band.cells)):
             part = slice(band.part.start + chunk.start, band.part.start + chunk.stop)
-            tb_k = {c: cube.season(c, part, start[part], series.season_days).T for c in CHANNELS}
+            tb_k = {c: cube.season(c, part, start[part], series.season_days) for c in CHANNELS}
             parts.append(melt_flags(tb_k, channels, series, gaps))
-        return {name: np.concatenate([part[name] for part in parts]) for name in VARIABLES}
+        return {name: np.hstack([part[name] for part in parts]) for name in VARIABLES}
 
     title = f"Daily melt flags {year}"
     with Cube(brightness) as cube, create(flags, title, VARIABLES, provenance, land) as file:

@@ -66,6 +66,12 @@ def window_mean(image: Array, reach: int) -> Array:
 
 
 def latest(happened: Array) -> Array:
-    """For each day of (series, day) flags, the index of the last true day up to it, or -1."""
-    index = np.arange(happened.shape[1], dtype=np.int16)
-    return np.maximum.accumulate(np.where(happened, index, np.int16(-1)), axis=1)
+    """For each day of (day, series) flags, the index of the last true day up to it, or -1."""
+    index = np.arange(len(happened), dtype=np.int16)[:, None]
+    return np.maximum.accumulate(np.where(happened, index, np.int16(-1)))
+
+
+def last_true(happened: Array) -> Array:
+    """For each series of (day, series) flags, the index of its last true day, or -1."""
+    index = np.arange(len(happened), dtype=np.int16)[:, None]
+    return np.where(happened, index, np.int16(-1)).max(axis=0).astype(int)

@@ -30,7 +30,7 @@ def output(vectors_k: Array, **weights: Array) -> Array:
 def date_days(
     tb_k: Mapping[str, Array], settings: Feedforward, **weights: Array
 ) -> dict[str, Array]:
-    """Dates from (cell, day) brightness temperatures, with the weights that `train` gave."""
+    """Dates from (day, cell) brightness temperatures, with the weights that `train` gave."""
     network = Networks(**weights)
     return date_by_classifier(
         tb_k, lambda vectors_k: network.predict(vectors_k) > 0.5, settings.min_observations

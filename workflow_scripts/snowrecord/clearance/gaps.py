@@ -6,15 +6,15 @@ from snowrecord.arrays import Array
 
 
 def fill_gaps(series: Array, longest_days: int) -> Array:
-    """(cell, day) series with their gaps of up to `longest_days` filled.
+    """(day, cell) series with their gaps of up to `longest_days` filled.
 
     Longer gaps, and both ends, stay missing. xarray's `interpolate_na` gives the same, but would
     add a third to the whole record's time.
     """
-    filled = np.array(series.T, order="C")  # a day's cells lie side by side
+    filled = series.copy()
     missing = np.isnan(filled)
     days_to_next = _days_to_next_observation(missing)
-    step = np.full(len(series), np.nan, series.dtype)
+    step = np.full(series.shape[1], np.nan, series.dtype)
     for day in range(1, len(filled)):
         opening = np.flatnonzero(missing[day] & ~missing[day - 1])
         length = days_to_next[day, opening]
@@ -23,11 +23,11 @@ def fill_gaps(series: Array, longest_days: int) -> Array:
         step[opening] = rise / (length + 1)
         in_a_gap = np.flatnonzero(missing[day])
         filled[day, in_a_gap] = filled[day - 1, in_a_gap] + step[in_a_gap]
-    return filled.T
+    return filled
 
 
 def _days_to_next_observation(missing: Array) -> Array:
-    """As (day, cell): zero on an observed day. The day after the last counts as observed."""
+    """Zero on an observed day. The day after the last counts as observed."""
     days = missing.astype(np.int16)
     for day in range(len(days) - 2, -1, -1):
         days[day] *= days[day + 1] + 1

@@ -61,12 +61,12 @@ def detect_clearance(
         chosen = chosen.model_copy(update={"season_days": length})
     length = min(length, chosen.season_days)
     in_season = position < length
-    values = difference.transpose(..., axis).to_numpy().reshape(-1, len(position))
+    values = difference.transpose(axis, ...).to_numpy().reshape(len(position), -1)
 
     parts = []
-    for part in list(chunks(len(values))) or [slice(0, 0)]:
-        series = np.full((len(values[part]), length), np.nan, np.float32)
-        series[:, position[in_season]] = values[part][:, in_season]
+    for part in list(chunks(values.shape[1])) or [slice(0, 0)]:
+        series = np.full((length, part.stop - part.start), np.nan, np.float32)
+        series[position[in_season]] = values[in_season, part]
         observed = np.isfinite(series)
         series[~observed] = np.nan
         filled = fill_gaps(series, gaps.longest_days)

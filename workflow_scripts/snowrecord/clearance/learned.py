@@ -73,7 +73,7 @@ def training_errors(output: Array, bare: Array) -> list[dict[str, float]]:
 def date_by_classifier(
     tb_k: Mapping[str, Array], is_bare: Callable[[Array], Array], min_observations: int
 ) -> dict[str, Array]:
-    """Dates as `last_change` gives them, from (cell, day) brightness temperatures by channel.
+    """Dates as `last_change` gives them, from (day, cell) brightness temperatures by channel.
 
     `is_bare` classes (channel, sample) input vectors.
     """

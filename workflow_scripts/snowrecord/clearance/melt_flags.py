@@ -16,7 +16,7 @@ def melt_flags(
 ) -> dict[str, Array]:
     """`dry_snow`, `wet_snow` and `temporary_melt` of one season, as 1, 0 or missing.
 
-    The brightness temperatures and the flags are (cell, day). A temporary melt is a day that
+    The brightness temperatures and the flags are (day, cell). A temporary melt is a day that
     meets Eq. 8 before the clearance, with dry snow before and after it. It is missing in a
     cell without a date.
     """
@@ -25,12 +25,12 @@ def melt_flags(
     difference_k = tb_k["37V"] - tb_k["19V"]  # Eq. 5
     observed = np.isfinite(difference_k)
     dates = takala_2009(fill_gaps(difference_k, gaps.longest_days), observed, series)
-    clearance_day = dates["clearance_day"][:, None]
-    above_limit = difference_k >= dates["bare_k"][:, None]  # Eq. 8
+    clearance_day = dates["clearance_day"]
+    above_limit = difference_k >= dates["bare_k"]  # Eq. 8
     # Eq. 8 also holds before a late winter has begun, and on the first days of the final melt.
-    winter_snow = dry & (np.arange(1, dry.shape[1] + 1) < clearance_day)
-    snow_before = np.logical_or.accumulate(winter_snow, axis=1)
-    snow_after = np.logical_or.accumulate(winter_snow[:, ::-1], axis=1)[:, ::-1]
+    winter_snow = dry & (np.arange(1, len(dry) + 1)[:, None] < clearance_day)
+    snow_before = np.logical_or.accumulate(winter_snow)
+    snow_after = np.logical_or.accumulate(winter_snow[::-1])[::-1]
     temporary = above_limit & snow_before & snow_after
 
     missing = np.float16(np.nan)  # a season of three daily maps is large
@@ -42,11 +42,11 @@ def melt_flags(
 
 
 def on_day(flag: Array, day: int, start: Array) -> Array:
-    """One day of a (cell, day of season) flag; missing outside each cell's season.
+    """One day of a (day of season, cell) flag; missing outside each cell's season.
 
     `day` and each cell's `start` of the season count from 0 on 1 January.
     """
     into_season = day - start
-    in_season = (into_season >= 0) & (into_season < flag.shape[1])
-    values = flag[np.arange(len(flag)), np.where(in_season, into_season, 0)]
+    in_season = (into_season >= 0) & (into_season < len(flag))
+    values = flag[np.where(in_season, into_season, 0), np.arange(len(start))]
     return np.where(in_season, values.astype(np.float32), np.nan)

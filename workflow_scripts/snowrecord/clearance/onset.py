@@ -14,7 +14,7 @@ def onset_in_series(
 ) -> Array:
     """The first day on which `level` of the snow signal has gone; wet snow hardly scatters.
 
-    `difference_k` is 37V - 19V as (cell, day), and the signal is its distance below the cell's
+    `difference_k` is 37V - 19V as (day, cell), and the signal is its distance below the cell's
     `bare_k`. Days count from 1 in the season.
     """
     dated = np.flatnonzero(np.isfinite(clearance_day))
@@ -22,8 +22,8 @@ def onset_in_series(
     strongest_k = previous_k = np.zeros(len(dated))
     for days_left in range(LONGEST_MELT_DAYS - 1, -1, -1):
         day = clearance_day[dated].astype(int) - days_left
-        index = (day - 1).clip(0, difference_k.shape[1] - 1)
-        signal_k = np.where(index == day - 1, bare_k[dated] - difference_k[dated, index], np.nan)
+        index = (day - 1).clip(0, len(difference_k) - 1)
+        signal_k = np.where(index == day - 1, bare_k[dated] - difference_k[index, dated], np.nan)
         wet = (strongest_k >= min_signal_k) & (signal_k < (1 - level) * strongest_k)
         first_wet_day = np.where(wet, np.minimum(first_wet_day, day), first_wet_day)
         # A lone spike sets no record.
@@ -39,15 +39,15 @@ def onset_by_day_and_night(
 ) -> Array:
     """The first day of thaw by day and frost by night that another follows within four days.
 
-    Both nodes' 37V are (cell, day). Days count from 1 in the season.
+    Both nodes' 37V are (day, cell). Days count from 1 in the season.
     """
     wet = evening_37v_k - morning_37v_k >= min_day_night_k
     again = np.zeros_like(wet)
     for lag in range(1, 5):
-        again[:, :-lag] |= wet[:, lag:]
-    day, last = np.arange(1, wet.shape[1] + 1), clearance_day[:, None]
-    thaw = wet & again & (day <= last) & (day > last - LONGEST_MELT_DAYS)
-    return np.where(thaw.any(axis=1), thaw.argmax(axis=1) + 1, np.nan)
+        again[:-lag] |= wet[lag:]
+    day = np.arange(1, len(wet) + 1)[:, None]
+    thaw = wet & again & (day <= clearance_day) & (day > clearance_day - LONGEST_MELT_DAYS)
+    return np.where(thaw.any(axis=0), thaw.argmax(axis=0) + 1, np.nan)
 
 
 def onset_from_both_nodes(

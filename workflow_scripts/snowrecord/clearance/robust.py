@@ -29,14 +29,15 @@ Constants = namedtuple("Constants", list(Robust.model_fields))  # type: ignore[m
 
 
 def date_seasons(difference_k: Array, observed: Array, settings: Robust) -> dict[str, Array]:
-    """Date (cell, day) series of 37V - 19V, of which only the `observed` days are used.
+    """Date (day, cell) series of 37V - 19V, of which only the `observed` days are used.
 
     Gives for each cell `clearance_day`, its `uncertainty` in days, `quality`, and `bare_k`, the
     level of bare ground.
     """
     constants = Constants(*(float(value) for _, value in settings))
-    series_k = np.ascontiguousarray(difference_k, np.float32)
-    days, observed = np.arange(series_k.shape[1]), np.ascontiguousarray(observed)
+    # The kernel takes one cell at a time.
+    series_k = np.ascontiguousarray(difference_k.T, np.float32)
+    days, observed = np.arange(len(difference_k)), np.ascontiguousarray(observed.T)
     quality, day, uncertainty, bare_k = _date_each(series_k, observed, days, constants).T
     return {
         "clearance_day": day,

@@ -46,7 +46,7 @@ def output(vectors_k: Array, **weights: Array) -> Array:
 
 
 def date_days(tb_k: Mapping[str, Array], settings: Som, **weights: Array) -> dict[str, Array]:
-    """Dates from (cell, day) brightness temperatures, with the map that `train` gave."""
+    """Dates from (day, cell) brightness temperatures, with the map that `train` gave."""
     return date_by_classifier(tb_k, SelfOrganisingMap(**weights).is_bare, settings.min_observations)
 
 

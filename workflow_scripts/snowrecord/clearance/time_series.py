@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from snowrecord.arrays import Array, latest, ratio
+from snowrecord.arrays import Array, last_true, ratio
 from snowrecord.clearance.quality import MUST_SEE_LAST_DAYS, Quality, first_that_holds
 from snowrecord.settings.clearance import TimeSeries
 
@@ -18,16 +18,16 @@ def date_seasons(difference_k: Array, observed: Array, settings: TimeSeries) -> 
 
 
 def takala_2009(difference_k: Array, observed: Array, settings: TimeSeries) -> dict[str, Array]:
-    """Date (cell, day) series of D = 37V - 19V (Eq. 5). `observed` tells measured days from filled.
+    """Date (day, cell) series of D = 37V - 19V (Eq. 5). `observed` tells measured days from filled.
 
     Gives for each cell `clearance_day`, `quality`, and `bare_k`, the limit of Eq. 8.
     """
     mean_k = moving_mean(difference_k, settings)
-    highest_k = np.fmax.reduce(mean_k, axis=1)  # Eq. 6
-    lowest_k = np.fmin.reduce(mean_k, axis=1)  # Eq. 7
+    highest_k = np.fmax.reduce(mean_k)  # Eq. 6
+    lowest_k = np.fmin.reduce(mean_k)  # Eq. 7
     amplitude_k = highest_k - lowest_k
     limit_k = lowest_k + settings.level * amplitude_k.astype(float)  # Eq. 8
-    limit_k = np.minimum(limit_k, highest_k)[:, None]  # rounding must not put it out of reach
+    limit_k = np.minimum(limit_k, highest_k)  # rounding must not put it out of reach
 
     if settings.rule == "thesis":
         rise = _last_rise(mean_k, limit_k)
@@ -36,9 +36,9 @@ def takala_2009(difference_k: Array, observed: Array, settings: TimeSeries) -> d
         rise = _last_rise(moving_mean(above, settings), np.float32(settings.vote_level))
 
     # The published rule dates any series. These flags are ours.
-    final_k = mean_k[np.arange(len(mean_k)), latest(np.isfinite(mean_k))[:, -1]]
-    too_few = observed.sum(axis=1) < settings.min_observations
-    end_unseen = ~observed[:, -MUST_SEE_LAST_DAYS:].any(axis=1)
+    final_k = mean_k[last_true(np.isfinite(mean_k)), np.arange(len(limit_k))]
+    too_few = observed.sum(axis=0) < settings.min_observations
+    end_unseen = ~observed[-MUST_SEE_LAST_DAYS:].any(axis=0)
     quality = first_that_holds(
         (too_few | end_unseen | np.isnan(final_k), Quality.TOO_FEW_OBSERVATIONS),
         (highest_k < settings.min_bare_k, Quality.SNOW_NEVER_CLEARS),
@@ -48,17 +48,17 @@ def takala_2009(difference_k: Array, observed: Array, settings: TimeSeries) -> d
         (rise == NO_RISE, Quality.SNOW_NEVER_CLEARS),
     )
     day = np.where(quality == Quality.GOOD, rise + 1, np.nan)
-    return {"clearance_day": day, "quality": quality, "bare_k": limit_k[:, 0]}
+    return {"clearance_day": day, "quality": quality, "bare_k": limit_k}
 
 
 def moving_mean(series: Array, settings: TimeSeries) -> Array:
     """Along the days; missing where less than half the window is known."""
-    width, days = settings.window_days, series.shape[1]
+    width, days = settings.window_days, len(series)
     ahead = (width - 1) // 2 if settings.window == "centred" else 0
 
     def moving_sum(values: Array) -> Array:
-        padded = np.pad(values.astype(np.float32), ((0, 0), (width - 1 - ahead, ahead)))
-        return sum((padded[:, shift : shift + days] for shift in range(1, width)), padded[:, :days])
+        padded = np.pad(values.astype(np.float32), ((width - 1 - ahead, ahead), (0, 0)))
+        return sum((padded[shift : shift + days] for shift in range(1, width)), padded[:days])
 
     known = np.isfinite(series)
     total, count = moving_sum(np.where(known, series, 0)), moving_sum(known)
@@ -67,10 +67,10 @@ def moving_mean(series: Array, settings: TimeSeries) -> Array:
 
 def _last_rise(series: Array, limit: Array | np.float32) -> Array:
     """The index of the last day on which each series rises to its limit."""
-    cell = np.arange(len(series))
+    day, cell = np.arange(len(series))[:, None], np.arange(series.shape[1])
     above, below = series >= limit, series < limit
-    last_above = latest(above)[:, -1]
-    last_below = latest(below)[cell, last_above]
+    last_above = last_true(above)
+    last_below = last_true(below & (day < last_above))
     never = (last_above < 0) | (last_below < 0)
     rise = np.where(never, 0, last_below + 1)
-    return np.select([never, ~above[cell, rise]], [NO_RISE, RISE_IN_GAP], rise)
+    return np.select([never, ~above[rise, cell]], [NO_RISE, RISE_IN_GAP], rise)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from snowrecord.arrays import Array, latest
+from snowrecord.arrays import Array, last_true
 from snowrecord.clearance.time_series import moving_mean
 from snowrecord.earth.cells import Cells, Surface
 from snowrecord.earth.grids import EARTH_RADIUS_KM, on_sphere_km
@@ -230,15 +230,15 @@ def _limits(series: Series, dates: list[Estimate]) -> Iterator[Limit]:
             yield Limit(estimate.method, "limit", settings.min_37v_minus_19v_k, day)
         if not isinstance(settings, SeriesDating):
             continue
-        observed = series.observed[None, : len(day)]
-        seen_later = np.arange(len(day)) <= latest(observed)[:, -1:]
-        difference_k = np.where(seen_later, series.difference_k[: len(day)], np.nan)
+        observed = series.observed[: len(day), None]
+        seen_later = np.arange(len(day))[:, None] <= last_true(observed)
+        difference_k = np.where(seen_later, series.difference_k[: len(day), None], np.nan)
         module = method_module("clearance", estimate.method)
         level_k = float(module.date_seasons(difference_k, observed, settings)["bare_k"][0])
         if not np.isfinite(level_k):
             continue
         if isinstance(settings, TimeSeries):
-            mean_k = moving_mean(difference_k, settings)[0]
+            mean_k = moving_mean(difference_k, settings)[:, 0]
             yield Limit(estimate.method, f"limit at {settings.level:.0%}", level_k, day, mean_k)
         else:
             yield Limit(estimate.method, "level of bare ground", level_k, day)

@@ -13,6 +13,7 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.writer import Variable, create
 from snowrecord.radiometer.seasons import season_start
 
+# Stored by cell, since `explain` and the methods read whole series.
 SERIES = ("cell", "day")
 FILLED_VARIABLES = {
     "difference": Variable("37V minus 19V in the melt season", SERIES, "i2", "K", 0.01),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from snowrecord.arrays import Array, latest
+from snowrecord.arrays import Array, last_true
 from snowrecord.radiometer.seasons import LONGEST_SEASON_DAYS, SEASON_DAYS, melt_season
 from snowrecord.stations.table import TRACE_MM, Reports, State
 from snowrecord.statistics.packs import bridged, in_pack
@@ -26,12 +26,12 @@ def melt_dates(
     """
     daily = state, possible_mm, measured_c, reports.reported, reports.melt_flag
     state, possible_mm, measured_c, reported, melt_flag = (
-        melt_season(values, start, LONGEST_SEASON_DAYS).T for values in daily
+        melt_season(values, start, LONGEST_SEASON_DAYS) for values in daily
     )
     # Where a depth is reported, the possible one is that. A trace sets no date.
     snow = (state == State.SNOW) & (possible_mm > TRACE_MM)
     gone = (state <= State.BARE) & ~snow
-    has_flags = np.isfinite(melt_flag).any(axis=1)
+    has_flags = np.isfinite(melt_flag).any(axis=0)
 
     def day_after(snow: Array, flagged_snow: Array) -> Array:
         by_depth = _day_by_depths(snow, gone, state, possible_mm, measured_c, reported)
@@ -43,44 +43,44 @@ def melt_dates(
 
 
 def _in_pack(snow: Array, bare: Array) -> Array:
-    """Of (station, day) flags. A few days without a report do not break a pack."""
+    """Of (day, station) flags. A few days without a report do not break a pack."""
     known = np.select([snow, bare], [np.float32(1), np.float32(0)], np.float32(np.nan))
-    return in_pack(bridged(known.T, SILENCE_IN_A_PACK_DAYS)).T
+    return in_pack(bridged(known, SILENCE_IN_A_PACK_DAYS))
 
 
 def _day_by_depths(
     snow: Array, gone: Array, state: Array, possible_mm: Array, measured_c: Array, reported: Array
 ) -> Array:
-    """The day of the season after the last `snow`, if it was seen going. All are (station, day)."""
+    """The day of the season after the last `snow`, if it was seen going. All are (day, station)."""
     last = _last_snow(snow)
-    since = np.arange(state.shape[1]) - last[:, None]
+    since = np.arange(len(state))[:, None] - last
 
     def following(days: int) -> Array:
         return (since > 0) & (since <= days)
 
-    zero_follows = (gone & following(ZERO_WITHIN_DAYS)).any(axis=1)
-    thin = possible_mm[np.arange(len(last)), last] <= THIN_MM
+    zero_follows = (gone & following(ZERO_WITHIN_DAYS)).any(axis=0)
+    thin = possible_mm[last, np.arange(len(last))] <= THIN_MM
     melted_away = (state == State.PROBABLY_BARE) & (measured_c > 0) & following(MELTS_WITHIN_DAYS)
-    heard = (reported & following(SILENT_DAYS)).sum(axis=1) >= SILENT_DAYS / 2
-    seen_going = zero_follows | (thin & melted_away.any(axis=1) & heard)
+    heard = (reported & following(SILENT_DAYS)).sum(axis=0) >= SILENT_DAYS / 2
+    seen_going = zero_follows | (thin & melted_away.any(axis=0) & heard)
 
     unreported_frost = (state == State.UNKNOWN) & (measured_c <= 0) & (since > 0)
-    may_have_returned = (unreported_frost & (possible_mm > RETURNED_MM))[:, :SEASON_DAYS]
-    dated = (last >= 0) & seen_going & ~may_have_returned.any(axis=1)
+    may_have_returned = (unreported_frost & (possible_mm > RETURNED_MM))[:SEASON_DAYS]
+    dated = (last >= 0) & seen_going & ~may_have_returned.any(axis=0)
     return np.where(dated, last + 2, np.nan)
 
 
 def _last_snow(snow: Array) -> Array:
-    """In (station, day) flags: the last snow of 180 days, or of a pack that outlasts them."""
-    last = latest(snow[:, :SEASON_DAYS])[:, -1].astype(int)
-    for day in range(SEASON_DAYS, snow.shape[1]):
-        last[snow[:, day] & (day - last <= ZERO_WITHIN_DAYS)] = day
+    """In (day, station) flags: the last snow of 180 days, or of a pack that outlasts them."""
+    last = last_true(snow[:SEASON_DAYS])
+    for day in range(SEASON_DAYS, len(snow)):
+        last[snow[day] & (day - last <= ZERO_WITHIN_DAYS)] = day
     return last
 
 
 def _day_by_flags(snow: Array, melt_flag: Array) -> Array:
     """Takala et al. 2009: the last change of INTAS-SCCONE's flag from 0 to 1 or 2."""
     last = _last_snow(snow)
-    since = np.arange(melt_flag.shape[1]) - last[:, None]
+    since = np.arange(len(melt_flag))[:, None] - last
     melted = (melt_flag > 0) & (since > 0) & (since <= ZERO_WITHIN_DAYS)
-    return np.where((last >= 0) & melted.any(axis=1), melted.argmax(axis=1) + 1, np.nan)
+    return np.where((last >= 0) & melted.any(axis=0), melted.argmax(axis=0) + 1, np.nan)

@@ -31,10 +31,10 @@ def model_cell_of(land: Cells, latitude: Array, longitude: Array) -> Array:
 
 
 def calendar_day(day_of_season: Array, day_of_year: Array) -> Array:
-    """Each cell's day of the season (1 = its first), looked up in `day_of_year` (cell, day)."""
+    """Each cell's day of the season (1 = its first), looked up in `day_of_year` (day, cell)."""
     dated = np.flatnonzero(np.isfinite(day_of_season))
     days = np.full(len(day_of_season), np.nan)
-    days[dated] = day_of_year[dated, day_of_season[dated].astype(int) - 1]
+    days[dated] = day_of_year[day_of_season[dated].astype(int) - 1, dated]
     return days
 
 

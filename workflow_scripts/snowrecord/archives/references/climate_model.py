@@ -17,7 +17,7 @@ class ModelSnow(GriddedSnow):
         super().__init__("climate_model", settings.path, settings.variable, MAX_MODEL_CELLS)
 
     def seasons(self, years: list[int]) -> Iterator[tuple[int, Array, Array]]:
-        """For each year that the model has: (cell, day) snow in mm, and its days of the year.
+        """For each year that the model has: (day, cell) snow in mm, and its days of the year.
 
         Days of a 360-day year are stretched to the real one.
         """
@@ -30,10 +30,10 @@ class ModelSnow(GriddedSnow):
             start = np.rint(season_start(year, self.latitude) / stretch).astype(int)
             length = round(SEASON_DAYS / stretch)
             steps = [step for step in steps if step.time.dayofyr <= start.max() + length]
-            whole_year_mm = np.full((len(start), 366), np.nan, np.float32)
+            whole_year_mm = np.full((366, len(start)), np.nan, np.float32)
             for step, amount_mm in zip(steps, self.maps_mm(steps), strict=True):
-                whole_year_mm[:, step.time.dayofyr - 1] = amount_mm
+                whole_year_mm[step.time.dayofyr - 1] = amount_mm
 
-            days_elapsed = start[:, None] + np.arange(length)
+            days_elapsed = start + np.arange(length)[:, None]
             day_of_year = (days_elapsed + 0.5) * stretch + 0.5  # stretched about each day's noon
-            yield year, np.take_along_axis(whole_year_mm, days_elapsed, axis=1), day_of_year
+            yield year, np.take_along_axis(whole_year_mm, days_elapsed, axis=0), day_of_year
