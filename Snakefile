@@ -10,8 +10,6 @@ min_version("9.27")
 ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True))
 sys.path.insert(0, str(ROOT / "workflow_scripts"))
 
-from snowrecord.workflow.equipment import equip, group_by_year
-
 
 include: "rules/common/settings.smk"
 include: "rules/common/paths.smk"
@@ -27,10 +25,7 @@ include: "rules/rivers.smk"
 include: "rules/validation.smk"
 include: "rules/trends.smk"
 include: "rules/report.smk"
-
-
-equip(workflow.rules, ROOT, RESULTS, method_of)
-group_by_year(workflow, ROOT)
+include: "rules/common/every_rule.smk"
 
 
 rule all:

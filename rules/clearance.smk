@@ -17,6 +17,8 @@ rule fill_gaps:
         brightness=brightness("spring"),
     output:
         difference=f"{WORK}/filled/{{node}}/{{year}}.nc",
+    group:
+        "products-{year}"
     resources:
         **needs(100, 1),
     params:
@@ -34,6 +36,8 @@ rule detect_melt:
         clearance=CLEARANCE,
     wildcard_constraints:
         method=one_of(clearance_settings.SERIES_METHODS),
+    group:
+        "products-{year}"
     resources:
         **needs(100, 1),
     params:
@@ -74,6 +78,8 @@ rule detect_melt_daily:
         clearance=CLEARANCE,
     wildcard_constraints:
         method=one_of(clearance_settings.DAILY_METHODS),
+    group:
+        "products-{year}"
     resources:
         **needs(600, 2),
     params:
@@ -90,6 +96,8 @@ rule detect_onset:
         evening=brightness("spring", "evening"),
     output:
         onset=f"{RESULTS}/onset/{{year}}.nc",
+    group:
+        "products-{year}"
     resources:
         **needs(100, 1),
     params:
@@ -105,6 +113,8 @@ rule flag_melt:
         brightness=brightness("thaw"),
     output:
         flags=f"{RESULTS}/melt_flags/{{node}}/{{year}}.nc",
+    group:
+        "products-{year}"
     resources:
         **needs(800, 3),
     params:

@@ -29,6 +29,8 @@ rule train_cover:
         models=f"{RESULTS}/{COVER_MODELS}",
     wildcard_constraints:
         method=one_of(method for method in cover_settings.LEARNING_METHODS if method != "pbl"),
+    group:
+        "inputs-{year}"
     resources:
         **needs(800, 5),
     params:
@@ -58,6 +60,8 @@ rule segment_cover:
         cover=COVER,
     wildcard_constraints:
         method=one_of(cover_settings.LEARNING_METHODS),
+    group:
+        "products-{year}"
     resources:
         **needs(500, 5),
     params:
@@ -78,6 +82,8 @@ rule apply_cover_rule:
         cover=COVER,
     wildcard_constraints:
         method=one_of(cover_settings.FIXED_RULES),
+    group:
+        "products-{year}"
     resources:
         **needs(100, 3),
     params:
@@ -93,6 +99,8 @@ rule fill_cover:
         cover_before=of_year_before(COVER, method=settings.leading_cover),
     output:
         filled=FILLED_COVER,
+    group:
+        "filled-{year}"
     resources:
         **needs(700, 3),
     params:
@@ -108,6 +116,8 @@ rule date_seasons:
         filled_before=of_year_before(FILLED_COVER),
     output:
         seasons=SEASONS,
+    group:
+        "winters"
     resources:
         **needs(500, 3),
     script:
@@ -122,6 +132,8 @@ rule composite_cover:
         snow_days=f"{RESULTS}/snow_days/{{method}}/{{node}}/{{year}}.nc",
         composites=fill(COMPOSITE, period=PERIODS),
         extent=f"{WORK}/extent/{{method}}/{{node}}/{{year}}.csv",
+    group:
+        "products-{year}"
     resources:
         **needs(100, 3),
     script:

@@ -105,9 +105,9 @@ elif FROM_EARTHDATA:
             earthdata=setting(settings.radiometer.earthdata),
             skip_damaged=settings.radiometer.skip_damaged,
             cache=setting(settings.downloads.cache),
-            downloads=download_settings,
-            lenders=overlap_extracts,
-            borrowers=waiting_extracts,
+            downloads=not_compared(setting(settings.downloads)),
+            lenders=not_compared(overlap_extracts),
+            borrowers=not_compared(waiting_extracts),
             data=download_data,
         script:
             "../workflow_scripts/inputs/download_radiometer.py"
@@ -121,6 +121,8 @@ if settings.simulated:
             cells=CELLS,
         output:
             brightness=CUBE,
+        group:
+            "inputs-{year}"
         resources:
             **needs(600, 5),
         params:
@@ -137,6 +139,8 @@ if settings.simulated:
             stations=f"{RESULTS}/simulated/stations/{{year}}.csv",
             courses=f"{RESULTS}/simulated/courses/{{year}}.csv",
             truth=TRUTH,
+        group:
+            "inputs-{year}"
         resources:
             **needs(600, 5),
         params:
@@ -154,6 +158,8 @@ else:
             extracts=EXTRACTS if FROM_EARTHDATA else [],
         output:
             brightness=CUBE,
+        group:
+            "inputs-{year}"
         resources:
             **needs(200, 15),
         params:
@@ -200,7 +206,7 @@ elif FROM_EARTHDATA:
             earthdata=setting(settings.radiometer.earthdata),
             skip_damaged=settings.radiometer.skip_damaged,
             cache=setting(settings.downloads.cache),
-            downloads=download_settings,
+            downloads=not_compared(setting(settings.downloads)),
         script:
             "../workflow_scripts/inputs/download_overlap.py"
 

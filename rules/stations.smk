@@ -15,7 +15,7 @@ rule download_stations:
             SOURCES[wildcards.network][int(wildcards.entry) - 1]
         ),
         cache=setting(settings.downloads.cache),
-        downloads=download_settings,
+        downloads=not_compared(setting(settings.downloads)),
         data=download_data,
     script:
         "../workflow_scripts/stations/download_stations.py"
@@ -28,6 +28,8 @@ rule judge_stations:
         fetched=fetched_stations,
     output:
         stations=STATION_TABLE,
+    group:
+        "inputs-{year}"
     resources:
         **needs(1500, 15),
     params:

@@ -41,6 +41,8 @@ rule grid_ims:
         listing=f"{WORK}/references/ims/{{year}}.json",
     output:
         mask=IMS_MASK,
+    group:
+        "products-{year}"
     resources:
         **needs(500, 20),
     script:
@@ -65,6 +67,8 @@ rule fit_slow_fields:
         stations_before=of_year_before(STATION_TABLE, network="stations"),
     output:
         fields=SLOW_FIELDS,
+    group:
+        "products-{year}"
     resources:
         **needs(600, 5),
     params:
@@ -82,6 +86,8 @@ rule retrieve_depth:
         brightness_before=brightness_before,
     output:
         depth=DEPTH,
+    group:
+        "filled-{year}"
     resources:
         **needs(800, 20, finer=FINE_FACTOR**2),
     params:
@@ -99,6 +105,8 @@ rule convert_to_swe:
         depth_before=of_year_before(DEPTH),
     output:
         swe=SWE,
+    group:
+        "winters"
     resources:
         **needs(200, 5, finer=FINE_FACTOR**2),
     params:
@@ -132,6 +140,8 @@ if settings.swe.bias_correction:
             bias=rules.fit_swe_bias.output.bias,
         output:
             swe=f"{RESULTS}/swe/{{node}}/{{year}}.nc",
+        group:
+            "corrected"
         resources:
             **needs(200, 5),
         script:
@@ -151,6 +161,8 @@ rule summarise_swe:
         basin_means=f"{WORK}/swe/basins/{{node}}/{{year}}.csv",
         march=f"{RESULTS}/march_swe/{{node}}/{{year}}.nc",
         peak=PEAK_SWE,
+    group:
+        "sums"
     resources:
         **needs(200, 3),
     params:

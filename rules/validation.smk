@@ -105,7 +105,7 @@ rule fetch_reference:
     params:
         reference=lambda wildcards: to_jsonable_python(reference_of(wildcards)),
         cache=setting(settings.downloads.cache),
-        downloads=download_settings,
+        downloads=not_compared(setting(settings.downloads)),
         data=lambda wildcards: fingerprints.of_reference(
             reference_of(wildcards), int(wildcards.year)
         ),
@@ -123,6 +123,8 @@ rule compare_cover:
         agreement=f"{RESULTS}/agreement/{{reference}}/{{year}}.nc",
         scores=f"{WORK}/references/{{reference}}/scores/{{year}}.csv",
         spread=f"{WORK}/references/{{reference}}/spread/{{year}}.csv",
+    group:
+        "products-{year}"
     resources:
         **needs(500, 20),
     params:

@@ -8,7 +8,9 @@ rerun-incomplete: true
 scheduler: greedy
 resources:
   downloads: 1 # one download job at a time, to spare the providers
-# On a cluster, a year's jobs of one phase go together even if they share no file.
+# On a cluster, the jobs of a rule's `group` are submitted together, even if they share no file.
+# The groups follow each other in this order, and the short last ones take 16 years at once. A job
+# that reads the year before, or all years, may lie between two groups but never within one.
 group-components:
   - inputs-{year}=1000
   - products-{year}=1000

@@ -25,17 +25,20 @@ def retrieval_settings(**keys):
     return lambda wildcards: retrieval.of(swe_method(wildcards)).model_dump(mode="json", **keys)
 
 
-def download_settings(wildcards, resources):
-    """Snakemake does not compare a param that takes `resources`: a new time-out reruns nothing."""
-    return to_jsonable_python(settings.downloads)
+def not_compared(param):
+    """For a param that shapes no value, such as a time-out, so that changing it reruns nothing.
+
+    Snakemake does not compare a param whose function takes `resources`.
+    """
+    return lambda wildcards, resources: param(wildcards)
 
 
-def overlap_extracts(wildcards, resources):
-    """Those that may hold some of a cube's files already. Like the next, it reruns nothing."""
+def overlap_extracts(wildcards):
+    """Those that may hold some of a cube's files already."""
     return [str(path) for path in Path(f"{WORK}/extracts/overlaps/{wildcards.node}").glob("[!.]*")]
 
 
-def waiting_extracts(wildcards, resources):
+def waiting_extracts(wildcards):
     """By cube, those of the run's other cubes of this node and year that are yet to be listed."""
     others = [c for c, node in CUBES_IN_USE if node == wildcards.node and c != wildcards.cube]
     place = {"node": wildcards.node, "year": wildcards.year}

@@ -1,4 +1,4 @@
-"""What Snakemake's events and the jobs' logs tell of a run: its plan, progress, warnings and cause of failure."""
+"""A run's plan, progress, warnings and cause of failure, from Snakemake's events and the logs."""
 
 import re
 import time
