@@ -21,7 +21,8 @@ from snowrecord.settings.clearance import Robust
 WINTER_QUANTILE = 0.1
 SUMMER_DAYS, SUMMER_OBSERVATIONS = 20, 5
 SPIKE_SIGNAL = 0.8
-MIN_SIGNAL_TO_NOISE = 3
+# A day is bare unless it lies so many standard deviations of the noise below summer's level.
+NOISE_MARGIN = 1.5
 LEAST_UNCERTAINTY_DAYS = 1.5
 
 # The settings, in a form that compiled code can read.
@@ -75,7 +76,7 @@ def _date(
     amplitude_k = summer_k - winter_k
     if summer_k < settings.min_bare_k:
         return _undated(Quality.SNOW_NEVER_CLEARS)
-    too_faint = amplitude_k < max(settings.min_amplitude_k, MIN_SIGNAL_TO_NOISE * noise_k)
+    too_faint = amplitude_k < settings.min_amplitude_k
     # Snow scatters 37 GHz most, so a difference that is never negative is water's doing.
     if too_faint or amplitude_k <= 0 or winter_k >= 0:
         return _undated(Quality.NO_SEASONAL_SNOW)
@@ -87,7 +88,7 @@ def _date(
     daily_k = np.interp(np.arange(days[-1] + 1), days, values_k)
 
     # 3. How much each day looks like snow, from 0 to 1. Noise pushes the limits away from summer.
-    bare_k = summer_k - max(settings.bare_signal * amplitude_k, 1.5 * noise_k)
+    bare_k = summer_k - max(settings.bare_signal * amplitude_k, NOISE_MARGIN * noise_k)
     ramp_k = (settings.snow_signal - settings.bare_signal) * amplitude_k
     snowiness = np.minimum(np.maximum((bare_k - daily_k) / ramp_k, 0.0), 1.0)
 
