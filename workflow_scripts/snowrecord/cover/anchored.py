@@ -1,4 +1,4 @@
-"""snowrecord's own method: stations teach the doubtful cases, and physics the certain ones.
+"""snowrecord's own method: it trains on stations, and on cells that physics makes certain.
 
 Few stations stand in the coldest snow, on a plateau or in a desert, so a model that has seen
 stations alone guesses there. Cells that are certainly snow or certainly bare anchor it.
@@ -13,11 +13,11 @@ import numpy as np
 
 from snowrecord.arrays import Array, Readings
 from snowrecord.cover import anchors
-from snowrecord.cover.calibration import calibrated
 from snowrecord.cover.features import draw, radiometer_features, usual_channels
 from snowrecord.cover.learning import Inputs, MappingPlan
-from snowrecord.cover.model import WHOLE_YEAR, MonthModel
-from snowrecord.cover.surroundings import VOTES, Surroundings
+from snowrecord.cover.model import VOTES, WHOLE_YEAR, MonthModel
+from snowrecord.cover.platt_scaling import calibrated
+from snowrecord.cover.surroundings import Surroundings
 from snowrecord.progress import progress
 from snowrecord.radiometer import dry_snow
 from snowrecord.radiometer.seasons import months_of
@@ -27,12 +27,8 @@ from snowrecord.statistics.networks import fit_networks
 NEEDED_CHANNELS = ("19V", *dry_snow.CHANNELS)
 # The weight of the presences. Fixed, so that the penalty means the same in any month.
 PRESENCE_WEIGHT = 500
-# Presences that are a smaller share of the stations' reports weigh less, since a few may be false.
-USUAL_PRESENCE_SHARE = 0.05
-ENOUGH_BARE_REPORTS = 50
-UNHEARD_SHARE = 0.5
-WARMER_THAN_WET_SNOW_K = 5
-FAINT_K = 7
+# This share of the anchors gets no votes, or on a dense network the votes alone would decide.
+SHARE_WITHOUT_VOTES = 0.5
 # A month's anchors are drawn from so many random cells.
 CANDIDATE_CELLS = 20_000
 # A dense network has far more reports than are drawn, and one day is much like the next. So a month
@@ -43,18 +39,16 @@ REPORTS_A_PRESENCE, MIN_DAYS = 4, 10
 class Kind(IntEnum):
     PRESENCE = 0
     CERTAIN_SNOW = 1
-    FAINT_SNOW = 2
-    CERTAIN_BARE = 3
-    COLD_DRY_GROUND = 4
-    REPORTED_BARE = 5
-    NO_SIGN_OF_SNOW = 6
-    # These teach nothing, and serve the calibration alone.
-    THIN_OR_DOUBTED_SNOW = 7
-    DOUBTED_BARE = 8
+    CERTAIN_BARE = 2
+    COLD_DRY_GROUND = 3
+    REPORTED_BARE = 4
+    # These are not trained on, and serve the calibration alone.
+    THIN_SNOW = 5
+    DOUBTED_BARE = 6
 
 
-SNOW_KINDS = [Kind.PRESENCE, Kind.CERTAIN_SNOW, Kind.FAINT_SNOW]
-BARE_KINDS = [Kind.CERTAIN_BARE, Kind.COLD_DRY_GROUND, Kind.REPORTED_BARE, Kind.NO_SIGN_OF_SNOW]
+SNOW_KINDS = [Kind.PRESENCE, Kind.CERTAIN_SNOW]
+BARE_KINDS = [Kind.CERTAIN_BARE, Kind.COLD_DRY_GROUND, Kind.REPORTED_BARE]
 
 
 class Samples(NamedTuple):
@@ -127,9 +121,8 @@ def train_anchored(
     drawn = np.minimum(counts, settings.presences) * (weight > 0)
     rows = np.concatenate([draw(samples.kind == kind, drawn[kind], random) for kind in Kind])
     weight_of_one = PRESENCE_WEIGHT * weight / np.maximum(drawn, 1)
-    features, balance = samples.features[:-1], samples.features[-1]
     networks = fit_networks(
-        features[:, rows],
+        samples.features[:, rows],
         np.isin(samples.kind[rows], SNOW_KINDS),
         random.integers(2**31, size=settings.members),
         hidden=settings.hidden,
@@ -143,14 +136,15 @@ def train_anchored(
         networks,
         training=training,
         bare_above_37v_k=dry_snow.BRIGHTEST_ICE_37V_K,
-        lent_bare_above_37v_k=settings.warm_37v_k,
+        borrowed_bare_above_37v_k=settings.warm_37v_k,
         vote_weight=settings.vote_weight,
     )
 
     reported = np.flatnonzero(samples.station >= 0)
-    snow = np.isin(samples.kind[reported], [Kind.PRESENCE, Kind.THIN_OR_DOUBTED_SNOW])
+    snow = np.isin(samples.kind[reported], [Kind.PRESENCE, Kind.THIN_SNOW])
     reports_zeros = surroundings.reports_zeros[samples.station[reported]]
-    score = model.with_votes(networks.predict(features[:, reported]), balance[reported])
+    features = samples.features[:, reported]
+    score = model.with_votes(networks.predict(features), features[VOTES])
     return calibrated(model, score, snow, reports_zeros)
 
 
@@ -190,24 +184,17 @@ def _enough_days(days: Array, surroundings: Surroundings, random: np.random.Gene
 
 def _weight_of_kinds(counts: Array, settings: Anchored) -> Array:
     """The total weight of the samples of each `Kind`, from how many there are."""
-    plenty = np.minimum(counts / settings.min_presences, 1)
-    presence_share = counts[Kind.PRESENCE] / max(
-        counts[[Kind.PRESENCE, Kind.REPORTED_BARE]].sum(), 1
-    )
-    usual = min(presence_share / USUAL_PRESENCE_SHARE, 1)
-    zeros = min(counts[Kind.REPORTED_BARE] / ENOUGH_BARE_REPORTS, 1)
     anchor, bare = settings.anchor_weight, settings.bare_weight
-    weight = {
-        Kind.PRESENCE: usual * plenty[Kind.PRESENCE],
-        Kind.CERTAIN_SNOW: anchor * plenty[Kind.CERTAIN_SNOW],
-        Kind.FAINT_SNOW: anchor * plenty[Kind.FAINT_SNOW],
-        Kind.CERTAIN_BARE: anchor * bare * plenty[Kind.CERTAIN_BARE],
-        Kind.COLD_DRY_GROUND: anchor * plenty[Kind.COLD_DRY_GROUND],
-        Kind.REPORTED_BARE: zeros * bare,
-        # These may be wet snow, and stand in only as far as the stations give no bare ground.
-        Kind.NO_SIGN_OF_SNOW: (1 - zeros) * plenty[Kind.NO_SIGN_OF_SNOW],
+    full_weight = {
+        Kind.PRESENCE: 1,
+        Kind.CERTAIN_SNOW: anchor,
+        Kind.CERTAIN_BARE: anchor * bare,
+        Kind.COLD_DRY_GROUND: anchor,
+        Kind.REPORTED_BARE: bare,
     }
-    return np.array([weight.get(kind, 0) for kind in Kind])
+    # A kind with only a few samples weighs less, since they may be false.
+    enough = np.minimum(counts / settings.min_presences, 1)
+    return enough * [full_weight.get(kind, 0) for kind in Kind]
 
 
 def _at_stations(
@@ -216,12 +203,11 @@ def _at_stations(
     stations = surroundings.stations
     tb_k = {channel: values[stations.cell] for channel, values in readings.items()}
     depth_mm = surroundings.depth_mm[day]
-    # A station that is bare under certain snow, or has snow on hot ground, is unlike its cell.
+    # A station that is bare under certain snow is unlike its cell.
     snowy = anchors.certain_snow(tb_k, surroundings.landscape.at(stations.cell))
-    warm = dry_snow.is_warm_ground(tb_k, surroundings.settings.warm_37v_k + WARMER_THAN_WET_SNOW_K)
     kinds = {
-        Kind.PRESENCE: (depth_mm > surroundings.settings.presence_above_mm) & ~warm,
-        Kind.THIN_OR_DOUBTED_SNOW: depth_mm > 0,
+        Kind.PRESENCE: depth_mm > surroundings.settings.presence_above_mm,
+        Kind.THIN_SNOW: depth_mm > 0,
         Kind.REPORTED_BARE: (depth_mm == 0) & ~snowy,
         Kind.DOUBTED_BARE: depth_mm == 0,
     }
@@ -245,22 +231,16 @@ def _at_anchors(
     ground = surroundings.landscape.at(cells)
     seen = np.isfinite(sum(tb_k.values()))
     warm = dry_snow.is_warm_ground(tb_k, surroundings.settings.warm_37v_k)
-    snow = anchors.certain_snow(tb_k, ground)
-    # Most snow is deep, and would crowd out the cells from which there is most to learn.
-    faint = anchors.DEEP.excess_k(tb_k, ground) < FAINT_K
     pools = {
-        Kind.CERTAIN_SNOW: seen & snow & ~faint,
-        Kind.FAINT_SNOW: seen & snow & faint,
+        Kind.CERTAIN_SNOW: seen & anchors.certain_snow(tb_k, ground),
         Kind.CERTAIN_BARE: seen & warm,
         Kind.COLD_DRY_GROUND: seen & ~warm & anchors.cold_dry_ground(tb_k, ground),
-        Kind.NO_SIGN_OF_SNOW: seen & ~warm & anchors.no_sign_of_snow(tb_k, ground),
     }
     drawn = [draw(pool, min(count, int(pool.sum())), random) for pool in pools.values()]
     kind = np.repeat(list(map(int, pools)), list(map(len, drawn)))
     rows = np.concatenate(drawn)
 
     context = surroundings.of_cells(cells[rows])(day)
-    # Some anchors hear no station, or a dense network would teach that the votes alone decide.
-    context[VOTES, random.random(len(rows)) < UNHEARD_SHARE] = 0
+    context[VOTES, random.random(len(rows)) < SHARE_WITHOUT_VOTES] = 0
     features = radiometer_features({c: values[rows] for c, values in tb_k.items()}, list(tb_k))
     return Samples(np.vstack([features, context]), kind, np.full(len(rows), -1))

@@ -39,8 +39,6 @@ THIN = Scattering("22V", "85V", 10, 3.5, 8, 4)
 # Rain scatters 85 GHz too, but over warmer ground (Grody and Basist 1996).
 MAX_22V_K = 258
 HIGH_M, MOSTLY_BARREN, OPEN_TREE_COVER = 2000, 0.5, 0.1
-# Polar snow can be too deep and dense to scatter much, but it is colder than any desert.
-MIN_DESERT_37V_K = 230
 
 
 def certain_snow(tb_k: Mapping[str, Array], ground: Landscape) -> Array:
@@ -55,19 +53,9 @@ def certain_snow(tb_k: Mapping[str, Array], ground: Landscape) -> Array:
 def cold_dry_ground(tb_k: Mapping[str, Array], ground: Landscape) -> Array:
     """Whether each cell is open plateau or desert that scatters no more than its land explains."""
     high_or_barren = (ground.elevation_m > HIGH_M) | (ground.barren > MOSTLY_BARREN)
-    dry = high_or_barren & (ground.tree_cover < OPEN_TREE_COVER) & (tb_k["37V"] > MIN_DESERT_37V_K)
-    return dry & _scatters_less(tb_k, ground, 0)
-
-
-def no_sign_of_snow(tb_k: Mapping[str, Array], ground: Landscape) -> Array:
-    """Whether each cell is too mild and too even for dry snow. It may still be wet snow."""
-    return (tb_k["37V"] > HALL.max_37v_k) & _scatters_less(tb_k, ground, 0.5)
-
-
-def _scatters_less(tb_k: Mapping[str, Array], ground: Landscape, share_of_certain: float) -> Array:
     tests = [test for test in (DEEP, THIN) if _has(test, tb_k)]
-    less = [test.excess_k(tb_k, ground) <= share_of_certain * test.certain_k for test in tests]
-    return np.logical_and.reduce(less)
+    explained = np.all([test.excess_k(tb_k, ground) <= 0 for test in tests], axis=0)
+    return high_or_barren & (ground.tree_cover < OPEN_TREE_COVER) & explained
 
 
 def _has(test: Scattering, tb_k: Mapping[str, Array]) -> bool:

@@ -24,7 +24,7 @@ class Inputs(NamedTuple):
     brightness: Brightness
     stations: Stations
     northern_only: bool
-    """Whether the south takes the north's models, and so teaches nothing."""
+    """Whether the south takes the north's models, and so is not trained on."""
     channels: Sequence[str] = CHANNELS
     """Those that may be used."""
 

@@ -1,5 +1,6 @@
 """A month's model of the probability of snow."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -11,8 +12,10 @@ from snowrecord.cover.features import radiometer_features
 from snowrecord.statistics.networks import Networks
 
 WHOLE_YEAR = 0  # in place of a month
-# For the `anchored` models that were stored without a `lent_bare_above_37v_k` of their own.
-UNSTORED_LENT_37V_K = 265
+# Among the features of `anchored`: the votes for snow and for bare ground, before the landscape.
+VOTES = slice(-5, -3)
+# `borrowed_bare_above_37v_k` is stored under this name. Older `anchored` models had this value.
+BORROWED_LIMIT_NAME, OLDER_BORROWED_LIMIT_K = "lent_bare_above_37v_k", 265
 # A score this near to 0 or 1 leaves no doubt.
 SURE = 0.01
 
@@ -43,10 +46,15 @@ class MonthModel:
     """A brighter cell has no snow, and the networks are not asked."""
     platt: Platt | None = None
     """What turns the networks' score into a chance, where zeros were there to fit it."""
-    lent_bare_above_37v_k: float = np.inf
+    borrowed_bare_above_37v_k: float = np.inf
     """Like `bare_above_37v_k`, in months other than its own."""
     vote_weight: float = 0
     """The log-odds that unanimous stations nearby add to the networks' score, or take from it."""
+
+    @property
+    def is_presence_background(self) -> bool:
+        """Whether the networks were trained against background, as `pbl`'s are, or bare ground."""
+        return math.isfinite(self.c)
 
     def probability(self, tb_k: Mapping[str, Array], context: Array | None = None) -> Array:
         """Missing wherever a channel is. `context` holds any further (feature, row) inputs."""
@@ -62,46 +70,46 @@ class MonthModel:
         result = np.where(seen, np.float32(0), np.float32(np.nan))
         score = self._score(features)
         if self.vote_weight and context is not None:
-            score = self.with_votes(score, context[-1].take(rows))
+            score = self.with_votes(score, context[VOTES].take(rows, axis=1))
         result[rows] = self.calibrated(score)
         return result
 
     def _score(self, features: Array) -> Array:
         """The members' mean. `anchored` asks the others only where its first one is in doubt."""
-        if np.isfinite(self.c):
+        if self.is_presence_background:
             return self.networks.predict(features)
         score = self.networks.member(0).predict(features)
         doubtful = np.flatnonzero((score > SURE) & (score < 1 - SURE))
         score[doubtful] = self.networks.predict(features.take(doubtful, axis=1))
         return score
 
-    def with_votes(self, score: Array, balance: Array) -> Array:
-        """Where the networks are in doubt, the `balance` of the reports close by decides.
+    def with_votes(self, score: Array, votes: Array) -> Array:
+        """Where the networks are in doubt, the (2, row) `votes` for snow and bare ground decide.
 
-        The networks learn too little of that, since no station hears its own block in training.
+        The networks give votes too little weight, since in training a station's own block has none.
         """
-        snow, bare = score * np.exp(self.vote_weight * balance), 1 - score
+        snow, bare = score * np.exp(self.vote_weight * (votes[0] - votes[1])), 1 - score
         return snow / (snow + bare)
 
     def calibrated(self, p_observed: Array) -> Array:
         """The probability of snow from the networks' output. Xu's Eq. 7 can exceed 1."""
         if self.platt:
             return self.platt(p_observed)
-        if np.isnan(self.c):
+        if not self.is_presence_background:
             return p_observed
         odds = p_observed / np.maximum(1 - p_observed, 1e-6)
         return np.minimum((1 - self.c) / self.c * odds, 1)
 
-    def lent(self) -> "MonthModel":
+    def borrowed(self) -> "MonthModel":
         """For another month. A spring's model takes warm ground for wet snow, even in August."""
-        limit_k = min(self.bare_above_37v_k, self.lent_bare_above_37v_k)
+        limit_k = min(self.bare_above_37v_k, self.borrowed_bare_above_37v_k)
         return replace(self, bare_above_37v_k=limit_k)
 
     def to_arrays(self) -> dict[str, Array]:
         training = {f"training_{name}": value for name, value in self.training.items()}
         plain = {"channels": self.channels, "c": self.c, "threshold": self.threshold} | training
         plain["bare_above_37v_k"] = self.bare_above_37v_k
-        plain["lent_bare_above_37v_k"] = self.lent_bare_above_37v_k
+        plain[BORROWED_LIMIT_NAME] = self.borrowed_bare_above_37v_k
         plain["vote_weight"] = self.vote_weight
         if self.platt:
             plain["platt"] = self.platt
@@ -117,11 +125,11 @@ class MonthModel:
         networks = Networks(*(arrays[name] for name in Networks._fields))
         c, threshold = float(arrays["c"]), float(arrays["threshold"])
         hot_k = float(arrays.get("bare_above_37v_k", np.inf))
-        unstored_k = UNSTORED_LENT_37V_K if np.isfinite(hot_k) else np.inf
-        lent_k = float(arrays.get("lent_bare_above_37v_k", unstored_k))
+        older_k = OLDER_BORROWED_LIMIT_K if np.isfinite(hot_k) else np.inf
+        borrowed_k = float(arrays.get(BORROWED_LIMIT_NAME, older_k))
         platt = Platt(*arrays["platt"].tolist()) if "platt" in arrays else None
         channels, votes = list(arrays["channels"]), float(arrays.get("vote_weight", 0))
-        return cls(channels, networks, c, threshold, training, hot_k, platt, lent_k, votes)
+        return cls(channels, networks, c, threshold, training, hot_k, platt, borrowed_k, votes)
 
 
 def nearest_month(

@@ -14,7 +14,7 @@ from snowrecord.progress import progress
 from snowrecord.radiometer.dry_snow import BRIGHTEST_ICE_37V_K
 from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.cover import Pbl
-from snowrecord.stations.blocks import block_lottery
+from snowrecord.stations.blocks import random_by_block
 from snowrecord.stations.table import Stations
 from snowrecord.statistics.networks import fit_networks
 
@@ -66,7 +66,7 @@ def _with_limits_of_warmth(model: MonthModel, settings: Pbl) -> MonthModel:
     if "37V" not in model.channels:
         return model
     return replace(
-        model, bare_above_37v_k=BRIGHTEST_ICE_37V_K, lent_bare_above_37v_k=settings.warm_37v_k
+        model, bare_above_37v_k=BRIGHTEST_ICE_37V_K, borrowed_bare_above_37v_k=settings.warm_37v_k
     )
 
 
@@ -81,7 +81,7 @@ def mapping(inputs: Inputs, settings: Pbl) -> MappingPlan:
 
 def chooses_thresholds(stations: Stations, settings: Pbl) -> Array:
     """Whether each station is kept for choosing thresholds. Whole 100 km blocks are."""
-    drawn = block_lottery(stations.block, "threshold") < settings.threshold_share
+    drawn = random_by_block(stations.block, "threshold") < settings.threshold_share
     return drawn & ~stations.held_out
 
 

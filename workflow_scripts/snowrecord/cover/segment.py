@@ -124,7 +124,7 @@ class Segmenter:
         return models
 
     def _cut(self, chosen: Facts, counts: ThresholdCounts) -> Facts:
-        """Stations that could not teach a month's model cannot choose its thresholds either."""
+        """Stations that could not train a month's model cannot choose its thresholds either."""
         ratio = self.plan.background_ratio
         enough = counts.presence_count >= self.settings.min_presences
         if enough and self.plan.tunes_threshold and chosen["model_status"] == ModelStatus.OWN_MONTH:
@@ -148,7 +148,7 @@ def _model_of(
     used = nearest_month(models, month, channels)
     if used is None:
         return month, None
-    return used, models[used] if used in (month, WHOLE_YEAR) else models[used].lent()
+    return used, models[used] if used in (month, WHOLE_YEAR) else models[used].borrowed()
 
 
 def _blended(

@@ -6,31 +6,26 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from snowrecord.arrays import Array, window_any, window_sum
+from snowrecord.arrays import Array, window_sum
 from snowrecord.cover.learning import Inputs
 from snowrecord.earth.nearby import Neighbours
 from snowrecord.radiometer.brightness import Brightness
 from snowrecord.settings.cover import Anchored
-from snowrecord.stations.table import TRACE_MM, Stations
+from snowrecord.stations.table import Stations
 
 NEAREST_STATIONS = 16
-# The weight of "nobody knows", against which nearby stations' votes count.
-ABSTENTION = 0.3
-REPORT_STANDS_FOR_DAYS = 2
+# Added to the sum of the weights, so that the shares of the votes fall to zero far from stations.
+PRIOR_WEIGHT = 0.3
 MIN_BARE_VOTES = 50
-VOTES = slice(1, 3)
-# The balance of reports fades so many times faster with distance than the votes.
-CLOSER_BY = 1.5
 FROZEN_37V_K = 260
 # One warm day may be wet snow. SMMR needs two weeks to see every cell twice.
 THAWED_DAYS, WITHIN_DAYS = 2, 15
 
 
 class Surroundings:
-    """Each gives a (feature, place) array: the share of water, the `VOTES`, and the landscape.
+    """Each gives a (feature, place) array: the share of water, the two votes, and the landscape.
 
-    A last row, which the networks do not see, has the balance of the day's own reports close by:
-    from 1 if all of them are of snow to -1 if all are of bare ground.
+    The votes are the shares of nearby stations that report snow and bare ground, by distance.
     """
 
     def __init__(self, inputs: Inputs, settings: Anchored) -> None:
@@ -38,18 +33,13 @@ class Surroundings:
         self.stations = inputs.stations.not_held_out()
         self.cells, self.water_fraction = inputs.cells, inputs.water_fraction
         self.landscape, self.settings = inputs.landscape, settings
-        self.depth_mm = depth_mm = _telling_depth_mm(self.stations, inputs.brightness)
+        self.depth_mm = depth_mm = _depth_of_the_cell_mm(self.stations, inputs.brightness)
         self.reports_zeros = (self.stations.snow_depth_mm == 0).any(axis=0)
         snow, bare = depth_mm > settings.presence_above_mm, depth_mm == 0
-        snow |= np.isnan(depth_mm) & window_any(snow, REPORT_STANDS_FOR_DAYS)
         self.voters = (snow | bare).any(axis=0)
         if bare.sum() < MIN_BARE_VOTES:  # votes that can only say snow would whiten all around them
             self.voters[:] = False
         self.votes = np.stack([snow, bare], axis=1)[..., self.voters]
-        # A station that is unlike its cell takes no side, but weakens the others' word.
-        any_snow = depth_mm > TRACE_MM
-        side = (any_snow.astype(np.int8) - bare) * self.stations.representative
-        self.side, self.reporting = side[:, self.voters], (any_snow | bare)[:, self.voters]
         range_km = settings.station_range_km
         self.neighbours = Neighbours(
             self.stations.points_km[self.voters], range_km, 6 * range_km, NEAREST_STATIONS
@@ -68,14 +58,11 @@ class Surroundings:
     def _features(self, weights: csr_array, cells: slice | Array) -> Callable[[int], Array]:
         ground, water = self.landscape.at(cells), self.water_fraction[cells]
         landscape = ground.elevation_m / 1000, ground.tree_cover, ground.barren
-        close_weights = weights.power(CLOSER_BY)
 
         def on(day: int) -> Array:
             snow, bare = (weights @ votes.astype(np.float32) for votes in self.votes[day])
-            total = snow + bare + ABSTENTION
-            close_total = close_weights @ self.reporting[day].astype(np.float32) + ABSTENTION
-            balance = close_weights @ self.side[day].astype(np.float32) / close_total
-            return np.array([water, snow / total, bare / total, *landscape, balance], np.float32)
+            total = snow + bare + PRIOR_WEIGHT
+            return np.array([water, snow / total, bare / total, *landscape], np.float32)
 
         return on
 
@@ -86,8 +73,8 @@ class Surroundings:
         return weights.tocsr()
 
 
-def _telling_depth_mm(stations: Stations, brightness: Brightness) -> Array:
-    """(day, station): the depths that tell of the station's cell.
+def _depth_of_the_cell_mm(stations: Stations, brightness: Brightness) -> Array:
+    """(day, station): the depths that can stand for the station's cell.
 
     A summit has snow for weeks while the land below is bare, so its snow does not count while its
     cell looks thawed. Otherwise each new snow pillow would lengthen the winter.

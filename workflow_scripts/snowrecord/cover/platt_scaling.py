@@ -10,22 +10,20 @@ from snowrecord.cover.model import MonthModel, Platt
 MIN_REPORTS_OF_EACH = 50
 # Of slope, intercept and ceiling. They keep the curve rising, and too gentle to lose the threshold.
 BOUNDS = ((0.2, 3), (-3, 3), (0.8, 1))
-# Late in spring, a few wet presences can teach the networks snow where stations seldom have any.
-LOWEST_THRESHOLD = 0.3
 
 
 def calibrated(model: MonthModel, score: Array, snow: Array, reports_zeros: Array) -> MonthModel:
     """The model with the chance that a station with such a `score` reports any `snow`.
 
-    Its threshold moves with it, so that its maps stay as they are, unless that would map unlikely
-    snow. Stations that never report zero would inflate the chance, and count only if the others are
-    too few. Without enough zeros, the model is returned as it is.
+    Its threshold moves with it, so that its maps stay as they are. Stations that never report zero
+    would inflate the chance, and count only if the others are too few. Without enough zeros, the
+    model is returned as it is.
     """
     for used in (reports_zeros, np.ones_like(reports_zeros)):
         if min((used & snow).sum(), (used & ~snow).sum()) >= MIN_REPORTS_OF_EACH:
             platt = _fit(score[used].astype(float), snow[used])
             threshold = round(float(platt(np.array(model.threshold))), 2)
-            return replace(model, platt=platt, threshold=max(threshold, LOWEST_THRESHOLD))
+            return replace(model, platt=platt, threshold=threshold)
     return model
 
 
