@@ -32,7 +32,7 @@ from snowrecord.earth.cells import Cells, Surface
 from snowrecord.earth.grids import GRIDS
 from snowrecord.earth.landscape import Landscape, shipped_landscape
 from snowrecord.earth.masks import land_cells
-from snowrecord.products.calibration import COLUMNS
+from snowrecord.products.calibration_tables import COLUMNS
 from snowrecord.products.cube_writer import create_cube
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
@@ -76,7 +76,7 @@ def scattered_land(count: int) -> tuple[Cells, Array, Landscape]:
     return cells, water_fraction[chosen], shipped_landscape(cells)
 
 
-@dataclass
+@dataclass(eq=False)
 class World:
     """Simulated input, kept in a folder so that runs with other settings can share it."""
 
@@ -121,9 +121,9 @@ class World:
         return judge(reports, self.landscape, year)
 
 
-def clearance_days(cube: Cube, settings: Settings) -> Array:
+def clearance_days(cube: Cube, settings: Settings, cells: Array | slice = slice(None)) -> Array:
     season = slice(None), np.zeros(cube.cell_count, int), LONGEST_SEASON_DAYS
-    series_k = (cube.season("37V", *season) - cube.season("19V", *season)).T.copy()
+    series_k = (cube.season("37V", *season) - cube.season("19V", *season))[:, cells]
     filled_k = fill_gaps(series_k, settings.clearance.gaps.longest_days)
     robust = settings.clearance.robust
     if cube.season_sensor(np.zeros(1, int)) == SMMR.name:
@@ -131,8 +131,8 @@ def clearance_days(cube: Cube, settings: Settings) -> Array:
     return date_series("robust", filled_k, np.isfinite(series_k), robust)["clearance_day"]
 
 
-def daily_cover(world: World, cube: Cube, year: int, settings: Settings) -> tuple[Array, Array]:
-    """As observed, and filled through time; both (day, cell)."""
+def daily_cover(world: Any, cube: Cube, year: int, settings: Settings) -> tuple[Array, Array]:
+    """As observed, and filled through time; both (day, cell). The world may be a real one."""
     land = world.cells, world.water_fraction, world.landscape
     stations, chosen = world.stations(year).not_held_out(), settings.cover.anchored
     inputs = Inputs(year, *land, cube, stations, False, settings.cover_channels)

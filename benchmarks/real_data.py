@@ -117,6 +117,13 @@ def calibration(repeats: int) -> pd.DataFrame:
     return reliability(pd.concat(sums), [])
 
 
+def held_out_cover(stations: Stations, seed: int) -> Array:
+    """The map at held-out stations' cells. It is bare elsewhere, so that no other is retrieved."""
+    cell, snow_cover = stations.cell[stations.held_out], np.zeros(len(world().cells))
+    snow_cover[cell] = anchored_map(stations, seed, cell)[0][cell]
+    return snow_cover
+
+
 def depth(splits: Iterable[tuple[int, Stations]], variants: dict = SWE_VARIANTS) -> pd.DataFrame:
     """Depth as read, at held-out stations that are no pillows. The methods get the whole table.
 
@@ -128,8 +135,7 @@ def depth(splits: Iterable[tuple[int, Stations]], variants: dict = SWE_VARIANTS)
     for repeat, stations in splits:
         tested, taught = no_pillow & stations.held_out, no_pillow & ~stations.held_out
         cell = stations.cell[tested]
-        snow_cover = np.zeros(len(world().cells))  # no other cell need be retrieved
-        snow_cover[cell] = anchored_map(stations, repeat, cell)[0][cell]
+        snow_cover = held_out_cover(stations, repeat)
         estimates = {}
         for name, (method, settings) in variants.items():
             day = depth_map(stations, snow_cover, method, **settings)

@@ -28,7 +28,7 @@ from snowrecord.radiometer.sensors import CHANNELS, SSMIS, Sensor
 from snowrecord.settings.cover import Anchored
 from snowrecord.settings.stations import StationSource, Validation
 from snowrecord.settings.swe import Rasters, Retrieval
-from snowrecord.stations.blocks import block_lottery
+from snowrecord.stations.blocks import random_by_block
 from snowrecord.stations.judgement import judge
 from snowrecord.stations.table import Reports, Stations
 from snowrecord.swe.estimate import Estimate
@@ -104,7 +104,7 @@ def folds(repeats: int, block_km: float = 100) -> Iterator[tuple[int, Stations]]
     x_m, y_m = world().cells.grid.project(table.latitude, table.longitude)
     block = ((x_m // (1000 * block_km) + 500) * 1000 + y_m // (1000 * block_km) + 500).astype(int)
     for repeat in range(repeats):
-        fold = (block_lottery(block, f"cross-validation {repeat}") * FOLDS).astype(int)
+        fold = (random_by_block(block, f"cross-validation {repeat}") * FOLDS).astype(int)
         for held_out in range(FOLDS):
             yield repeat, judged(replace(table, held_out=fold == held_out))
 
@@ -123,12 +123,13 @@ def anchored_map(
     seed: int = 0,
     where: Array | slice = slice(None),
     channels: tuple[str, ...] = CHANNELS,
+    settings: Anchored | None = None,
 ) -> tuple[Array, Array]:
     """The snow cover and its probability; missing where unobserved and outside `where`."""
     cells, water_fraction, landscape, _, tb_k = world()
     brightness = SomeDays({DAY: tb_k})
     inputs = Inputs(YEAR, cells, water_fraction, landscape, brightness, stations, False)
-    around, random = Surroundings(inputs, Anchored()), np.random.default_rng(seed)
+    around, random = Surroundings(inputs, settings or Anchored()), np.random.default_rng(seed)
     everywhere = np.ones(len(cells), bool)
     model = train_anchored(
         brightness.readings, list(channels), np.array([DAY]), around, everywhere, random
@@ -148,7 +149,7 @@ def retriever_of(method: str, site: Site, stations: Stations, last_day: int) -> 
 
 
 def depth_map(
-    stations: Stations, snow_cover: Array, method: str = "assimilation", **settings: object
+    stations: Stations, snow_cover: Array, method: str = "assimilation", /, **settings: object
 ) -> Estimate:
     cells, _, _, terrain, tb_k = world()
     site = Site(cells, YEAR, terrain, SomeDays({DAY: tb_k}), Retrieval(**settings).of(method))

@@ -10,8 +10,8 @@ import pandas as pd
 
 from snowrecord.archives.references.rivers import read_river
 from snowrecord.rivers.basin import Basin
-from snowrecord.rivers.calibration import calibrate
 from snowrecord.rivers.discharge import model_discharge
+from snowrecord.rivers.fitting import calibrate
 from snowrecord.rivers.model import Model
 from snowrecord.settings.rivers import River
 

@@ -10,7 +10,7 @@ OVERLAP = f"{WORK}/listings/overlaps/{{node}}/{{platform}}.json"
 EXTRACTS = f"{WORK}/extracts/{{cube}}/{{node}}/{{year}}"
 OVERLAP_EXTRACTS = f"{WORK}/extracts/overlaps/{{node}}/{{platform}}"
 FROM_EARTHDATA = settings.radiometer.source == "earthdata"
-SIMULATED_SKY = settings.radiometer.simulation.model_dump(exclude={"stations"})
+SIMULATED_RADIOMETER = settings.radiometer.simulation.model_dump(exclude={"stations"})
 RASTERS = settings.swe.rasters
 LANDSCAPE_SETTINGS = {
     "elevation",
@@ -127,7 +127,7 @@ if settings.simulated:
             **needs(600, 5),
         params:
             schedule=setting(settings.radiometer.schedule),
-            simulation=setting(SIMULATED_SKY),
+            simulation=setting(SIMULATED_RADIOMETER),
         script:
             "../workflow_scripts/inputs/simulate_radiometer.py"
 
@@ -224,6 +224,6 @@ rule fit_calibration:
     params:
         partner=partner_of,
         skip_damaged=settings.radiometer.skip_damaged,
-        simulation=setting(SIMULATED_SKY if settings.simulated else None),
+        simulation=setting(SIMULATED_RADIOMETER if settings.simulated else None),
     script:
         "../workflow_scripts/inputs/fit_calibration.py"

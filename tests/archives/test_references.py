@@ -15,7 +15,7 @@ from snowrecord.archives.references.ims import ims_pixel, read_ims
 from snowrecord.archives.references.rasters import class_shares, mean_and_spread, sample_raster
 from snowrecord.archives.references.rutgers import read_rutgers
 from snowrecord.archives.references.snow_maps import PRODUCTS, AreaSampler
-from snowrecord.clearance.observed import model_clearance_days
+from snowrecord.clearance.modelled import model_clearance_days
 from snowrecord.earth.grids import EARTH_RADIUS_KM
 from snowrecord.settings.trends import ClimateModel
 

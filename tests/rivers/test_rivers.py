@@ -8,8 +8,8 @@ from rivers import real_basin, scores_of, with_wrong_precipitation
 from snowrecord.errors import SnowrecordError
 from snowrecord.rivers.assimilation import learn_relation, nudges_towards
 from snowrecord.rivers.basin import Basin
-from snowrecord.rivers.calibration import RANGES, calibrate
 from snowrecord.rivers.discharge import efficiencies, model_discharge, volume_error
+from snowrecord.rivers.fitting import RANGES, calibrate
 from snowrecord.rivers.model import Model
 from snowrecord.rivers.sacramento import STORES, Soil, account_for_soil_moisture
 from snowrecord.rivers.snow import Nudges

@@ -25,7 +25,7 @@ from snowrecord.statistics.tracker import snow_tracker
 from snowrecord.studies.climate_model import OUTSIDE, at_stations
 from snowrecord.studies.flux import tower_years
 from snowrecord.studies.regions import regional_clearance, regional_trends, regional_years
-from snowrecord.validation.agreement import telling_day
+from snowrecord.validation.agreement import most_mixed_day
 from snowrecord.validation.clearance import errors_by_land_cover
 from snowrecord.validation.cover import monthly_counts
 
@@ -110,8 +110,8 @@ def test_a_window_with_too_few_presences_has_no_threshold(land):
 
 def test_the_day_shown_beside_a_reference():
     counts = np.array([[0, 0, 0, 0], [4, 1, 1, 4], [20, 0, 0, 0]])
-    assert [telling_day(counts, wanted) for wanted in (None, 2, 0)] == [1, 2, 1]
-    assert telling_day(0 * counts) is None
+    assert [most_mixed_day(counts, wanted) for wanted in (None, 2, 0)] == [1, 2, 1]
+    assert most_mixed_day(0 * counts) is None
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from snowrecord.archives.references.climate_model import ModelSnow
 from snowrecord.archives.references.daily_flux import read_daily_flux
 from snowrecord.archives.references.rivers import read_river
 from snowrecord.archives.stations.records import DEPTH_MM, SWE_MM, TEMPERATURE_C
-from snowrecord.clearance.observed import model_clearance_days
+from snowrecord.clearance.modelled import model_clearance_days
 from snowrecord.cli import main
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.tables import read_table, write_table

@@ -18,9 +18,9 @@ from snowrecord.validation.agreement import (
     OUTCOMES,
     Spread,
     agreement_scores,
+    most_mixed_day,
     outcomes,
     snow_map,
-    telling_day,
 )
 from snowrecord.workflow.job import run_job
 
@@ -81,7 +81,7 @@ def compare_cover(
             provenance.add_source(path)
 
         wanted = days.index(comparison_day) if comparison_day in days else None
-        if (shown := telling_day(cell_counts, wanted)) is not None:
+        if (shown := most_mixed_day(cell_counts, wanted)) is not None:
             image, _ = PRODUCTS[reference].read(Path(file_of_day[days[shown]]), land.grid.pole)
             output.attributes(shown_day=str(days[shown]))
             output.put({"our_snow": daily.get("snow_cover", shown)})

@@ -5,7 +5,7 @@ from pathlib import Path
 import xarray as xr
 
 from snowrecord.archives.references.climate_model import ModelSnow
-from snowrecord.clearance.observed import model_clearance_days
+from snowrecord.clearance.modelled import model_clearance_days
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.pairs import station_dates
 from snowrecord.products.provenance import Provenance

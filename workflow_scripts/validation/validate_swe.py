@@ -15,7 +15,7 @@ from snowrecord.products.tables import write_table
 from snowrecord.progress import progress
 from snowrecord.stations.table import Stations
 from snowrecord.swe.plain_kriging import plain_kriging
-from snowrecord.swe.station_depths import teaching_stations
+from snowrecord.swe.station_depths import training_stations
 from snowrecord.validation.places import kinds_of_place
 from snowrecord.validation.swe import (
     RIVAL,
@@ -53,7 +53,7 @@ def validate_swe(
         held_out = held_out_stations(table_of.get(year), year, "swe_mm")
         surveyed = independent_courses(courses_of.get(year), training, year)
         rivalled = path.parents[1] == products[0].parents[1]
-        teachers = teaching_stations(training, masked) if rivalled else None
+        teachers = training_stations(training, masked) if rivalled else None
         with Reader(path) as swe:
             for about, stations, mapped_mm in _comparisons(swe, held_out, surveyed, teachers):
                 kinds = kinds_of_place(stations, training, tree_cover)

@@ -1,4 +1,4 @@
-"""How much each station's word counts at each place."""
+"""The weight of each station at each place, which falls with distance."""
 
 import numpy as np
 from scipy.sparse import csr_array

@@ -12,7 +12,7 @@ import numpy as np
 
 from snowrecord.arrays import Array, chunks
 from snowrecord.earth.cells import CELLS_PER_BAND
-from snowrecord.products.calibration import read_calibration
+from snowrecord.products.calibration_tables import read_calibration
 from snowrecord.products.reader import Reader
 from snowrecord.radiometer.seasons import SEASON_DAYS, melt_season
 from snowrecord.radiometer.sensors import CHANNELS, PLATFORMS, Sensor

@@ -21,7 +21,7 @@ def cover(run: Run) -> Iterator[Part]:
         return
     leading, extent_path = series[0], run.matching("trends/extent_*.csv")[0]
     extent = run.read(extent_path).assign(date=lambda table: pd.to_datetime(table.date))
-    when = _telling_day(extent[extent.period == "daily"])
+    when = _most_mixed_day(extent[extent.period == "daily"])
     if when is None:
         yield note(
             "No day could be mapped: no month had enough presences and channels for a model."
@@ -36,7 +36,7 @@ def cover(run: Run) -> Iterator[Part]:
     yield from _stability(run)
 
 
-def _telling_day(daily: pd.DataFrame) -> date | None:
+def _most_mixed_day(daily: pd.DataFrame) -> date | None:
     """A well-observed day of the last mapped year, with about half of that year's most snow."""
     mapped = daily.dropna(subset="snow_km2")
     if mapped.empty:

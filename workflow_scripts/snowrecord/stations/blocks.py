@@ -22,7 +22,7 @@ def larger_block(block: Array, side: int) -> Array:
     return across // side * 1000 + down // side
 
 
-def block_lottery(block: Array, purpose: str) -> Array:
+def random_by_block(block: Array, purpose: str) -> Array:
     """A number in [0, 1) for each block, the same whatever other stations or years a run has."""
     distinct, which = np.unique(block, return_inverse=True)
     digests = [blake2b(f"{purpose} {b}".encode(), digest_size=4).digest() for b in distinct]

@@ -9,7 +9,7 @@ from snowrecord.statistics.packs import bridged, in_pack
 
 ZERO_WITHIN_DAYS = 7
 # Without a zero, the last snow must be thin enough to melt within so many days of measured thaw,
-# and the station must be heard from on half of so many following days.
+# and the station must report something on half of so many following days.
 THIN_MM, MELTS_WITHIN_DAYS, SILENT_DAYS = 100, 4, 14
 # If more could have fallen unreported in measured frost, the snow may have come back.
 RETURNED_MM = 100
@@ -61,8 +61,8 @@ def _day_by_depths(
     zero_follows = (gone & following(ZERO_WITHIN_DAYS)).any(axis=0)
     thin = possible_mm[last, np.arange(len(last))] <= THIN_MM
     melted_away = (state == State.PROBABLY_BARE) & (measured_c > 0) & following(MELTS_WITHIN_DAYS)
-    heard = (reported & following(SILENT_DAYS)).sum(axis=0) >= SILENT_DAYS / 2
-    seen_going = zero_follows | (thin & melted_away.any(axis=0) & heard)
+    still_reporting = (reported & following(SILENT_DAYS)).sum(axis=0) >= SILENT_DAYS / 2
+    seen_going = zero_follows | (thin & melted_away.any(axis=0) & still_reporting)
 
     unreported_frost = (state == State.UNKNOWN) & (measured_c <= 0) & (since > 0)
     may_have_returned = (unreported_frost & (possible_mm > RETURNED_MM))[:SEASON_DAYS]

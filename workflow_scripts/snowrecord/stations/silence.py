@@ -15,7 +15,7 @@ MELT_MM_PER_DEGREE_DAY = 10
 SNOWFALL_MM_PER_DAY = 4
 # What may lie on 1 January, for each degree of frost in the year's first weeks.
 FIRST_MM_PER_DEGREE, FIRST_DAYS = 15, 14
-DEEP_MM, DEEP_REPORTS_WITHIN_DAYS = 50, 30
+LASTING_MM, LASTING_WITHIN_DAYS = 50, 30
 # Snow that is reported within so many days may have been there already.
 QUIET_DAYS = 2
 
@@ -38,8 +38,8 @@ def possible_snow_mm(depth_mm: Array, temperature_c: Array) -> Array:
 def probably_bare(depth_mm: Array, possible_mm: Array, reported: Array) -> Array:
     """(day, station): it reported something, though no depth, and no snow can be left."""
     before, after = adjacent_reports(depth_mm)
-    between_deep = np.minimum(before.depth_mm, after.depth_mm) >= DEEP_MM
-    between_deep &= before.days_away + after.days_away <= DEEP_REPORTS_WITHIN_DAYS
+    between_lasting_snow = np.minimum(before.depth_mm, after.depth_mm) >= LASTING_MM
+    between_lasting_snow &= before.days_away + after.days_away <= LASTING_WITHIN_DAYS
     snow_follows = (after.depth_mm > 0) & (after.days_away <= QUIET_DAYS)
     silent = reported & np.isnan(depth_mm)
-    return silent & (possible_mm == 0) & ~between_deep & ~snow_follows
+    return silent & (possible_mm == 0) & ~between_lasting_snow & ~snow_follows

@@ -1,4 +1,4 @@
-"""The default method: the stations' depth, and the radiometer's word on how a cell differs.
+"""The default method: the stations' depth, plus how a cell's forest and scattering differ.
 
     depth = kriged depth + forest effect × (tree cover − kriged tree cover)
                          + trust × (scattering − kriged scattering)

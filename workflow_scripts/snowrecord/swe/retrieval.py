@@ -17,7 +17,7 @@ from snowrecord.swe.footprints import Footprints
 from snowrecord.swe.presence import has_cleared, snow_or_bare
 from snowrecord.swe.scene import SCATTERING_DAYS, Scene
 from snowrecord.swe.slow_fields import SlowFields
-from snowrecord.swe.station_depths import StationDepths, teaching_stations
+from snowrecord.swe.station_depths import StationDepths, training_stations
 from snowrecord.swe.terrain import Terrain
 
 # Where the cover has snow, there is at least this much.
@@ -42,7 +42,7 @@ class Site:
         return values[cells]
 
     def station_depths(self, stations: Stations, before: Stations | None = None) -> StationDepths:
-        stations = teaching_stations(stations, self.terrain.masked)
+        stations = training_stations(stations, self.terrain.masked)
         # Each band of a fine grid asks for the same days again.
         footprints = self.footprints(stations.cell, len(days_of(self.year)) + SCATTERING_DAYS)
         return StationDepths(stations, before, self.year, footprints, self.settings.stations)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from snowrecord.arrays import Array, ratio
-from snowrecord.stations.blocks import block_lottery
+from snowrecord.stations.blocks import random_by_block
 from snowrecord.swe.kriging import krige
 from snowrecord.swe.scene import Reports
 from snowrecord.swe.slow_fields import (
@@ -29,7 +29,7 @@ FOLDS, MOST_LEFT_OUT_A_DAY = 5, 600
 NUGGET_RATIOS = (0.1, 0.3)
 # Where the reports are few, the fields stay near these values, which count as so many reports.
 USUAL_NUGGET_RATIO, USUAL_RELATIVE_ERROR, PRIOR_REPORTS = 0.15, 0.35, 30
-# Those reports tell that scattering and tree cover do not help, at contrasts of this size.
+# Those reports say that scattering and tree cover do not help, at contrasts of this size.
 USUAL_CONTRASTS = np.array([5, 0.15])
 STD_PER_MEAN_ABSOLUTE_ERROR = np.sqrt(np.pi / 2)  # of a normal distribution
 
@@ -55,7 +55,7 @@ class Sums(NamedTuple):
 
 def daily_sums(stations: StationDepths, days: range, neighbours: int) -> list[Sums]:
     """Stations are left out by their 100 km block, since most cells have no station so near."""
-    fold = (block_lottery(stations.block, "fold") * FOLDS).astype(int)
+    fold = (random_by_block(stations.block, "fold") * FOLDS).astype(int)
     each_day = map(stations.reports, days)
     return [_sums(reports, fold[reports.scene.which], neighbours) for reports in each_day]
 
@@ -78,11 +78,9 @@ def _fields(sums: Sums) -> SlowFields:
 
     products = sums.contrast_products + PRIOR_REPORTS * np.diag(USUAL_CONTRASTS**2)
     trust_m_per_k, forest_effect_m = np.linalg.solve(products, sums.error_products)
-    if trust_m_per_k < 0:  # less snow never scatters more, so this is chance
-        trust_m_per_k, forest_effect_m = 0, sums.error_products[1] / products[1, 1]
     return SlowFields(
         mean(sums.nugget_ratio, USUAL_NUGGET_RATIO),
-        trust_m_per_k,
+        max(trust_m_per_k, 0),  # less snow never scatters more
         forest_effect_m,
         mean(sums.relative_error, USUAL_RELATIVE_ERROR),
         *ratio(sums.snow_totals, sums.snow_counts),
@@ -95,7 +93,7 @@ def _sums(reports: Reports, fold: Array, neighbours: int) -> Sums:
         return Sums.of_nothing()
     values = reports.values()
 
-    # Bare ground far from any snow is easy to predict, and tells nothing of the radiometer.
+    # Bare ground far from any snow is easy to predict, and would make the errors look small.
     snow_km, _ = KDTree(reports.points_km[snow]).query(
         reports.points_km, distance_upper_bound=RANGE_KM
     )

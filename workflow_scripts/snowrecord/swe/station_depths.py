@@ -15,7 +15,7 @@ from snowrecord.swe.screening import screened_depth_m
 ALONE_KM = 200
 
 
-def teaching_stations(stations: Stations, masked: Array) -> Stations:
+def training_stations(stations: Stations, masked: Array) -> Stations:
     """Those that are typical of their cell and not held out. `masked` is of all the land cells."""
     return stations[~stations.held_out & stations.representative & (masked[stations.cell] != 1)]
 

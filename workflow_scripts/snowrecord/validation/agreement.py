@@ -26,7 +26,7 @@ def outcomes(ours: Array, theirs: Array) -> Array:
     return np.array([(ours == our) & (theirs == their) for our, their in OUTCOMES.values()])
 
 
-def telling_day(counts: Array, wanted: int | None = None) -> int | None:
+def most_mixed_day(counts: Array, wanted: int | None = None) -> int | None:
     """The day to show, from the (day, outcome) counts of cells; none if no day was compared.
 
     It is the `wanted` one if that was compared. Otherwise it is the one on which their map has

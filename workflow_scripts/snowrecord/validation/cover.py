@@ -9,14 +9,14 @@ import pandas as pd
 from snowrecord.arrays import Array
 from snowrecord.statistics.scores import Confusion
 
-DEEP_MM = 30
+PRESENCE_ABOVE_MM = 30
 COUNTS = list(Confusion._fields)
 ALL = 0  # stands for every year or every month, and sorts first
 
 
 def deep_or_bare(depth_mm: Array) -> Array:
     """Whether a report is of bare ground, or of snow deep enough for a radiometer to see."""
-    return (depth_mm > DEEP_MM) | (depth_mm == 0)
+    return (depth_mm > PRESENCE_ABOVE_MM) | (depth_mm == 0)
 
 
 def monthly_counts(pairs: pd.DataFrame) -> pd.DataFrame:
@@ -29,7 +29,7 @@ def monthly_counts(pairs: pd.DataFrame) -> pd.DataFrame:
         "all depths": depth_mm >= 0,
         "above 30 mm": deep_or_bare(depth_mm),
         "melting": (depth_mm > 0) & (pairs["temperature_c"] > 0),
-        "melting above 30 mm": (depth_mm > DEEP_MM) & (pairs["temperature_c"] > 0),
+        "melting above 30 mm": (depth_mm > PRESENCE_ABOVE_MM) & (pairs["temperature_c"] > 0),
     }
     observed, mapped = depth_mm > 0, pairs["mapped"] == 1
     outcomes = pd.DataFrame(

@@ -21,8 +21,8 @@ def kinds_of_place(stations: Stations, training: Stations, tree_cover: Array) ->
     The distance is to the nearest `training` station that gave a depth in the year.
     `tree_cover` is that of all the land cells.
     """
-    heard = training.representative & np.isfinite(training.snow_depth_mm).any(axis=0)
-    distance_km, _ = KDTree(training.points_km[heard]).query(stations.points_km)
+    reporting = training.representative & np.isfinite(training.snow_depth_mm).any(axis=0)
+    distance_km, _ = KDTree(training.points_km[reporting]).query(stations.points_km)
     forest = tree_cover[stations.cell] >= FOREST_TREE_COVER
     return pd.DataFrame(
         {

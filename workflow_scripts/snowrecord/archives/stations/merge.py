@@ -21,7 +21,7 @@ from snowrecord.earth.cells import Cells, Surface
 from snowrecord.earth.grids import on_sphere_km
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.stations import Validation
-from snowrecord.stations.blocks import block_lottery, block_of
+from snowrecord.stations.blocks import block_of, random_by_block
 from snowrecord.stations.checks import impossible
 from snowrecord.stations.table import Reports
 
@@ -56,7 +56,7 @@ def merge_sources(
         elevation_m=np.array([record.elevation_m for record in records], np.float32),
         cell=cell[on_land],
         block=block,
-        held_out=block_lottery(block, f"holdout {validation.seed}") < validation.holdout,
+        held_out=random_by_block(block, f"holdout {validation.seed}") < validation.holdout,
         snow_depth_mm=values[DEPTH_MM],
         swe_mm=values[SWE_MM],
         temperature_c=values[TEMPERATURE_C],
