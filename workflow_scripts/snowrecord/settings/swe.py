@@ -97,7 +97,7 @@ class Retrieval(Density):
     alone. With `none`, the background is GlobSnow's ordinary kriging."""
     station_variance_cm2: Positive = 150
     """† The error variance of a station's depth, in GlobSnow's steps."""
-    neighbours: Count = Field(default=30, le=100)
+    neighbours: Count = Field(default=20, le=100)
     """Stations in the window from which depth is kriged."""
     grain_neighbours: int = Field(default=6, ge=2)
     """† Stations over which grain size is averaged."""
