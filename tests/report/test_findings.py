@@ -66,6 +66,9 @@ def test_a_step_warns_and_a_steady_trend_does_not():
     assert not warns(record.sensor_steps(mass(FALL)))
     errors = pd.DataFrame({"sensor": ["SMMR"] * 8 + ["SSMI"] * 8, "mean_days": WEATHER})
     assert not warns(record.step_against_stations(errors))
+    (remedied,) = record.sensor_steps(mass(STEP), calibrated=True)
+    assert "calibration" not in remedied.remedy
+    assert not warns(record.step_against_stations(errors.assign(mean_days=WEATHER + STEP), True))
     (check,) = record.step_against_stations(errors.assign(mean_days=WEATHER + STEP))
     assert check.verdict == "warning" and "20.0 days later" in check.detail
 

@@ -16,8 +16,9 @@ MIN_OBSERVED_SHARE = 0.1
 MIN_SHARE_OF_USUAL = 0.7
 MAX_NETWORK_RATIO = 1.5
 MAX_CHANGE_OF_ZERO_SHARE = 0.25
-# A region has months of only snow or only bare ground, which always borrow.
-MAX_BORROWED_SHARE = 0.5
+# A region has months of only snow or only bare ground, which always borrow. It needs models of
+# its own for some two months each of autumn and spring.
+MAX_BORROWED_SHARE = 2 / 3
 
 
 def thin_years(observed: pd.DataFrame) -> Iterator[Check]:

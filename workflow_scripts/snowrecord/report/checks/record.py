@@ -16,6 +16,7 @@ from snowrecord.validation.swe import RIVAL, rival_of
 STEPS, TOTALS = "Steps at sensor changes", "Implausible totals"
 LEVEL = 0.05
 CALIBRATE = "Set radiometer.calibration to overlaps, and quote the trend with steps."
+QUOTE_STEPS = "Quote the trend with steps."
 CORRECT = "Set trends.correction to stations, or radiometer.calibration to overlaps."
 CHECK_DEPTHS = "Check the stations' depth_unit and the mountain mask, and look at the SWE maps."
 MAX_UNDATED_SHARE = 0.2
@@ -25,7 +26,7 @@ MAX_RATIO_TO_MEDIAN = 2
 MAX_SUMMER_SHARE = 0.15
 
 
-def sensor_steps(series: Headline) -> Iterator[Check]:
+def sensor_steps(series: Headline, calibrated: bool = False) -> Iterator[Check]:
     """The changes of one series share the test's level, so that many do not raise false alarms."""
     p_values = series.trend.filter(regex="^step_.*_p_value$").astype(float)
     if p_values.empty:
@@ -44,10 +45,11 @@ def sensor_steps(series: Headline) -> Iterator[Check]:
             f"The {series.name} steps by {size} ({_p_text(p_values.min())}). That may be "
             "the sensor, or an unusual run of weather."
         )
-    yield judged(STEPS, warns, detail, CORRECT if series.product == "clearance" else CALIBRATE)
+    remedy = CORRECT if series.product == "clearance" else CALIBRATE
+    yield judged(STEPS, warns, detail, QUOTE_STEPS if calibrated else remedy)
 
 
-def step_against_stations(by_year: pd.DataFrame) -> Iterator[Check]:
+def step_against_stations(by_year: pd.DataFrame, corrected: bool = False) -> Iterator[Check]:
     """From one method's yearly errors. Stations share the weather, so a smaller step shows."""
     by_year = by_year.dropna(subset="mean_days")
     is_smmr = by_year.sensor == "SMMR"
@@ -60,7 +62,8 @@ def step_against_stations(by_year: pd.DataFrame) -> Iterator[Check]:
         f"Against held-out stations, uncorrected clearance dates are {abs(later_days):.1f} days "
         f"{'later' if later_days > 0 else 'earlier'} after SMMR ({_p_text(p_value)})."
     )
-    yield judged(STEPS, p_value < LEVEL, detail, CORRECT)
+    detail += " The trend is corrected for that." * corrected
+    yield judged(STEPS, p_value < LEVEL and not corrected, detail, CORRECT)
 
 
 def incomplete_years(series: Headline, left_out: list[int]) -> Iterator[Check]:

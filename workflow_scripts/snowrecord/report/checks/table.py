@@ -24,8 +24,10 @@ def checks_of(run: Run) -> list[Check]:
 
 def _of_trends(run: Run) -> Iterator[Check]:
     left_out = run.settings["trends"]["leave_out"]
+    calibrated = run.settings["radiometer"]["calibration"] == "overlaps"
+    corrected = run.settings["trends"]["correction"] == "stations"
     for series in headlines(run):
-        yield from record.sensor_steps(series)
+        yield from record.sensor_steps(series, calibrated)
         if series.product == "clearance":
             # The published correction leaves out years too, which are no gap.
             measured = run.read(series.source).set_index("year").clearance_day
@@ -34,7 +36,7 @@ def _of_trends(run: Run) -> Iterator[Check]:
     for path in run.filled("validation/clearance_by_year.csv"):
         by_year = run.read(path)
         leading = (by_year.method == by_year.method[0]) & (by_year.node == by_year.node[0])
-        yield from record.step_against_stations(by_year[leading])
+        yield from record.step_against_stations(by_year[leading], corrected)
     for path in run.matching("trends/clearance_*.nc")[:1]:
         with Reader(path) as file:
             has_trend = np.isfinite(file.get("slope"))
