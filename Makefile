@@ -11,8 +11,11 @@ run: .venv/.installed
 quick: .venv/.installed
 	OMP_NUM_THREADS=1 .venv/bin/pytest --numprocesses $(CORES) -m "not slow"
 
+# Each of the tests' many jobs would otherwise compile the library again, where Python keeps no
+# bytecode. One more worker than cores fills the time in which a workflow waits.
 test: .venv/.installed
-	OMP_NUM_THREADS=1 .venv/bin/pytest --numprocesses $(CORES) --dist loadfile
+	.venv/bin/python -m compileall -q workflow_scripts/snowrecord
+	OMP_NUM_THREADS=1 .venv/bin/pytest --numprocesses $$(($(CORES) + 1)) --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.installed
 	.venv/bin/ruff check .

@@ -21,6 +21,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "workflow" in item.path.relative_to(ROOT / "tests").parts:
             item.add_marker(pytest.mark.slow)
+    # The longest files start first, so that all workers end together.
+    first = ["test_demo.py", "test_full_example.py", "test_installation.py"]
+    items.sort(key=lambda item: (item.path.name not in first, item.path.parent.name != "workflow"))
 
 
 @pytest.fixture(scope="session")
