@@ -1,9 +1,9 @@
-# The demo: eight simulated years in northern Europe, across the change from SMMR to SSM/I.
+# The demo: seven simulated years in northern Europe, across the change from SMMR to SSM/I.
 # docs/settings.md lists every key, and examples/ has settings for real data.
 # A file given with --configfile inherits nothing from this one.
 
 name: demo # everything goes under results/demo/
-years: [1984, 1991] # first and last
+years: [1985, 1991] # first and last
 nodes: [morning] # or [morning, evening]
 products: [clearance, cover, swe]
 grid: ease1-north
@@ -11,7 +11,7 @@ region: { south: 58, north: 70, west: 20, east: 42 } # leave out for the whole g
 
 radiometer:
   source: simulated # or earthdata; or local, with path: /data/tb
-  simulation: { stations: 200, trend_days_per_decade: -15, weather_share: 0.2 }
+  simulation: { stations: 200, trend_days_per_decade: -15, weather_share: 0.2, seed: 1 }
   calibration: overlaps # brings all satellites to one
 stations:
   - format: simulated # or gsod; or table, with path: depths.csv

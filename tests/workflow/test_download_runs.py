@@ -124,7 +124,7 @@ def test_empty_downloads_are_replaced_by_another_platforms(provider, tmp_path):
         assert gridded.platforms[31:34] == ["F13", "F13", "F17"]
 
 
-def test_an_upgrade_downloads_again_only_if_the_gridding_changed(provider, tmp_path):
+def test_an_upgrade_downloads_again_only_if_the_gridding_changed(thorough, provider, tmp_path):
     run = workflow(provider, tmp_path)
     run.root = copy_project(tmp_path / "project")
     run.run(

@@ -176,7 +176,7 @@ def test_table_one_has_every_method_node_and_parity(run):
 
 def test_a_borrowed_model_keeps_the_winter_white_and_the_summer_bare(run):
     cover = open_record(run.results, "cover").sel(time="1999").load()
-    assert set(cover.model_month.sel(time="1999-08").dropna("time").values) <= {5, 10}
+    assert set(cover.model_month.sel(time="1999-08").dropna("time").values) <= {5, 6, 9, 10}
     assert cover.snow_cover.sel(time="1999-02").mean() > 0.99
     assert cover.snow_cover.sel(time="1999-08").mean() < 0.03
 

@@ -11,7 +11,7 @@ from snowrecord.cli import main
 SMALL = {"anchored": {"members": 1, "presences": 500}}
 
 
-def test_the_real_day(data, tmp_path, capsys):
+def test_the_real_day(thorough, data, tmp_path, capsys):
     run = Workflow(
         tmp_path,
         years=[2014, 2014],
