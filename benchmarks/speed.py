@@ -10,19 +10,24 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any, NamedTuple
 
+import netCDF4
 import numpy as np
 import pymannkendall
 import xarray as xr
 from pykrige.ok import OrdinaryKriging
 from threadpoolctl import threadpool_limits
 
-from snowrecord.arrays import chunks
+from snowrecord.arrays import CELLS_PER_CHUNK, chunks
 from snowrecord.clearance.gaps import fill_gaps
 from snowrecord.earth.grids import GRIDS
 from snowrecord.earth.masks import land_cells
-from snowrecord.radiometer.seasons import SEASON_DAYS
+from snowrecord.products.chunks import Chunked
+from snowrecord.radiometer.seasons import SEASON_DAYS, day_of_year, days_of
+from snowrecord.settings.radiometer import Simulation
+from snowrecord.simulate.radiometer import observe
 from snowrecord.statistics.ranks import theil_sen
 from snowrecord.swe.kriging import krige
 from snowrecord.swe.variograms import Variogram
@@ -96,7 +101,40 @@ def kriging() -> Iterator[Result]:
     yield Result("kriging 2,000 stations to 60,000 cells", ours_s, "PyKrige, in C", peer_s, 8000)
 
 
-BENCHMARKS = {f.__name__: f for f in (filling, trends, kriging)}
+def packing() -> Iterator[Result]:
+    """The record has some 250 such channel-years, and reads most of them several times."""
+    cells, days = land_cells(GRIDS["ease1-north"])[0], days_of(2001)
+    centikelvin = np.zeros((len(days), len(cells)), np.uint16)
+    images = observe(cells, "morning", dict.fromkeys(days, "F13"), ["37V"], Simulation())
+    for part, _, day, image in images:
+        centikelvin[day_of_year(day) - 1, part] = image
+
+    def write_and_read(variable: Any) -> None:
+        for day, image in enumerate(centikelvin):
+            variable[day] = image
+        for day in range(len(days)):
+            variable[day]
+
+    def ours() -> None:
+        with TemporaryFile() as file:
+            fill = np.array(0, np.uint16)
+            write_and_read(Chunked(file, centikelvin.shape, (1, CELLS_PER_CHUNK), fill))
+
+    def peer() -> None:
+        with TemporaryDirectory() as folder, netCDF4.Dataset(f"{folder}/cube.nc", "w") as file:
+            axes = [
+                file.createDimension(*axis) for axis in zip("tc", centikelvin.shape, strict=True)
+            ]
+            packed = {"compression": "zlib", "complevel": 1, "chunksizes": (1, CELLS_PER_CHUNK)}
+            variable = file.createVariable("tb", "u2", axes, chunk_cache=2**20, **packed)
+            variable.set_auto_maskandscale(False)
+            write_and_read(variable)
+
+    work = "writing and reading a year of one channel"
+    yield Result(work, timed(ours), "netCDF4's own zlib", timed(peer), 250)
+
+
+BENCHMARKS = {f.__name__: f for f in (filling, trends, kriging, packing)}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")

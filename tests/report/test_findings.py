@@ -99,7 +99,7 @@ def test_checks_of_stations(check, change):
 
 @pytest.mark.parametrize(
     ("status", "expected"),
-    [([0, 0, 1], False), ([0, 1, 3], True), ([0, 0, 2], True), ([1, np.nan, np.nan], True)],
+    [([0, 0, 1], False), ([0, 1, 1, 3], True), ([0, 0, 2], True), ([1, np.nan, np.nan], True)],
 )
 def test_borrowed_models(status, expected):
     assert warns(inputs.borrowed_models({2000: np.array(status)})) == expected
