@@ -120,6 +120,13 @@ def test_an_altered_row_deep_in_a_ghcn_file_is_named(tmp_path, altered):
         records_of(2001, format="ghcnd", path=tmp_path / "2001.csv", latitude=67, longitude=26)
 
 
+@pytest.mark.parametrize("row", ["20010102,snwd,120", "2.0010102E+07,SNWD,120"])
+def test_ghcn_as_a_spreadsheet_may_spell_it(tmp_path, row):
+    (tmp_path / "2001.csv").write_text(f"FIE00146698,{row},,,S,\n")
+    records = records_of(2001, format="ghcnd", path=tmp_path, latitude=67, longitude=26)
+    assert records["FIE00146698"].values[DEPTH_MM, 1] == 120
+
+
 def test_ghcn_by_station_file_honours_flags(tmp_path):
     rows = [
         "0101,SNWD,120,,,S,",

@@ -22,7 +22,7 @@ STATION = r"[A-Z]{2}[\w-]{9}"
 DLY_START = re.compile(rf"{STATION}\d{{6}}\w{{4}}")
 HEADER = "ID,DATE,ELEMENT,DATA_VALUE,M_FLAG,Q_FLAG,S_FLAG,OBS_TIME"
 AS_PUBLISHED = re.compile(
-    rf"({HEADER}\r?\n)?({STATION},\d{{8}},\w{{4}},-?\d+(,\w*){{4}}\r?\n)+".encode()
+    rf"({HEADER}\r?\n)?({STATION},\d{{8}},[A-Z\d]{{4}},-?\d+(,\w*){{4}}\r?\n)+".encode()
 )
 WIDE_HEADER = re.compile(rb"(?m)^(?!.*ELEMENT)(?=.*\bSTATION\b).*\bDATE\b")
 # In the order of NOAA's columns.
@@ -108,6 +108,8 @@ def _saved_again(
 
     @lru_cache(maxsize=2**16)
     def as_digits(text: str) -> str:
+        if re.fullmatch(r"\d\.\d{7}[eE]\+0?7", text):  # a spreadsheet took it for a number
+            text = f"{float(text):.0f}"
         return f"{spellings.parse_date(text, day_first, form.date_format):%Y%m%d}"
 
     for row in chain(start[reports[0] :], rows):
@@ -124,7 +126,7 @@ def _saved_again(
         try:
             number, digits = spellings.parse_number(value, decimal), as_digits(day)
         except spellings.SpellingError as error:
-            raise SnowrecordError(f"{path}: a field of {station} on {day} {error}.") from None
+            raise SnowrecordError(f"{path}: a field in the row of {station} and {day} {error}.") from None
         yield f"{station},{digits},{element.upper()},{number:.0f},{','.join(flags)},,\n"
 
 
