@@ -67,7 +67,7 @@ class Robust(SeriesDating):
     """Snow days that one bare day cancels, until there are that many."""
     lag_days: NotNegative = 3
     """Days from the end of the signal to clearance: about the published rule's own lag."""
-    midnight_lag_days: NotNegative = 1
+    midnight_lag_days: NotNegative = 1.5
     """Added to the dates of SMMR's morning node. It passed at midnight, when snow is still wet that
     later sensors see frozen at dawn."""
     longest_gap_days: Count = 20
