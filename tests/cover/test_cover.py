@@ -208,10 +208,12 @@ def test_composites_close_gaps_and_keep_the_unobserved_apart():
 def test_cross_validation_on_the_real_day(data):
     scores = real_data.cover(1)
     ours, others = scores.loc["anchored"], scores.loc[["pbl", "hall", "hsaf", "grody"]]
-    assert ours.kappa >= 0.53 and ours.kappa > others.kappa.max()
+    assert ours.kappa >= 0.54 and ours.kappa > others.kappa.max()
     assert ours.misplaced_million_km2 <= 1.7 and ours.tibet < 0.45
     for name in ("anchored", "anchored, no zeros", "anchored, SMMR's channels"):
         assert scores.siberia[name] >= 0.99 and scores.south_of_25n[name] <= 0.005
+    assert ours.commission < 0.42 and scores.kappa["anchored, no zeros"] > 0.4
+    assert scores.misplaced_million_km2["anchored, SMMR's channels"] < 2.8
     assert 0.3 < scores.kappa["pbl"] < 0.53 and scores.siberia["pbl"] < 0.95  # the published flaw
 
 
@@ -415,7 +417,7 @@ def test_each_month_takes_over_from_the_one_before_in_ten_days_and_so_does_janua
 
 def test_stations_close_by_overrule_a_doubtful_map_but_not_a_sure_one():
     cells = cells_of()
-    land, depth_mm = flat_land(cells), np.tile([50, 50, 0, 0], (365, 1))
+    land, depth_mm = flat_land(cells), np.tile([25, 25, 0, 0], (365, 1))
     stations = stations_at(cells, [0, 1, len(cells) - 2, len(cells) - 1], depth_mm)
     around = Surroundings(Inputs(2001, cells, land.barren, land, None, stations, False), Anchored())
     context = around.of_cells(np.array([0, 0, len(cells) - 1]))(0)

@@ -13,7 +13,7 @@ from real_day import SomeDays
 from running import Workflow, cells_of, copy_project, differences, values_of
 from snowrecord import packed
 from snowrecord.archives.stations import table as table_module
-from snowrecord.arrays import window_mean
+from snowrecord.arrays import window_any, window_mean, window_sum
 from snowrecord.earth import cells as cells_module
 from snowrecord.earth.grids import grid_named
 from snowrecord.earth.masks import land_cells
@@ -117,6 +117,12 @@ def test_a_footprint_is_a_moving_mean_of_the_fine_map(factor, width_km):
         view = FineFootprints(footprint, cells, *seen)
         np.testing.assert_allclose(view.brightness_k(0)["37V"], expected[cells])
         np.testing.assert_allclose(view.coefficients(SSMI), everywhere[cells])
+
+
+@given(st.lists(st.booleans(), min_size=1), st.integers(0, 6))
+def test_window_any_agrees_with_a_sum(happened, reach):
+    happened = np.array(happened)
+    assert (window_any(happened, reach) == (window_sum(happened, reach) > 0)).all()
 
 
 @given(

@@ -47,6 +47,15 @@ def window_sum(values: Array, reach: int, axis: int = 0) -> Array:
     return np.moveaxis(running[beyond] - running[first], 0, axis)
 
 
+def window_any(happened: Array, reach: int) -> Array:
+    """Whether it happened in each row or within `reach` rows of it."""
+    near = happened.copy()
+    for shift in range(1, reach + 1):
+        near[shift:] |= happened[:-shift]
+        near[:-shift] |= happened[shift:]
+    return near
+
+
 def window_mean(image: Array, reach: int) -> Array:
     """The mean of the known values in a square moving window."""
 

@@ -15,9 +15,9 @@ from snowrecord.arrays import Array, Readings
 from snowrecord.cover import anchors
 from snowrecord.cover.features import draw, radiometer_features, usual_channels
 from snowrecord.cover.learning import Inputs, MappingPlan
-from snowrecord.cover.model import VOTES, WHOLE_YEAR, MonthModel
+from snowrecord.cover.model import WHOLE_YEAR, MonthModel
 from snowrecord.cover.platt_scaling import calibrated
-from snowrecord.cover.surroundings import Surroundings
+from snowrecord.cover.surroundings import VOTES, Surroundings
 from snowrecord.progress import progress
 from snowrecord.radiometer import dry_snow
 from snowrecord.radiometer.seasons import months_of
@@ -29,6 +29,11 @@ NEEDED_CHANNELS = ("19V", *dry_snow.CHANNELS)
 PRESENCE_WEIGHT = 500
 # This share of the anchors gets no votes, or on a dense network the votes alone would decide.
 SHARE_WITHOUT_VOTES = 0.5
+# Presences that are a smaller share of the stations' reports weigh less, since a few may be false.
+USUAL_PRESENCE_SHARE = 0.05
+ENOUGH_BARE_REPORTS = 50
+# Certain snow that scatters less than this, beyond its land, is a kind of its own.
+FAINT_K = 7
 # A month's anchors are drawn from so many random cells.
 CANDIDATE_CELLS = 20_000
 # A dense network has far more reports than are drawn, and one day is much like the next. So a month
@@ -39,16 +44,18 @@ REPORTS_A_PRESENCE, MIN_DAYS = 4, 10
 class Kind(IntEnum):
     PRESENCE = 0
     CERTAIN_SNOW = 1
-    CERTAIN_BARE = 2
-    COLD_DRY_GROUND = 3
-    REPORTED_BARE = 4
+    FAINT_SNOW = 2
+    CERTAIN_BARE = 3
+    COLD_DRY_GROUND = 4
+    REPORTED_BARE = 5
+    NO_SIGN_OF_SNOW = 6
     # These are not trained on, and serve the calibration alone.
-    THIN_SNOW = 5
-    DOUBTED_BARE = 6
+    THIN_SNOW = 7
+    DOUBTED_BARE = 8
 
 
-SNOW_KINDS = [Kind.PRESENCE, Kind.CERTAIN_SNOW]
-BARE_KINDS = [Kind.CERTAIN_BARE, Kind.COLD_DRY_GROUND, Kind.REPORTED_BARE]
+SNOW_KINDS = [Kind.PRESENCE, Kind.CERTAIN_SNOW, Kind.FAINT_SNOW]
+BARE_KINDS = [Kind.CERTAIN_BARE, Kind.COLD_DRY_GROUND, Kind.REPORTED_BARE, Kind.NO_SIGN_OF_SNOW]
 
 
 class Samples(NamedTuple):
@@ -121,8 +128,9 @@ def train_anchored(
     drawn = np.minimum(counts, settings.presences) * (weight > 0)
     rows = np.concatenate([draw(samples.kind == kind, drawn[kind], random) for kind in Kind])
     weight_of_one = PRESENCE_WEIGHT * weight / np.maximum(drawn, 1)
+    features, balance = samples.features[:-1], samples.features[-1]
     networks = fit_networks(
-        samples.features[:, rows],
+        features[:, rows],
         np.isin(samples.kind[rows], SNOW_KINDS),
         random.integers(2**31, size=settings.members),
         hidden=settings.hidden,
@@ -143,8 +151,7 @@ def train_anchored(
     reported = np.flatnonzero(samples.station >= 0)
     snow = np.isin(samples.kind[reported], [Kind.PRESENCE, Kind.THIN_SNOW])
     reports_zeros = surroundings.reports_zeros[samples.station[reported]]
-    features = samples.features[:, reported]
-    score = model.with_votes(networks.predict(features), features[VOTES])
+    score = model.with_votes(networks.predict(features[:, reported]), balance[reported])
     return calibrated(model, score, snow, reports_zeros)
 
 
@@ -185,12 +192,16 @@ def _enough_days(days: Array, surroundings: Surroundings, random: np.random.Gene
 def _weight_of_kinds(counts: Array, settings: Anchored) -> Array:
     """The total weight of the samples of each `Kind`, from how many there are."""
     anchor, bare = settings.anchor_weight, settings.bare_weight
+    reports = max(counts[Kind.PRESENCE] + counts[Kind.REPORTED_BARE], 1)
     full_weight = {
-        Kind.PRESENCE: 1,
+        Kind.PRESENCE: min(counts[Kind.PRESENCE] / reports / USUAL_PRESENCE_SHARE, 1),
         Kind.CERTAIN_SNOW: anchor,
+        Kind.FAINT_SNOW: anchor,
         Kind.CERTAIN_BARE: anchor * bare,
         Kind.COLD_DRY_GROUND: anchor,
         Kind.REPORTED_BARE: bare,
+        # These may be wet snow, and stand in only as far as the stations give no bare ground.
+        Kind.NO_SIGN_OF_SNOW: max(1 - counts[Kind.REPORTED_BARE] / ENOUGH_BARE_REPORTS, 0),
     }
     # A kind with only a few samples weighs less, since they may be false.
     enough = np.minimum(counts / settings.min_presences, 1)
@@ -231,10 +242,15 @@ def _at_anchors(
     ground = surroundings.landscape.at(cells)
     seen = np.isfinite(sum(tb_k.values()))
     warm = dry_snow.is_warm_ground(tb_k, surroundings.settings.warm_37v_k)
+    snow = anchors.certain_snow(tb_k, ground)
+    # Most snow is deep, and would crowd out the cells from which there is most to learn.
+    faint = anchors.DEEP.excess_k(tb_k, ground) < FAINT_K
     pools = {
-        Kind.CERTAIN_SNOW: seen & anchors.certain_snow(tb_k, ground),
+        Kind.CERTAIN_SNOW: seen & snow & ~faint,
+        Kind.FAINT_SNOW: seen & snow & faint,
         Kind.CERTAIN_BARE: seen & warm,
         Kind.COLD_DRY_GROUND: seen & ~warm & anchors.cold_dry_ground(tb_k, ground),
+        Kind.NO_SIGN_OF_SNOW: seen & ~warm & anchors.no_sign_of_snow(tb_k, ground),
     }
     drawn = [draw(pool, min(count, int(pool.sum())), random) for pool in pools.values()]
     kind = np.repeat(list(map(int, pools)), list(map(len, drawn)))

@@ -53,9 +53,19 @@ def certain_snow(tb_k: Mapping[str, Array], ground: Landscape) -> Array:
 def cold_dry_ground(tb_k: Mapping[str, Array], ground: Landscape) -> Array:
     """Whether each cell is open plateau or desert that scatters no more than its land explains."""
     high_or_barren = (ground.elevation_m > HIGH_M) | (ground.barren > MOSTLY_BARREN)
+    dry = high_or_barren & (ground.tree_cover < OPEN_TREE_COVER)
+    return dry & _scatters_less(tb_k, ground, 0)
+
+
+def no_sign_of_snow(tb_k: Mapping[str, Array], ground: Landscape) -> Array:
+    """Whether each cell is too mild and too even for dry snow. It may still be wet snow."""
+    return (tb_k["37V"] > HALL.max_37v_k) & _scatters_less(tb_k, ground, 0.5)
+
+
+def _scatters_less(tb_k: Mapping[str, Array], ground: Landscape, share_of_certain: float) -> Array:
     tests = [test for test in (DEEP, THIN) if _has(test, tb_k)]
-    explained = np.all([test.excess_k(tb_k, ground) <= 0 for test in tests], axis=0)
-    return high_or_barren & (ground.tree_cover < OPEN_TREE_COVER) & explained
+    less = [test.excess_k(tb_k, ground) <= share_of_certain * test.certain_k for test in tests]
+    return np.logical_and.reduce(less)
 
 
 def _has(test: Scattering, tb_k: Mapping[str, Array]) -> bool:

@@ -12,8 +12,6 @@ from snowrecord.cover.features import radiometer_features
 from snowrecord.statistics.networks import Networks
 
 WHOLE_YEAR = 0  # in place of a month
-# Among the features of `anchored`: the votes for snow and for bare ground, before the landscape.
-VOTES = slice(-5, -3)
 # `borrowed_bare_above_37v_k` is stored under this name. Older `anchored` models had this value.
 BORROWED_LIMIT_NAME, OLDER_BORROWED_LIMIT_K = "lent_bare_above_37v_k", 265
 # A score this near to 0 or 1 leaves no doubt.
@@ -70,7 +68,7 @@ class MonthModel:
         result = np.where(seen, np.float32(0), np.float32(np.nan))
         score = self._score(features)
         if self.vote_weight and context is not None:
-            score = self.with_votes(score, context[VOTES].take(rows, axis=1))
+            score = self.with_votes(score, context[-1].take(rows))
         result[rows] = self.calibrated(score)
         return result
 
@@ -83,12 +81,12 @@ class MonthModel:
         score[doubtful] = self.networks.predict(features.take(doubtful, axis=1))
         return score
 
-    def with_votes(self, score: Array, votes: Array) -> Array:
-        """Where the networks are in doubt, the (2, row) `votes` for snow and bare ground decide.
+    def with_votes(self, score: Array, balance: Array) -> Array:
+        """Where the networks are in doubt, the `balance` of the reports nearby decides.
 
         The networks give votes too little weight, since in training a station's own block has none.
         """
-        snow, bare = score * np.exp(self.vote_weight * (votes[0] - votes[1])), 1 - score
+        snow, bare = score * np.exp(self.vote_weight * balance), 1 - score
         return snow / (snow + bare)
 
     def calibrated(self, p_observed: Array) -> Array:

@@ -6,26 +6,30 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from snowrecord.arrays import Array, window_sum
+from snowrecord.arrays import Array, window_any, window_sum
 from snowrecord.cover.learning import Inputs
 from snowrecord.earth.nearby import Neighbours
 from snowrecord.radiometer.brightness import Brightness
 from snowrecord.settings.cover import Anchored
-from snowrecord.stations.table import Stations
+from snowrecord.stations.table import TRACE_MM, Stations
 
 NEAREST_STATIONS = 16
 # Added to the sum of the weights, so that the shares of the votes fall to zero far from stations.
 PRIOR_WEIGHT = 0.3
+REPORT_STANDS_FOR_DAYS = 2
 MIN_BARE_VOTES = 50
+VOTES = slice(1, 3)
 FROZEN_37V_K = 260
 # One warm day may be wet snow. SMMR needs two weeks to see every cell twice.
 THAWED_DAYS, WITHIN_DAYS = 2, 15
 
 
 class Surroundings:
-    """Each gives a (feature, place) array: the share of water, the two votes, and the landscape.
+    """Each gives a (feature, place) array: the share of water, the `VOTES`, and the landscape.
 
-    The votes are the shares of nearby stations that report snow and bare ground, by distance.
+    The votes are the shares of nearby stations that report snow and bare ground, by distance. A
+    last row, which the networks do not see, is their balance: from 1 if all report any snow, to -1
+    if all report bare ground.
     """
 
     def __init__(self, inputs: Inputs, settings: Anchored) -> None:
@@ -36,10 +40,15 @@ class Surroundings:
         self.depth_mm = depth_mm = _depth_of_the_cell_mm(self.stations, inputs.brightness)
         self.reports_zeros = (self.stations.snow_depth_mm == 0).any(axis=0)
         snow, bare = depth_mm > settings.presence_above_mm, depth_mm == 0
+        snow |= np.isnan(depth_mm) & window_any(snow, REPORT_STANDS_FOR_DAYS)
         self.voters = (snow | bare).any(axis=0)
         if bare.sum() < MIN_BARE_VOTES:  # votes that can only say snow would whiten all around them
             self.voters[:] = False
         self.votes = np.stack([snow, bare], axis=1)[..., self.voters]
+        # In the balance, a station that is unlike its cell counts for neither side.
+        any_snow = depth_mm > TRACE_MM
+        side = (any_snow.astype(np.int8) - bare) * self.stations.representative
+        self.side, self.reporting = side[:, self.voters], (any_snow | bare)[:, self.voters]
         range_km = settings.station_range_km
         self.neighbours = Neighbours(
             self.stations.points_km[self.voters], range_km, 6 * range_km, NEAREST_STATIONS
@@ -62,7 +71,9 @@ class Surroundings:
         def on(day: int) -> Array:
             snow, bare = (weights @ votes.astype(np.float32) for votes in self.votes[day])
             total = snow + bare + PRIOR_WEIGHT
-            return np.array([water, snow / total, bare / total, *landscape], np.float32)
+            reporting = weights @ self.reporting[day].astype(np.float32) + PRIOR_WEIGHT
+            balance = weights @ self.side[day].astype(np.float32) / reporting
+            return np.array([water, snow / total, bare / total, *landscape, balance], np.float32)
 
         return on
 
