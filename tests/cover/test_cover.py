@@ -419,6 +419,7 @@ def test_stations_close_by_overrule_a_doubtful_map_but_not_a_sure_one():
     cells = cells_of()
     land, depth_mm = flat_land(cells), np.tile([25, 25, 0, 0], (365, 1))
     stations = stations_at(cells, [0, 1, len(cells) - 2, len(cells) - 1], depth_mm)
+    stations.snow_depth_mm[100] = 100
     around = Surroundings(Inputs(2001, cells, land.barren, land, None, stations, False), Anchored())
     context = around.of_cells(np.array([0, 0, len(cells) - 1]))(0)
     tb_k = {"37V": np.array([240.2, 250, 239.8], np.float32)}

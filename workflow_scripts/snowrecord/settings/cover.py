@@ -71,7 +71,7 @@ class Anchored(Ensemble):
     """A cell this bright, without scattering, is an anchor of bare ground."""
     station_range_km: Positive = 150
     """A station's vote fades by 1/e over this distance."""
-    vote_weight: NotNegative = 2.5
+    vote_weight: NotNegative = 5
     """The log-odds that unanimous stations nearby add to the networks' score, or take from it."""
     reach_days: int = Field(default=30, ge=0)
     """A month with few reports also learns from up to so many days on either side."""

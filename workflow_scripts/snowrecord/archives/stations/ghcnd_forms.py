@@ -126,7 +126,9 @@ def _saved_again(
         try:
             number, digits = spellings.parse_number(value, decimal), as_digits(day)
         except spellings.SpellingError as error:
-            raise SnowrecordError(f"{path}: a field in the row of {station} and {day} {error}.") from None
+            raise SnowrecordError(
+                f"{path}: a field in the row of {station} and {day} {error}."
+            ) from None
         yield f"{station},{digits},{element.upper()},{number:.0f},{','.join(flags)},,\n"
 
 
