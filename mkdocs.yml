@@ -17,6 +17,7 @@ nav:
   - Methods:
       - clearance.md
       - cover.md
+      - seasons.md
       - swe.md
       - stations.md
       - trends.md
