@@ -88,12 +88,16 @@ def _distance(points: Array, i: int, j: int) -> float:
 @njit(fastmath=True, error_model="numpy")
 def _cholesky(matrix: Array) -> None:
     """Replace the lower triangle of C by L, where C = L L'."""
-    for i in range(len(matrix)):
-        for j in range(i + 1):
+    for j in range(len(matrix)):
+        for i in range(j, len(matrix)):
             rest = matrix[i, j]
             for k in range(j):
                 rest -= matrix[i, k] * matrix[j, k]
-            matrix[i, j] = np.sqrt(max(rest, 1e-12)) if i == j else rest / matrix[j, j]
+            matrix[i, j] = rest
+        matrix[j, j] = max(matrix[j, j], 1e-12)
+        scale = 1 / np.sqrt(matrix[j, j])
+        for i in range(j, len(matrix)):
+            matrix[i, j] *= scale
 
 
 @njit(fastmath=True, error_model="numpy")
