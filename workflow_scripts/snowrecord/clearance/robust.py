@@ -153,7 +153,8 @@ def _levels(
 ) -> tuple[float, float, float]:
     """Winter's level, summer's, and the standard deviation of summer's noise, in kelvin."""
     spring_k = values_k[: max(np.searchsorted(days, SEASON_DAYS), 1)]
-    winter_k = np.sort(spring_k)[int(WINTER_QUANTILE * len(spring_k))]
+    rank = int(WINTER_QUANTILE * len(spring_k))
+    winter_k = np.partition(spring_k, rank)[rank]
     recent = len(days) - np.searchsorted(days, days[-1] - SUMMER_DAYS + 1)
     recent = min(max(recent, SUMMER_OBSERVATIONS), len(days) - 1)
     summer_k = np.median(values_k[-recent:])
