@@ -19,7 +19,8 @@ from snowrecord.swe.kriging import krige
 from snowrecord.swe.mass import snow_mass
 from snowrecord.swe.plain_kriging import plain_kriging
 from snowrecord.swe.screening import screened_depth_m
-from snowrecord.swe.variograms import Variogram, fit_variogram
+from snowrecord.swe.variogram_fitting import fit_variogram
+from snowrecord.swe.variograms import Variogram
 
 CELLS = cells_of({"south": 55, "north": 66, "west": 40, "east": 60})
 

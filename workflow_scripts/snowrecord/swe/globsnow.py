@@ -17,7 +17,8 @@ from snowrecord.swe.inversion import Prior, invert
 from snowrecord.swe.kriging import krige
 from snowrecord.swe.scene import Reports, Scene
 from snowrecord.swe.slow_fields import SlowFields
-from snowrecord.swe.variograms import Variogram, fit_variogram
+from snowrecord.swe.variogram_fitting import fit_variogram
+from snowrecord.swe.variograms import Variogram
 
 VARIABLES = ("depth_std", "background_depth", "model_error")
 # GlobSnow's, in square metres. It serves where the stations are too few to fit one.

@@ -21,7 +21,7 @@ from snowrecord.swe.slow_fields import (
     unit_variogram,
 )
 from snowrecord.swe.station_depths import StationDepths
-from snowrecord.swe.variograms import fit_variogram
+from snowrecord.swe.variogram_fitting import fit_variogram
 
 WINDOW_DAYS = 45
 FOLDS, MOST_LEFT_OUT_A_DAY = 5, 600

@@ -1,25 +1,17 @@
-"""Exponential variograms."""
+"""Fitting a variogram to the values at stations."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import pdist
 
 from snowrecord.arrays import Array
+from snowrecord.swe.variograms import Variogram
 
 LAG_EDGES_KM = np.array([0, 25, 50, 100, 150, 200, 300, 400, 600, 800, 1100, 1500])
 RANGES_KM = np.geomspace(50, 1600, 11)
 MIN_PAIRS_A_LAG = 10
 MAX_FITTED_STATIONS = 600
-
-
-class Variogram(NamedTuple):
-    """nugget + sill (1 - exp(-distance / range_km))"""
-
-    nugget: float
-    sill: float
-    range_km: float
 
 
 def fit_variogram(
