@@ -23,6 +23,7 @@ nav:
       - trends.md
       - rivers.md
       - papers.md
+      - sensitivity.md
   - Reference:
       - report.md
       - explain.md
