@@ -1,9 +1,9 @@
-# The demo: seven simulated years in northern Europe, across the change from SMMR to SSM/I.
+# The demo: six simulated years in northern Europe, across the change from SMMR to SSM/I.
 # docs/settings.md lists every key, and examples/ has settings for real data.
 # A file given with --configfile inherits nothing from this one.
 
 name: demo # everything goes under results/demo/
-years: [1985, 1991] # first and last
+years: [1985, 1990] # first and last
 nodes: [morning] # or [morning, evening]
 products: [clearance, cover, swe]
 grid: ease1-north

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 import snowrecord
 
-YEAR, DAY = 1989, "1989-05-20"
+YEAR, DAY = 1989, "1989-06-05"
 SODANKYLA = 67.4, 26.6
 REGION = {"xlim": (20, 42), "ylim": (58, 70), "xlabel": "° E", "ylabel": "° N"}
 BARE_AND_SNOW = ListedColormap(["#c9b58f", "#f4f8ff"])

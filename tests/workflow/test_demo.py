@@ -129,7 +129,7 @@ def test_everything_says_that_it_is_simulated(demo):
 
 def test_snakemakes_own_views(demo):
     assert demo.stale() == set()
-    assert "results/demo/swe/morning/1991.nc" in demo.snakemake("--summary")
+    assert "results/demo/swe/morning/1990.nc" in demo.snakemake("--summary")
     assert "digraph" in demo.snakemake("--dag")
     demo.snakemake("--report", "workflow.html")
     assert (demo.folder / "workflow.html").stat().st_size > 10**6
