@@ -110,7 +110,7 @@ def test_known_swe_is_recovered(demo, truth):
 def test_cover_spans_smmr_and_f08_on_their_common_channels(demo):
     for year in (1985, 1987, 1990):
         cover = xr.load_dataset(demo.results / f"cover/pbl/morning/{year}.nc")
-        assert "5: 19V 19H 37V 37H;" in cover.channels_by_month
+        assert "6: 19V 19H 37V 37H;" in cover.channels_by_month
         np.testing.assert_array_equal(cover.snow_cover == 1, cover.probability >= cover.threshold)
     assert cover.snow_cover.sel(time="1990-12-26").isnull().all()  # an outage is not bare ground
     assert cover.model_status.sel(time="1990-07-31") == ModelStatus.ONE_MODEL_FOR_THE_WHOLE_YEAR

@@ -27,7 +27,7 @@ def train_year(inputs: Inputs, settings: Pbl) -> dict[int, MonthModel]:
     """
     stations = inputs.stations[~inputs.transferred(inputs.stations.latitude)]
 
-    def train(month: int, wanted: Array) -> dict[int, MonthModel]:
+    def train(month: int, wanted: Array, stations: Stations) -> dict[int, MonthModel]:
         days = np.flatnonzero(wanted)
         channels = usual_channels(inputs.has_channel, days)
         if not channels:
@@ -43,9 +43,11 @@ def train_year(inputs: Inputs, settings: Pbl) -> dict[int, MonthModel]:
     models: dict[int, MonthModel] = {}
     for month in progress(range(1, 13), "months"):
         if can_learn(stations.on_days(np.flatnonzero(months == month)), settings):
-            models |= train(month, months == month)
+            models |= train(month, months == month, stations)
     if 0 < len(models) < 12 or (not models and can_learn(stations, settings)):
-        models |= train(WHOLE_YEAR, months > 0)
+        # A station that is silent under snow would teach it that snow like its own is less likely.
+        reporting = replace(stations, listed=np.isfinite(stations.likely_depth_mm))
+        models |= train(WHOLE_YEAR, months > 0, reporting)
     return models
 
 
