@@ -38,13 +38,14 @@ def fitted(platform):
     return [about | row for row in fit_platform(paired_k(images, *pair))]
 
 
-def test_a_chain_of_fits_undoes_each_platforms_errors(tmp_path):
+def test_a_chain_of_fits_undoes_each_platforms_errors(tmp_path, monkeypatch):
+    # Without a daily cycle, since the fits take the hour of the pass for an error too.
+    monkeypatch.setattr("snowrecord.simulate.orbits.DAILY_CYCLE_C", {0: -4})
     paths = [tmp_path / f"{platform}.csv" for platform in links_for(1980, SCHEDULE)]
     for path in paths:
         write_table(path, fitted(path.stem), Provenance(), COLUMNS)
     lines, true_k = read_calibration(paths), np.array([225.0, 270])
-    # The platforms pass at different hours, and the fits take some of that for their errors.
-    for platform, limit_k in (("F11", 0.25), ("F08", 0.6), ("NIMBUS7", 1.5)):
+    for platform, limit_k in (("F11", 0.15), ("F08", 0.6), ("NIMBUS7", 1.5)):
         own_k, reference_k = (
             as_measured_k(true_k, p, "37V", Simulation()) for p in (platform, "F13")
         )
