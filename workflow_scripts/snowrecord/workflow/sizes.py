@@ -25,7 +25,7 @@ REFERENCE_MB = {"ims": 0.03, "mod10c1": 4.5, "ae_dysno": 2}
 # They are a little above those of benchmarks/full_record.py; half as much again for a cube, since
 # NSIDC-0630 has hundredths of a kelvin.
 CUBE_BYTES = 1.1
-PRODUCT_BYTES = {"clearance": 350, "cover": 300, "swe": 800}
+PRODUCT_BYTES = {"clearance": 350, "cover": 700, "swe": 1250}
 # Minutes for a job to start, on top of its work. A year's submission adds up those of its jobs.
 START_MINUTES = 4
 
