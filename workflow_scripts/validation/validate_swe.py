@@ -53,9 +53,9 @@ def validate_swe(
         held_out = held_out_stations(table_of.get(year), year, "swe_mm")
         surveyed = independent_courses(courses_of.get(year), training, year)
         rivalled = path.parents[1] == products[0].parents[1]
-        teachers = training_stations(training, masked) if rivalled else None
+        kriged_from = training_stations(training, masked) if rivalled else None
         with Reader(path) as swe:
-            for about, stations, mapped_mm in _comparisons(swe, held_out, surveyed, teachers):
+            for about, stations, mapped_mm in _comparisons(swe, held_out, surveyed, kriged_from):
                 kinds = kinds_of_place(stations, training, tree_cover)
                 for quantity, pairs in swe_pairs(stations, mapped_mm):
                     group = about | {"quantity": quantity}
@@ -71,7 +71,7 @@ def validate_swe(
 
 
 def _comparisons(
-    swe: Reader, held_out: Stations, surveyed: Stations, teachers: Stations | None
+    swe: Reader, held_out: Stations, surveyed: Stations, kriged_from: Stations | None
 ) -> Iterator[tuple[dict[str, str], Stations, dict[str, Array]]]:
     """What is compared, against which stations, and its `swe_at_stations`. The rival comes last."""
     about = {name: swe.attribute(name) for name in ("method", "node", "grid")}
@@ -86,12 +86,12 @@ def _comparisons(
             mapped_mm = swe_at_stations(swe, unused, variable)
             yield about | {"against": f"held-out courses{name}"}, unused, mapped_mm
 
-    if not teachers:
+    if not kriged_from:
         return
     for name, stations in networks.items():
         wanted = np.isfinite(ours[name]["depth"])
         wanted &= np.isfinite(stations.snow_depth_mm) | np.isfinite(stations.swe_mm)
-        given = teachers.points_km, teachers.likely_depth_mm, stations.points_km, wanted
+        given = kriged_from.points_km, kriged_from.likely_depth_mm, stations.points_km, wanted
         kriged_mm = with_other_depth(ours[name], plain_kriging(*given))
         yield about | {"method": RIVAL, "against": name}, stations, kriged_mm
 

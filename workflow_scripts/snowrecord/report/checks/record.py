@@ -62,7 +62,8 @@ def step_against_stations(by_year: pd.DataFrame, corrected: bool = False) -> Ite
         f"Against held-out stations, uncorrected clearance dates are {abs(later_days):.1f} days "
         f"{'later' if later_days > 0 else 'earlier'} after SMMR ({_p_text(p_value)})."
     )
-    detail += " The trend is corrected for that." * corrected
+    if corrected:
+        detail += " The trend is corrected for that."
     yield judged(STEPS, p_value < LEVEL and not corrected, detail, CORRECT)
 
 
