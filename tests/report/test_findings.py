@@ -20,6 +20,7 @@ from snowrecord.report.wording import with_interval
 from snowrecord.settings.places import Region
 from snowrecord.settings.trends import Regression
 from snowrecord.statistics.platforms import Eras
+from snowrecord.statistics.sensor_steps import from_stations
 from snowrecord.statistics.site_trends import overall_mean
 from snowrecord.statistics.trends import trend_table
 
@@ -68,9 +69,17 @@ def test_a_step_warns_and_a_steady_trend_does_not():
     assert not warns(record.step_against_stations(errors))
     (remedied,) = record.sensor_steps(mass(STEP), calibrated=True)
     assert "calibration" not in remedied.remedy
-    assert not warns(record.step_against_stations(errors.assign(mean_days=WEATHER + STEP), True))
     (check,) = record.step_against_stations(errors.assign(mean_days=WEATHER + STEP))
     assert check.verdict == "warning" and "20.0 days later" in check.detail
+
+
+@pytest.mark.parametrize(("stations", "corrected"), [(5, True), (4, False)])
+def test_a_correction_that_had_too_few_stations_does_not_silence_the_step(stations, corrected):
+    is_smmr, error_days = YEARS < 1988, WEATHER + STEP
+    correction = from_stations(is_smmr, np.tile(error_days[:, None], stations))
+    errors = pd.DataFrame({"sensor": np.where(is_smmr, "SMMR", "SSMI"), "mean_days": error_days})
+    (check,) = record.step_against_stations(errors, correction.note)
+    assert ("is corrected" in check.detail) == corrected != warns([check])
 
 
 def test_a_year_is_thin_for_its_own_platform():

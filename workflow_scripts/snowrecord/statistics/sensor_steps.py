@@ -10,6 +10,10 @@ from snowrecord.arrays import Array, mean_of_known
 PUBLISHED_SMMR_DAYS, PUBLISHED_LATER_DAYS = 2.6, -1.0
 PUBLISHED_LEFT_OUT = (1988, 1991)
 MIN_YEARS_EACH_SIDE, MIN_STATIONS_A_YEAR = 2, 5
+TOO_FEW_STATIONS = (
+    f"none, for lack of {MIN_STATIONS_A_YEAR} confirmed station dates in "
+    f"{MIN_YEARS_EACH_SIDE} years of each sensor"
+)
 SWEEPS = 20
 
 
@@ -60,11 +64,7 @@ def from_stations(is_smmr: Array, error_days: Array) -> Correction:
     smmr = yearly_error[is_smmr & np.isfinite(yearly_error)]
     later = yearly_error[~is_smmr & np.isfinite(yearly_error)]
     if min(len(smmr), len(later)) < MIN_YEARS_EACH_SIDE:
-        note = (
-            f"none, for lack of {MIN_STATIONS_A_YEAR} confirmed station dates in "
-            f"{MIN_YEARS_EACH_SIDE} years of each sensor"
-        )
-        return Correction(np.zeros(len(is_smmr)), note)
+        return Correction(np.zeros(len(is_smmr)), TOO_FEW_STATIONS)
 
     step_days = smmr.mean() - later.mean()
     degrees_of_freedom = len(smmr) + len(later) - 2

@@ -11,6 +11,7 @@ from snowrecord.report.checks.verdicts import Check, Verdict, judged
 from snowrecord.report.published import PEAK_MASS_GT
 from snowrecord.report.series import Headline
 from snowrecord.report.wording import percent, rounded, year_spans
+from snowrecord.statistics.sensor_steps import TOO_FEW_STATIONS
 from snowrecord.validation.swe import RIVAL, rival_of
 
 STEPS, TOTALS = "Steps at sensor changes", "Implausible totals"
@@ -18,6 +19,7 @@ LEVEL = 0.05
 CALIBRATE = "Set radiometer.calibration to overlaps, and quote the trend with steps."
 QUOTE_STEPS = "Quote the trend with steps."
 CORRECT = "Set trends.correction to stations, or radiometer.calibration to overlaps."
+ADD_STATIONS = "Add stations that report under both sensors, or quote the trend with steps."
 CHECK_DEPTHS = "Check the stations' depth_unit and the mountain mask, and look at the SWE maps."
 MAX_UNDATED_SHARE = 0.2
 MAX_PEAK_DEPARTURE = 0.25
@@ -49,8 +51,11 @@ def sensor_steps(series: Headline, calibrated: bool = False) -> Iterator[Check]:
     yield judged(STEPS, warns, detail, QUOTE_STEPS if calibrated else remedy)
 
 
-def step_against_stations(by_year: pd.DataFrame, corrected: bool = False) -> Iterator[Check]:
-    """From one method's yearly errors. Stations share the weather, so a smaller step shows."""
+def step_against_stations(by_year: pd.DataFrame, correction: str = "") -> Iterator[Check]:
+    """From one method's yearly errors. Stations share the weather, so a smaller step shows.
+
+    If the settings ask for a correction from the stations, `correction` is the note on what it did.
+    """
     by_year = by_year.dropna(subset="mean_days")
     is_smmr = by_year.sensor == "SMMR"
     before, after = by_year.mean_days[is_smmr], by_year.mean_days[~is_smmr]
@@ -62,9 +67,13 @@ def step_against_stations(by_year: pd.DataFrame, corrected: bool = False) -> Ite
         f"Against held-out stations, uncorrected clearance dates are {abs(later_days):.1f} days "
         f"{'later' if later_days > 0 else 'earlier'} after SMMR ({_p_text(p_value)})."
     )
-    if corrected:
-        detail += " The trend is corrected for that."
-    yield judged(STEPS, p_value < LEVEL and not corrected, detail, CORRECT)
+    if not correction:
+        yield judged(STEPS, p_value < LEVEL, detail, CORRECT)
+    elif correction == TOO_FEW_STATIONS:
+        detail += f" The trend's correction is {correction}."
+        yield judged(STEPS, p_value < LEVEL, detail, ADD_STATIONS)
+    else:
+        yield judged(STEPS, False, f"{detail} The trend is corrected for that.", "")
 
 
 def incomplete_years(series: Headline, left_out: list[int]) -> Iterator[Check]:

@@ -25,7 +25,6 @@ def checks_of(run: Run) -> list[Check]:
 def _of_trends(run: Run) -> Iterator[Check]:
     left_out = run.settings["trends"]["leave_out"]
     calibrated = run.settings["radiometer"]["calibration"] == "overlaps"
-    corrected = run.settings["trends"]["correction"] == "stations"
     for series in headlines(run):
         yield from record.sensor_steps(series, calibrated)
         if series.product == "clearance":
@@ -36,11 +35,19 @@ def _of_trends(run: Run) -> Iterator[Check]:
     for path in run.filled("validation/clearance_by_year.csv"):
         by_year = run.read(path)
         leading = (by_year.method == by_year.method[0]) & (by_year.node == by_year.node[0])
-        yield from record.step_against_stations(by_year[leading], corrected)
+        yield from record.step_against_stations(by_year[leading], _correction_by_stations(run))
     for path in run.matching("trends/clearance_*.nc")[:1]:
         with Reader(path) as file:
             has_trend = np.isfinite(file.get("slope"))
             yield from record.undated_extremes(file.get("missing_years")[has_trend])
+
+
+def _correction_by_stations(run: Run) -> str:
+    """What it did to the leading trend; empty if the settings ask for none."""
+    if run.settings["trends"]["correction"] != "stations":
+        return ""
+    with Reader(run.matching("trends/clearance_*.nc")[0]) as file:
+        return str(file.attribute("correction"))
 
 
 def _of_inputs(run: Run) -> Iterator[Check]:
