@@ -30,7 +30,7 @@ from snowrecord.validation.cover import (
     reliability,
     reliability_sums,
 )
-from snowrecord.validation.places import kinds_of_place
+from snowrecord.validation.places import DISTANCES, kinds_of_place
 from snowrecord.validation.swe import error_sums_by_place, swe_pairs, swe_scores
 
 CELLS = cells_of()
@@ -131,6 +131,14 @@ def test_swe_is_scored_by_kind_of_place():
         "50-100 km": 10,
         "over 500 km": -30,
     }
+
+
+def test_the_classes_of_distance_go_from_near_to_far():
+    stations = stations_at(CELLS, np.arange(len(CELLS)), np.ones((1, len(CELLS))))
+    kinds = kinds_of_place(stations, stations[[0]], np.zeros(len(CELLS)))
+    pairs = pd.DataFrame({"station": kinds.index}).assign(observed=1, estimated=1, std=1)
+    sums = error_sums_by_place(pairs.assign(background=1), kinds)
+    assert sums.query("by == 'distance to a station'").place.tolist() == DISTANCES
 
 
 def test_stations_that_never_report_zero_do_not_inflate_the_share_of_snow():

@@ -30,7 +30,7 @@ def kinds_of_place(stations: Stations, training: Stations, tree_cover: Array) ->
             "land cover": np.where(forest, "forest", "open land"),
             "distance to a station": pd.cut(
                 distance_km, DISTANCE_EDGES_KM, labels=DISTANCES, include_lowest=True
-            ).astype(str),
+            ),
         }
     )
 

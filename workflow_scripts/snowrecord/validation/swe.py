@@ -84,7 +84,7 @@ def error_sums_by_place(pairs: pd.DataFrame, kinds: pd.DataFrame) -> pd.DataFram
     rows = [
         {"by": by, "place": place} | _sums(members)
         for by in kinds
-        for place, members in snow.groupby(snow["station"].map(kinds[by]))
+        for place, members in snow.groupby(snow["station"].map(kinds[by]), observed=True)
     ]
     return pd.DataFrame(rows, columns=["by", "place", *_sums(snow)]).assign(subset="snow")
 
