@@ -162,16 +162,18 @@ def draw_cover(axes: Axes, cell: CellYear) -> None:
 
 def _mark_season(axes: Axes, cell: CellYear, row: int) -> None:
     """Those starts and ends of this winter and the next that fall in the year."""
-    day_count, told = len(days_of(cell.year)), []
+    day_count = len(days_of(cell.year))
+    told: dict[str, list[str]] = {"seasons": [], "next season": []}
     for name, offset in (("seasons", 0), ("next season", day_count)):
         for season in cell.estimates.get(name, [])[:1]:
             for key, verb, marker in (("start_day", "starts", ">"), ("end_day", "ends", "s")):
                 if 1 <= (day := float(season.values[key]) + offset) <= day_count:
                     axes.plot(day, row, marker, color="black", ms=5)
-                    told.append(f"{verb} {day_in_words(day, cell.year)}")
+                    told[name].append(f"{verb} {day_in_words(day, cell.year)}")
     quality = _in_words(SeasonQuality(int(cell.estimates["seasons"][0].values["quality"])))
-    dates = ", ".join(told) or "has no date in this year"
-    axes.set_title(f"The season {dates}; flag: {quality}", loc="right", size=8)
+    this, following = (", ".join(dates) for dates in told.values())
+    title = f"The season {this or 'has no date in this year'} (flag: {quality})"
+    axes.set_title(title + (following and f"; the next {following}"), loc="right", size=8)
 
 
 def draw_swe(axes: Axes, cell: CellYear) -> None:
