@@ -51,7 +51,8 @@ def _room(needs_gb: dict[Path, float]) -> str:
     lacking_gb = sum(max(need_gb - _held_gb(folder), 0) for folder, need_gb in needs_gb.items())
     free_gb = shutil.disk_usage(place).free / 1e9
     folders = " and ".join(map(str, needs_gb))
-    told = f"{folders} will grow by roughly {lacking_gb:.1f} GB, and {free_gb:.1f} GB are free"
+    growth = f"roughly {lacking_gb:.1f}" if lacking_gb >= 0.1 else "under 0.1"
+    told = f"{folders} will grow by {growth} GB, and {free_gb:.1f} GB are free"
     if lacking_gb > free_gb:
         raise SnowrecordError(
             f"{told}. Make room, set downloads.keep: false, or put downloads.cache on another disk."
