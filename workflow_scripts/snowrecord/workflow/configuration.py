@@ -37,7 +37,8 @@ class _Loader(yaml.SafeLoader):
             # YAML would silently keep the last of two equal keys.
             if str(key.value) in seen:
                 raise yaml.MarkedYAMLError(
-                    problem=f"{key.value} is given twice", problem_mark=key.start_mark
+                    problem=f"{key.value} is given twice. Join the two into one.",
+                    problem_mark=key.start_mark,
                 )
             seen.add(str(key.value))
             if isinstance(key, yaml.ScalarNode) and key.tag != f"{TAG}merge":
