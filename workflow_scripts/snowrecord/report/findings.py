@@ -88,7 +88,7 @@ def trend_sentence(series: Headline) -> str:
     stepped = with_interval(trend.slope_with_steps, *limits)
     doubted = direction and _direction(*limits) != direction
     doubt = ", so the sensors could explain it" if doubted else ""
-    return f"{sentence}, or {stepped} with a step at each change of sensor{doubt}.{caution}"
+    return f"{sentence}, or {stepped} if a step is fitted at each change of sensor{doubt}.{caution}"
 
 
 def _within_what_is_left(series: Headline) -> str:
@@ -167,7 +167,7 @@ def _swe_skill(run: Run) -> Iterator[tuple[str, str]]:
         water = scores.query("quantity == 'swe' and subset == 'snow below 150 mm'")
         depth = scores.query("quantity == 'snow_depth' and subset == 'snow'")
         for _, row in (water if len(water) else depth).head(1).iterrows():
-            what = "SWE below 150 mm" if len(water) else "Snow depth"
+            what = "SWE below 150 mm" if len(water) else "The depth of lying snow"
             sentence = (
                 f"{what} ({row.method}) has a root-mean-square error of {row.rmse_mm:.0f} mm "
                 f"({row['count']:,} reports at {row.against})"

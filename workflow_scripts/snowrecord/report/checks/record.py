@@ -132,8 +132,9 @@ def skill_against_kriging(scores: pd.DataFrame) -> Iterator[Check]:
     for _, ours in depth.head(1).iterrows():
         if (rival := rival_of(ours, scores)) is not None:
             detail = (
-                f"At held-out stations, the depth of {ours.method} has a root-mean-square error of "
-                f"{ours.rmse_mm:.1f} mm, and {RIVAL} of the same stations {rival.rmse_mm:.1f} mm."
+                f"At held-out stations, with their bare days counted, the depth of {ours.method} "
+                f"has a root-mean-square error of {ours.rmse_mm:.1f} mm, and {RIVAL} of the same "
+                f"stations {rival.rmse_mm:.1f} mm."
             )
             remedy = (
                 "Look at validation/swe_by_place.csv, and at whether the snow cover misses snow. "

@@ -111,7 +111,7 @@
 
     const [slope, lower, upper, significant, stepped, steppedLower, steppedUpper] = [0, 1, 2, 3, 4, 5, 6].map((row) => shown.trend[row * cellCount + cell]);
     element("trend").textContent = slope === data.missing ? "No trend: too few years have a value." :
-      `Trend ${slope / 10} ${shown.rateUnits} per decade (95 %: ${lower / 10} to ${upper / 10}); ${significant > 0 ? "" : "not "}significant across the map.`;
+      `Trend ${slope / 10} ${shown.rateUnits} per decade (95 %: ${lower / 10} to ${upper / 10}); ${significant > 0 ? "" : "not "}significant, allowing for the many cells that are tested.`;
     if (slope !== data.missing && steppedLower !== data.missing && (stepped !== slope || steppedLower !== lower)) {
       element("trend").append(` With a step at each change of sensor it is ${stepped / 10} (${steppedLower / 10} to ${steppedUpper / 10}).`);
     }
