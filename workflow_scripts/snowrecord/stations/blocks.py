@@ -16,12 +16,6 @@ def block_of(grid: Grid, latitude: Array, longitude: Array) -> Array:
     return ((x_m // BLOCK_M + 500) * 1000 + y_m // BLOCK_M + 500).astype(np.int32)
 
 
-def larger_block(block: Array, side: int) -> Array:
-    """A number for each square of `side` by `side` blocks."""
-    across, down = np.divmod(block, 1000)
-    return across // side * 1000 + down // side
-
-
 def random_by_block(block: Array, purpose: str) -> Array:
     """A number in [0, 1) for each block, the same whatever other stations or years a run has."""
     distinct, which = np.unique(block, return_inverse=True)
