@@ -14,13 +14,13 @@ from snowrecord.settings.swe import Retrieval
 from snowrecord.swe import background, globsnow, radiometer
 from snowrecord.swe.estimate import Estimate
 from snowrecord.swe.flags import SweFlag
-from snowrecord.swe.scene import Reports, Scene
+from snowrecord.swe.scene import DayReports, Scene
 from snowrecord.swe.slow_fields import SlowFields
 
 VARIABLES = ("depth_std", "background_depth", "model_error")
 
 
-def estimate(snow: Scene, reports: Reports, fields: SlowFields, settings: Retrieval) -> Estimate:
+def estimate(snow: Scene, reports: DayReports, fields: SlowFields, settings: Retrieval) -> Estimate:
     around = background.surroundings(snow, reports, fields, settings.neighbours)
     first = background.from_stations(snow, reports, around, fields, settings)
     if settings.model_error_k != "auto":

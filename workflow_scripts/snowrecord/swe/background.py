@@ -11,7 +11,7 @@ from snowrecord.swe import globsnow
 from snowrecord.swe.estimate import Estimate
 from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.kriging import krige
-from snowrecord.swe.scene import Reports, Scene
+from snowrecord.swe.scene import DayReports, Scene
 from snowrecord.swe.slow_fields import SlowFields, expected_error
 
 VARIABLES = ("depth_std",)
@@ -33,13 +33,13 @@ class Surroundings(NamedTuple):
     """0 near a station. At 1, the values are the usual ones of all stations with snow."""
 
 
-def estimate(snow: Scene, reports: Reports, fields: SlowFields, settings: Retrieval) -> Estimate:
+def estimate(snow: Scene, reports: DayReports, fields: SlowFields, settings: Retrieval) -> Estimate:
     around = surroundings(snow, reports, fields, settings.neighbours)
     return from_stations(snow, reports, around, fields, settings)
 
 
 def surroundings(
-    snow: Scene, reports: Reports, fields: SlowFields, neighbours: int
+    snow: Scene, reports: DayReports, fields: SlowFields, neighbours: int
 ) -> Surroundings:
     usual = np.array(
         [[fields.usual_depth_m], [fields.usual_scattering_k], [fields.usual_tree_cover]]
@@ -66,7 +66,7 @@ def surroundings(
 
 
 def from_stations(
-    snow: Scene, reports: Reports, around: Surroundings, fields: SlowFields, settings: Retrieval
+    snow: Scene, reports: DayReports, around: Surroundings, fields: SlowFields, settings: Retrieval
 ) -> Estimate:
     if settings.first_guess == "none":
         return globsnow.kriged_depth(snow, reports, settings)

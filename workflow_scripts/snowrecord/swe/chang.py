@@ -6,13 +6,13 @@ from snowrecord.radiometer.dry_snow import chang_1987_depth_mm
 from snowrecord.settings.swe import Retrieval
 from snowrecord.swe.estimate import Estimate
 from snowrecord.swe.flags import SweFlag
-from snowrecord.swe.scene import Reports, Scene
+from snowrecord.swe.scene import DayReports, Scene
 from snowrecord.swe.slow_fields import SlowFields
 
 VARIABLES = ()
 
 
-def estimate(snow: Scene, reports: Reports, fields: SlowFields, settings: Retrieval) -> Estimate:
+def estimate(snow: Scene, reports: DayReports, fields: SlowFields, settings: Retrieval) -> Estimate:
     depth_mm = chang_1987_depth_mm(snow.tb_k, settings.dry_snow.mm_per_k).clip(0)
     depth_m = np.where(snow.seen, depth_mm / 1000, np.nan)
     return Estimate.flagged(depth_m, np.full(len(snow), np.nan), SweFlag.CHANG_FORMULA)

@@ -15,7 +15,7 @@ from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.grain import fit_grain_mm, kriged_grain_mm
 from snowrecord.swe.inversion import Prior, invert
 from snowrecord.swe.kriging import krige
-from snowrecord.swe.scene import Reports, Scene
+from snowrecord.swe.scene import DayReports, Scene
 from snowrecord.swe.slow_fields import SlowFields
 from snowrecord.swe.variogram_fitting import fit_variogram
 from snowrecord.swe.variograms import Variogram
@@ -28,13 +28,13 @@ MIN_STATIONS = 3
 LEAST_STD_M = 0.01
 
 
-def estimate(snow: Scene, reports: Reports, fields: SlowFields, settings: Retrieval) -> Estimate:
+def estimate(snow: Scene, reports: DayReports, fields: SlowFields, settings: Retrieval) -> Estimate:
     first = kriged_depth(snow, reports, settings)
     result = assimilated(snow, reports, first, settings.least_model_error_k, settings)
     return radiometer.where_unknown(result, snow, settings)
 
 
-def kriged_depth(snow: Scene, reports: Reports, settings: Retrieval) -> Estimate:
+def kriged_depth(snow: Scene, reports: DayReports, settings: Retrieval) -> Estimate:
     """Step 1: ordinary kriging of the reported depths gives the background."""
     depth_m, variance_m2 = np.full((2, len(snow)), np.nan)
     station_variance_m2 = settings.station_variance_cm2 / 100**2
@@ -54,7 +54,7 @@ def kriged_depth(snow: Scene, reports: Reports, settings: Retrieval) -> Estimate
 
 
 def assimilated(
-    snow: Scene, reports: Reports, first: Estimate, model_error_k: float, settings: Retrieval
+    snow: Scene, reports: DayReports, first: Estimate, model_error_k: float, settings: Retrieval
 ) -> Estimate:
     """Steps 2 to 4, from a background. Where the snow is not dry, the background stands."""
     # Step 2: the grain size with which the HUT model sees, at each station, what the satellite saw.

@@ -13,7 +13,7 @@ from snowrecord.settings.swe import Retrieval
 from snowrecord.statistics.networks import Networks, fit_networks
 from snowrecord.swe.estimate import Estimate
 from snowrecord.swe.flags import SweFlag
-from snowrecord.swe.scene import Reports, Scene
+from snowrecord.swe.scene import DayReports, Scene
 from snowrecord.swe.station_depths import StationDepths
 
 VARIABLES = ("depth_std",)
@@ -37,7 +37,9 @@ def train(stations: StationDepths) -> list[Model | None]:
     return [monthly[month] for month in months]
 
 
-def estimate(snow: Scene, reports: Reports, model: Model | None, settings: Retrieval) -> Estimate:
+def estimate(
+    snow: Scene, reports: DayReports, model: Model | None, settings: Retrieval
+) -> Estimate:
     depth_m, std_m = np.full((2, len(snow)), np.nan)
     if model:
         within = _predictors(snow[snow.seen]).clip(model.lowest[:, None], model.highest[:, None])

@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from snowrecord.arrays import Array
 from snowrecord.radiometer.seasons import SEASON_DAYS
-from snowrecord.swe.scene import Reports
+from snowrecord.swe.scene import DayReports
 
 # After a late clearance, the ground counts as cleared for at least so long.
 CLEARED_FOR_DAYS = 10
@@ -18,7 +18,7 @@ def has_cleared(day: int, clearance_day: Array, season_start: Array) -> Array:
 
 
 def snow_or_bare(
-    snow_cover: Array, cleared: Array, cells_km: Array, reports: Reports, reach_km: float
+    snow_cover: Array, cleared: Array, cells_km: Array, reports: DayReports, reach_km: float
 ) -> Array:
     """1, 0 or missing. Without cover, a cell has `cleared` or is like the nearest station."""
     snow = np.where(np.isnan(snow_cover) & cleared, np.float32(0), snow_cover)

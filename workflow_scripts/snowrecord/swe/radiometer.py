@@ -7,13 +7,13 @@ from snowrecord.swe.estimate import Estimate
 from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.forward_model import Signal
 from snowrecord.swe.inversion import Prior, invert
-from snowrecord.swe.scene import Reports, Scene
+from snowrecord.swe.scene import DayReports, Scene
 from snowrecord.swe.slow_fields import SlowFields
 
 VARIABLES = ("depth_std",)
 
 
-def estimate(snow: Scene, reports: Reports, fields: SlowFields, settings: Retrieval) -> Estimate:
+def estimate(snow: Scene, reports: DayReports, fields: SlowFields, settings: Retrieval) -> Estimate:
     return _inverted(snow.signal(settings.any_snow), settings)
 
 

@@ -62,7 +62,7 @@ class Scene:
         return Signal(difference_k, coefficients, _emissivity_table(sensor, self.footprints.model))
 
 
-class Reports(NamedTuple):
+class DayReports(NamedTuple):
     """The stations that reported on one day."""
 
     points_km: Array
@@ -72,8 +72,8 @@ class Reports(NamedTuple):
     scene: Scene
     """Their cells."""
 
-    def subset(self, stations: Array) -> "Reports":
-        return Reports(self.points_km[stations], self.depth_m[stations], self.scene[stations])
+    def subset(self, stations: Array) -> "DayReports":
+        return DayReports(self.points_km[stations], self.depth_m[stations], self.scene[stations])
 
     def values(self) -> Array:
         """(3, station): depth in metres, scattering in kelvin, and tree cover.

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 from snowrecord.arrays import Array, ratio
 from snowrecord.stations.blocks import random_by_block
 from snowrecord.swe.kriging import krige
-from snowrecord.swe.scene import Reports
+from snowrecord.swe.scene import DayReports
 from snowrecord.swe.slow_fields import (
     RANGE_KM,
     THIN_SNOW_M,
@@ -46,7 +46,7 @@ class Sums(NamedTuple):
     """The (2, 2) and (2,) normal equations of their errors on their contrasts."""
     snow_counts: Array
     snow_totals: Array
-    """(3,): of the `Reports.values` at stations with snow."""
+    """(3,): of the `DayReports.values` at stations with snow."""
 
     @classmethod
     def of_nothing(cls) -> "Sums":
@@ -87,7 +87,7 @@ def _fields(sums: Sums) -> SlowFields:
     )
 
 
-def _sums(reports: Reports, fold: Array, neighbours: int) -> Sums:
+def _sums(reports: DayReports, fold: Array, neighbours: int) -> Sums:
     snow = reports.depth_m > 0
     if not snow.any():
         return Sums.of_nothing()

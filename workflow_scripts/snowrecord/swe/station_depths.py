@@ -8,7 +8,7 @@ from snowrecord.settings.swe import StationFilter
 from snowrecord.stations.series import adjacent_reports
 from snowrecord.stations.table import Stations
 from snowrecord.swe.footprints import Footprints
-from snowrecord.swe.scene import Reports, Scene
+from snowrecord.swe.scene import DayReports, Scene
 from snowrecord.swe.screening import screened_depth_m
 
 # Beyond this, another station's report of today tells less than one's own of last week.
@@ -39,7 +39,7 @@ class StationDepths:
         depth_m = screened_depth_m(depth_mm / 1000, settings)
         self.depth_m, self.latest_m = depth_m[days:], _latest_within(depth_m, days)[days:]
 
-    def reports(self, day: int) -> Reports:
+    def reports(self, day: int) -> DayReports:
         """The day's own, and the latest of silent stations that have no reporting one near them.
 
         Stations are most often silent in the deepest cold, so without those the map is too shallow.
@@ -51,7 +51,7 @@ class StationDepths:
             distance_km, _ = reporting.query(self.points_km[silent], distance_upper_bound=ALONE_KM)
             taken[silent] = np.isinf(distance_km)
         depth_m = self.latest_m[day, taken].astype(float)
-        return Reports(
+        return DayReports(
             self.points_km[taken], depth_m, Scene(day, self.footprints, np.flatnonzero(taken))
         )
 
