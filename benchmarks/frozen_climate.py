@@ -52,7 +52,7 @@ from snowrecord.statistics.completeness import total, usual_amount
 from snowrecord.statistics.station_trends import sensor_correction
 from snowrecord.statistics.trends import trend_table
 from snowrecord.swe.mass import march_mean
-from snowrecord.swe.retrieval import BandRetriever, Site
+from snowrecord.swe.retrieval import BandRetriever, Domain
 from snowrecord.swe.terrain import terrain_of
 
 RECORD = yaml.safe_load((Path(__file__).parents[1] / "examples/record.yaml").read_text())
@@ -155,8 +155,8 @@ def march_swe_mm(
     terrain = terrain_of(
         world.landscape, world.water_fraction, unknown, unknown, settings.swe.rasters
     )
-    site = Site(world.cells, year, terrain, LookingBack(cube, None), settings.swe.retrieval)
-    shared = retriever_of("assimilation", site, world.stations(year), LAST_OF_MARCH)
+    domain = Domain(world.cells, year, terrain, LookingBack(cube, None), settings.swe.retrieval)
+    shared = retriever_of("assimilation", domain, world.stations(year), LAST_OF_MARCH)
     retriever = BandRetriever(shared, dates)
     daily = {
         day: 240 * retriever.on(day, cover[day]).depth_m for day in range(58, LAST_OF_MARCH + 1)

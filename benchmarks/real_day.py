@@ -32,7 +32,7 @@ from snowrecord.stations.blocks import random_by_block
 from snowrecord.stations.judgement import judge
 from snowrecord.stations.table import Reports, Stations
 from snowrecord.swe.estimate import Estimate
-from snowrecord.swe.retrieval import BandRetriever, Retriever, Site
+from snowrecord.swe.retrieval import BandRetriever, Domain, Retriever
 from snowrecord.swe.slow_fitting import daily_sums, fit_slow_fields
 from snowrecord.swe.terrain import Terrain, terrain_of
 
@@ -142,18 +142,20 @@ def anchored_map(
     return np.where(np.isnan(probability), np.nan, snow), probability
 
 
-def retriever_of(method: str, site: Site, stations: Stations, last_day: int) -> Retriever:
+def retriever_of(method: str, domain: Domain, stations: Stations, last_day: int) -> Retriever:
     """With the slow fields that the workflow would fit, up to a day."""
-    sums = daily_sums(site.station_depths(stations), range(last_day + 1), site.settings.neighbours)
-    return Retriever(method, site, stations, fit_slow_fields(sums))
+    sums = daily_sums(
+        domain.station_depths(stations), range(last_day + 1), domain.settings.neighbours
+    )
+    return Retriever(method, domain, stations, fit_slow_fields(sums))
 
 
 def depth_map(
     stations: Stations, snow_cover: Array, method: str = "assimilation", /, **settings: object
 ) -> Estimate:
     cells, _, _, terrain, tb_k = world()
-    site = Site(cells, YEAR, terrain, SomeDays({DAY: tb_k}), Retrieval(**settings).of(method))
-    year = retriever_of(method, site, stations, DAY)
+    domain = Domain(cells, YEAR, terrain, SomeDays({DAY: tb_k}), Retrieval(**settings).of(method))
+    year = retriever_of(method, domain, stations, DAY)
     return BandRetriever(year, np.full(len(cells), np.nan)).on(DAY, snow_cover)
 
 

@@ -24,7 +24,7 @@ from snowrecord.settings.run import Settings
 from snowrecord.stations.table import Stations
 from snowrecord.statistics.packs import snow_season
 from snowrecord.statistics.scores import Confusion
-from snowrecord.swe.retrieval import BandRetriever, Site
+from snowrecord.swe.retrieval import BandRetriever, Domain
 
 sys.path.append(str(real_day.DATA.parent / "tools/winters"))
 import score
@@ -102,7 +102,7 @@ class Winters:
             seen = self.terrain, LookingBack(cube, None), settings.swe.retrieval
             days = range(len(cube.days))
             shared = real_day.retriever_of(
-                "assimilation", Site(self.cells, year, *seen), self.stations(year), days[-1]
+                "assimilation", Domain(self.cells, year, *seen), self.stations(year), days[-1]
             )
             retriever = BandRetriever(shared, np.full(len(self.cells), np.nan))
             wanted = np.isin(np.arange(len(self.cells)), self.withheld_cells)

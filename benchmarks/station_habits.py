@@ -19,7 +19,7 @@ from snowrecord.stations.blocks import block_of
 from snowrecord.stations.judgement import judge
 from snowrecord.stations.table import Reports, Stations
 from snowrecord.statistics.sensor_steps import Correction, from_stations
-from snowrecord.swe.retrieval import BandRetriever, Site
+from snowrecord.swe.retrieval import BandRetriever, Domain
 
 YEARS, MID_MARCH = np.arange(1983, 2011), 73
 MM_PER_M = 240  # of water in snow
@@ -47,8 +47,8 @@ def siberian_trend(complete_only: bool) -> float:
             has_depth = np.isfinite(reports.snow_depth_mm)
             complete = replace(reports, listed=has_depth, reported=has_depth)
             stations = judge(complete, world().landscape, year)
-        site = Site(cells, year, terrain, SomeDays({MID_MARCH: tb_k}), Retrieval())
-        shared = retriever_of("assimilation", site, stations, MID_MARCH)
+        domain = Domain(cells, year, terrain, SomeDays({MID_MARCH: tb_k}), Retrieval())
+        shared = retriever_of("assimilation", domain, stations, MID_MARCH)
         day = BandRetriever(shared, np.full(len(cells), np.nan), sample)
         means_mm.append(MM_PER_M * np.nanmean(day.on(MID_MARCH, np.ones(len(cells))).depth_m))
     return np.polyfit(YEARS / 10, means_mm, 1)[0]

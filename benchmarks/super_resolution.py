@@ -22,8 +22,8 @@ from snowrecord.swe.forward_model import (
     emissivity_table,
     land_cover_coefficients,
 )
-from snowrecord.swe.retrieval import BandRetriever, Retriever, Site
-from snowrecord.swe.super_resolution import FineSite, MovingWindow
+from snowrecord.swe.retrieval import BandRetriever, Domain, Retriever
+from snowrecord.swe.super_resolution import FineDomain, MovingWindow
 from snowrecord.swe.terrain import Terrain
 
 SIDE, FACTOR, STATIONS = 24, 5, 120
@@ -105,13 +105,13 @@ def errors_mm(seed: int, method: str = "assimilation") -> dict[str, float]:
     )
     terrain = Terrain(stem_volume, forest, *np.zeros((4, len(fine))), tree_cover=0.8 * forest)
     given = SomeDays({0: tb_k}, SSMI), settings
-    sharp = FineSite(footprint, 2001, terrain, *given)
-    plain = Site(coarse, 2001, Terrain(*map(coarsened, terrain)), *given)
+    sharp = FineDomain(footprint, 2001, terrain, *given)
+    plain = Domain(coarse, 2001, Terrain(*map(coarsened, terrain)), *given)
 
-    fields = retriever_of(method, plain, stations, last_day=0).learnt
+    fields = retriever_of(method, plain, stations, last_day=0).fitted
 
-    def swe_mm(site: Site) -> Array:
-        year = Retriever(method, site, stations, fields)
+    def swe_mm(domain: Domain) -> Array:
+        year = Retriever(method, domain, stations, fields)
         return (
             240
             * BandRetriever(year, np.full(len(coarse), np.nan)).on(0, np.ones(len(coarse))).depth_m

@@ -18,7 +18,7 @@ from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.forward_model import land_cover_coefficients
 from snowrecord.swe.hut import snow_brightness_k
 from snowrecord.swe.plain_kriging import plain_kriging
-from snowrecord.swe.retrieval import BandRetriever, Site
+from snowrecord.swe.retrieval import BandRetriever, Domain
 from snowrecord.swe.station_depths import StationDepths
 
 CELLS = cells_of({"south": 55, "north": 66, "west": 40, "east": 60})
@@ -39,8 +39,8 @@ def retriever(
     tb_k, network=EVEN, method="assimilation", clearance=UNKNOWN, maps=(), until=60, **settings
 ):
     terrain, chosen = terrain_with(CELLS, **dict(maps)), Retrieval(**settings).of(method)
-    site = Site(CELLS, 2001, terrain, SomeDays(tb_k, SSMI), chosen)
-    return BandRetriever(retriever_of(method, site, network, until), clearance)
+    domain = Domain(CELLS, 2001, terrain, SomeDays(tb_k, SSMI), chosen)
+    return BandRetriever(retriever_of(method, domain, network, until), clearance)
 
 
 def test_the_cover_decides_where_there_is_snow_and_each_cell_says_what_gave_its_depth():
@@ -163,7 +163,7 @@ def test_the_trust_fades_over_weeks_once_the_radiometer_stops_helping():
     seen_m = np.where(np.arange(100)[:, None] < 40, depth_m, drifting(100, seed=1))
     stations = stations_at(CELLS, EVERY_9TH, 1000 * depth_m[:, EVERY_9TH])
     year = retriever(dict(enumerate(map(seen_through_hut, seen_m))), stations, until=99)
-    trust = np.array([fields.trust_m_per_k for fields in year.shared.learnt])
+    trust = np.array([fields.trust_m_per_k for fields in year.shared.fitted])
     assert trust[39] > 0.005 and trust[99] < 0.2 * trust[39]
     assert abs(np.diff(trust[20:])).max() < 0.1 * trust[39]
 

@@ -12,7 +12,7 @@ from snowrecord.radiometer.brightness import Brightness, LookingBack
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.swe import Retrieval
 from snowrecord.swe import slow_fitting
-from snowrecord.swe.retrieval import Site
+from snowrecord.swe.retrieval import Domain
 from snowrecord.workflow.job import run_job
 
 
@@ -30,8 +30,8 @@ def fit_slow_fields(
     land, ground = read_cells(terrain), read_terrain(terrain)
 
     def sums_of(year: int, cube: Brightness, table: Path, days: slice) -> list[slow_fitting.Sums]:
-        site = Site(land, year, ground, cube, settings)
-        depths = site.station_depths(read_stations(table, year, held_out=False))
+        domain = Domain(land, year, ground, cube, settings)
+        depths = domain.station_depths(read_stations(table, year, held_out=False))
         return slow_fitting.daily_sums(depths, range(len(days_of(year)))[days], settings.neighbours)
 
     with ExitStack() as stack:

@@ -16,8 +16,8 @@ from snowrecord.products.writer import create
 from snowrecord.radiometer.brightness import LookingBack
 from snowrecord.settings.swe import Retrieval
 from snowrecord.swe.estimate import Estimate
-from snowrecord.swe.retrieval import BandRetriever, Retriever, Site
-from snowrecord.swe.super_resolution import FineSite, MovingWindow
+from snowrecord.swe.retrieval import BandRetriever, Domain, Retriever
+from snowrecord.swe.super_resolution import FineDomain, MovingWindow
 from snowrecord.workflow.job import run_job
 
 
@@ -48,13 +48,13 @@ def retrieve_depth(
         before = stack.enter_context(Cube(brightness_before)) if brightness_before else None
         seen = year, read_terrain(terrain), LookingBack(cube, before), settings
         if footprint_km:
-            site: Site = FineSite(MovingWindow(coarse, land, footprint_km), *seen)
+            domain: Domain = FineDomain(MovingWindow(coarse, land, footprint_km), *seen)
         else:
-            site = Site(land, *seen)
+            domain = Domain(land, *seen)
         slow_fields = read_slow_fields(fields) if fields else None
         own = read_stations(stations, year, held_out=False)
         earlier = read_stations(stations_before, year - 1, held_out=False)
-        retriever = Retriever(method, site, own, slow_fields, earlier)
+        retriever = Retriever(method, domain, own, slow_fields, earlier)
         del own, earlier  # the retrieval needs their memory
 
         title = f"Snow depth {year}"

@@ -24,7 +24,7 @@ from snowrecord.swe.terrain import Terrain
 MIN_DEPTH_M = 0.005
 
 
-class Site:
+class Domain:
     """The cells of a retrieval, and how the radiometer sees them in one year."""
 
     def __init__(
@@ -54,15 +54,15 @@ class Retriever:
     def __init__(
         self,
         method: str,
-        site: Site,
+        domain: Domain,
         stations: Stations,
         fields: Sequence[SlowFields] | None,
         stations_before: Stations | None = None,
     ) -> None:
         """`fields` are those of each day of the year, for a method that needs them."""
-        self.site, self.stations = site, site.station_depths(stations, stations_before)
+        self.domain, self.stations = domain, domain.station_depths(stations, stations_before)
         self.method = method_module("swe", method)
-        self.learnt = self.method.train(self.stations) if method == "neural" else fields
+        self.fitted = self.method.train(self.stations) if method == "neural" else fields
 
 
 class BandRetriever:
@@ -74,26 +74,26 @@ class BandRetriever:
     def __init__(
         self, shared: Retriever, clearance_day: Array, cells: slice | Array = slice(None)
     ) -> None:
-        self.shared, self.site, self.cells = shared, shared.site, cells
-        self.footprints = self.site.footprints(cells, SCATTERING_DAYS)
-        self.points_km = self.site.cells.points_of(cells)
-        self.start = season_start(self.site.year, self.site.cells.latitude[cells])
-        self.clearance_day = self.site.on_own_cells(clearance_day, cells)
+        self.shared, self.domain, self.cells = shared, shared.domain, cells
+        self.footprints = self.domain.footprints(cells, SCATTERING_DAYS)
+        self.points_km = self.domain.cells.points_of(cells)
+        self.start = season_start(self.domain.year, self.domain.cells.latitude[cells])
+        self.clearance_day = self.domain.on_own_cells(clearance_day, cells)
 
     def on(self, day: int, snow_cover: Array) -> Estimate:
         """`day` counts from 0, and `snow_cover` is 1, 0 or missing."""
-        settings, masked = self.site.settings, self.footprints.masked
+        settings, masked = self.domain.settings, self.footprints.masked
         reports = self.shared.stations.reports(day)
         cleared = has_cleared(day, self.clearance_day, self.start)
-        cover = self.site.on_own_cells(snow_cover, self.cells)
+        cover = self.domain.on_own_cells(snow_cover, self.cells)
         cover = snow_or_bare(cover, cleared, self.points_km, reports, settings.station_reach_km)
 
         result = _without_snow(cover == 0, cleared, masked)
         snow = Scene(day, self.footprints, np.flatnonzero((cover == 1) & ~masked))
         if not len(snow):
             return result
-        learnt = self.shared.learnt[day] if self.shared.learnt else None
-        in_snow = self.shared.method.estimate(snow, reports, learnt, settings)
+        fitted = self.shared.fitted[day] if self.shared.fitted else None
+        in_snow = self.shared.method.estimate(snow, reports, fitted, settings)
         in_snow = in_snow._replace(depth_m=np.maximum(in_snow.depth_m, MIN_DEPTH_M))
         return result.replaced(snow.which, in_snow)
 

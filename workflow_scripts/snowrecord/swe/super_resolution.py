@@ -18,7 +18,7 @@ from snowrecord.radiometer.sensors import Sensor
 from snowrecord.settings.swe import Emission, Retrieval
 from snowrecord.stations.table import Stations
 from snowrecord.swe.footprints import Footprints
-from snowrecord.swe.retrieval import Site
+from snowrecord.swe.retrieval import Domain
 from snowrecord.swe.station_depths import StationDepths
 from snowrecord.swe.terrain import Terrain
 
@@ -111,7 +111,7 @@ class FineFootprints(Footprints):
         return ratio(self.weights @ np.nan_to_num(values), self.weights @ np.isfinite(values))
 
 
-class FineSite(Site):
+class FineDomain(Domain):
     """Takes coarse brightness temperatures, cover and dates, and a fine terrain."""
 
     def __init__(
