@@ -12,7 +12,7 @@ from snowrecord.report.parts import Run
 from snowrecord.report.rivers import rivers
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.snowpack import grow_snowpack
-from snowrecord.simulate.weather import SPIN_UP_DAYS, Weather
+from snowrecord.simulate.weather import SPIN_UP_DAYS, SimulatedWeather
 
 NAME = "Ylä Ounas.1"
 RIVER = {"name": NAME, "path": "river.csv", "area_km2": 864, "latitude": 67}
@@ -21,7 +21,7 @@ RIVER |= {"calibration_years": [1992, 1993], "generations": 1, "members": 2}
 
 def simulated_table():
     """The simulator's snow drains through one reservoir. Early 1994's snowfall goes unmeasured."""
-    weather = Weather(np.array([67.0]), np.array([26.0]), Simulation())
+    weather = SimulatedWeather(np.array([67.0]), np.array([26.0]), Simulation())
     years = []
     for year in range(1990, 1995):
         temperature_c, precipitation_mm = weather.of(year)

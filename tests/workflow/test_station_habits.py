@@ -17,7 +17,7 @@ from snowrecord.settings.cover import Anchored
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.radiometer import brightness_k
 from snowrecord.simulate.snowpack import Snowpack, grow_snowpack
-from snowrecord.simulate.weather import Weather
+from snowrecord.simulate.weather import SimulatedWeather
 from snowrecord.stations.judgement import judge
 
 
@@ -46,14 +46,12 @@ def test_far_zeros_blank_rows_and_pillows_hardly_move_the_maps(data):
 def test_a_few_false_reports_of_snow_leave_july_bare(thermometers):
     cells = cells_of({"south": 40, "north": 82, "west": -115, "east": -70})
     random, july = np.random.default_rng(0), np.arange(182, 212, 3)
-    weather = Weather(cells.latitude, cells.longitude, Simulation())
+    weather = SimulatedWeather(cells.latitude, cells.longitude, Simulation())
     pack = grow_snowpack(*weather.of(2001))
     daily = {day: Snowpack(*(values[day] for values in pack)) for day in july.tolist()}
     brightness = SomeDays(
         {
-            day: {
-                c: brightness_k(snow, weather.terrain, c, snow.temperature_c - 4) for c in CHANNELS
-            }
+            day: {c: brightness_k(snow, weather.land, c, snow.temperature_c - 4) for c in CHANNELS}
             for day, snow in daily.items()
         }
     )

@@ -27,16 +27,16 @@ def train_year(inputs: Inputs, settings: Pbl) -> dict[int, MonthModel]:
     """
     stations = inputs.stations[~inputs.transferred(inputs.stations.latitude)]
 
-    def train(month: int, wanted: Array, stations: Stations) -> dict[int, MonthModel]:
+    def train(month: int, wanted: Array, network: Stations) -> dict[int, MonthModel]:
         days = np.flatnonzero(wanted)
         channels = usual_channels(inputs.has_channel, days)
         if not channels:
             return {}
-        tb_k = inputs.brightness.at_cells(stations.cell, days)
+        tb_k = inputs.brightness.at_cells(network.cell, days)
         tb_k = {channel: tb_k[channel] for channel in channels}
         every_day = np.ones(len(days), bool)
         random = inputs.random(settings.seed, month)
-        model = train_pbl(tb_k, stations.on_days(days), every_day, settings, random)
+        model = train_pbl(tb_k, network.on_days(days), every_day, settings, random)
         return {month: _with_limits_of_warmth(model, settings)} if model else {}
 
     months = months_of(inputs.year)

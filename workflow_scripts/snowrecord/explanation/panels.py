@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 
 from snowrecord.arrays import Array
 from snowrecord.clearance.quality import Quality
-from snowrecord.explanation.reading import CellYear, Estimate, Station
+from snowrecord.explanation.reading import CellYear, MethodResult, Station
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.report.drawing import BLUE, GREEN, NO_SNOW, ORANGE, PURPLE, SKY, UNKNOWN, VERMILION
 from snowrecord.stations.table import State
@@ -122,7 +122,7 @@ def draw_dates(axes: Axes, cell: CellYear) -> None:
     axes.set_ylim(len(dates) - 0.5, -0.5)
 
 
-def _verdict(estimate: Estimate, year: int) -> str:
+def _verdict(estimate: MethodResult, year: int) -> str:
     day = float(estimate.values["clearance_day"])
     spread_days = float(estimate.values.get("uncertainty", np.nan))
     when = day_in_words(day, year) if np.isfinite(day) else "no date"

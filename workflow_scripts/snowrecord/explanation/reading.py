@@ -33,7 +33,7 @@ NEAREST_STATIONS = 3
 
 
 @dataclass
-class Estimate:
+class MethodResult:
     """One method's variables in the cell. Daily ones have a value for each day of the year."""
 
     method: str
@@ -80,7 +80,7 @@ class CellYear:
     year: int
     node: str
     simulated: bool
-    estimates: dict[str, list[Estimate]]
+    estimates: dict[str, list[MethodResult]]
     series: Series | None
     stations: list[Station]
     limits: list[Limit] = field(default_factory=list)
@@ -180,7 +180,7 @@ def _distance_km(points_km: Array, latitude: float, longitude: float) -> Array:
 
 def _estimate(
     path: Path, product: str, latitude: float, longitude: float, node: str
-) -> Estimate | None:
+) -> MethodResult | None:
     """None where the file's own grid, which may be finer, has no land at the place."""
     with Reader(path) as file:
         cell, _ = file.cells.cell_of(np.array(latitude), np.array(longitude))
@@ -194,7 +194,7 @@ def _estimate(
     if path.parent.name != node:
         label += f" ({path.parent.name})"
     settings = read_provenance(path)["settings"].get("settings", {})
-    return Estimate(method, label, values, settings)
+    return MethodResult(method, label, values, settings)
 
 
 def _series(work: Path, cells: Cells, cell: int, year: int, node: str) -> Series | None:
@@ -219,7 +219,7 @@ def _series(work: Path, cells: Cells, cell: int, year: int, node: str) -> Series
     return None
 
 
-def _limits(series: Series, dates: list[Estimate]) -> Iterator[Limit]:
+def _limits(series: Series, dates: list[MethodResult]) -> Iterator[Limit]:
     """The files keep no limits, so each method is asked again, with the settings that it had."""
     for estimate in dates:
         if estimate.label != estimate.method:  # it saw the other node's series

@@ -21,7 +21,7 @@ Corner = tuple[int, ...]
 UNPACKING_ERRORS: tuple[Any, ...] = (isal_zlib.error, OSError, RuntimeError)
 
 
-class Place(NamedTuple):
+class ByteRange(NamedTuple):
     """Of a packed chunk in its file, in bytes."""
 
     offset: int
@@ -36,7 +36,7 @@ class Chunked:
     ) -> None:
         """`fill` has the array's type, and is its value wherever no chunk is stored."""
         self.file, self.shape, self.chunk_shape, self.fill = file, shape, chunk_shape, fill
-        self.places: dict[Corner, Place] = {}
+        self.places: dict[Corner, ByteRange] = {}
 
     def __getitem__(self, at: Any) -> Array:
         runs, shape = self._runs(at)
@@ -55,7 +55,7 @@ class Chunked:
                 chunk = self._chunk(corner)
                 chunk[in_chunk] = values[in_values]
             packed = _packed(np.ascontiguousarray(chunk, self.fill.dtype))
-            self.places[corner] = Place(self.file.seek(0, os.SEEK_END), len(packed))
+            self.places[corner] = ByteRange(self.file.seek(0, os.SEEK_END), len(packed))
             self.file.write(packed)
 
     def packed(self, corner: Corner) -> bytes:
@@ -123,7 +123,9 @@ def chunks_of(file: IO[bytes], name: str) -> Chunked | None:
         variable.id.chunk_iter(stored.append)
         fill = np.array(variable.fillvalue, variable.dtype)
         array = Chunked(file, variable.shape, variable.chunks, fill)
-    array.places = {chunk.chunk_offset: Place(chunk.byte_offset, chunk.size) for chunk in stored}
+    array.places = {
+        chunk.chunk_offset: ByteRange(chunk.byte_offset, chunk.size) for chunk in stored
+    }
     return None if any(chunk.filter_mask for chunk in stored) else array
 
 

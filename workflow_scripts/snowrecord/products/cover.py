@@ -7,7 +7,7 @@ from snowrecord.products.writer import DAILY_MAP, Variable
 DAILY, CURVE = ("time",), ("threshold_level", "time")
 
 
-class Cover(IntEnum):
+class CoverFlag(IntEnum):
     NO_SNOW = 0
     SNOW = 1
 
@@ -18,7 +18,7 @@ class ModelOrigin(IntEnum):
 
 
 VARIABLES = {
-    "snow_cover": Variable("snow cover", DAILY_MAP, "i1", flags=Cover),
+    "snow_cover": Variable("snow cover", DAILY_MAP, "i1", flags=CoverFlag),
     "probability": Variable("probability of snow cover", DAILY_MAP, "i1", step=0.01),
     "threshold": Variable("lowest probability mapped as snow", DAILY, "i1", step=0.01),
     "southern_threshold": Variable("threshold where the model is northern", DAILY, "i1", step=0.01),

@@ -26,7 +26,7 @@ class Image(NamedTuple):
     """0 where unseen."""
 
 
-class Line(NamedTuple):
+class LinearFit(NamedTuple):
     """The partner would read gain * (this platform's kelvin) + offset_k."""
 
     gain: float = 1.0
@@ -35,8 +35,8 @@ class Line(NamedTuple):
     def __call__(self, tb_k: Array) -> Array:
         return np.float32(self.gain) * tb_k + np.float32(self.offset_k)
 
-    def then(self, other: "Line") -> "Line":
-        return Line(other.gain * self.gain, other.gain * self.offset_k + other.offset_k)
+    def then(self, other: "LinearFit") -> "LinearFit":
+        return LinearFit(other.gain * self.gain, other.gain * self.offset_k + other.offset_k)
 
 
 def fitted_cells(water_fraction: Array) -> Array:
@@ -76,7 +76,7 @@ def _fit_channel(own_k: Array, partner_k: Array, with_gain: bool) -> dict[str, A
     own_k, partner_k = own_k[usual], partner_k[usual]
     # Both are noisy alike, and least squares would then give too small a gain.
     gain = partner_k.std() / own_k.std() if with_gain and own_k.std() else 1.0
-    line = Line(gain, partner_k.mean() - gain * own_k.mean())
+    line = LinearFit(gain, partner_k.mean() - gain * own_k.mean())
     return line._asdict() | {
         "pairs": len(own_k),
         "coldest_k": np.percentile(own_k, 1),

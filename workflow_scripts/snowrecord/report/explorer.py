@@ -27,7 +27,7 @@ MISSING, BARE, LASTING = -32768, -1, -2
 WITH_STEPS = ("slope_with_steps", "lower_95_with_steps", "upper_95_with_steps")
 
 
-class Layer(NamedTuple):
+class MapLayer(NamedTuple):
     title: str
     units: str
     rate_units: str
@@ -74,12 +74,12 @@ def explorer_data(run: Run) -> dict[str, Any] | None:
     }
 
 
-def _layers(run: Run) -> list[Layer]:
+def _layers(run: Run) -> list[MapLayer]:
     def trend(prefix: str, path: Path) -> Path:
         return run.folder / f"trends/{prefix}_{path.parts[-3]}_{path.parts[-2]}.nc"
 
     layers = [
-        Layer(
+        MapLayer(
             f"Snow clearance ({label_of(p[0])})",
             DAY,
             "days",
@@ -90,7 +90,7 @@ def _layers(run: Run) -> list[Layer]:
         for p in run.series("clearance/*/*")[:1]
     ]
     layers += [
-        Layer(
+        MapLayer(
             f"Snow days ({label_of(p[0])})",
             "days",
             "days",
@@ -101,7 +101,7 @@ def _layers(run: Run) -> list[Layer]:
         for p in run.series("snow_days/*/*")[:1]
     ]
     layers += [
-        Layer(
+        MapLayer(
             "Length of the snow season",
             "days",
             "days",
@@ -112,7 +112,7 @@ def _layers(run: Run) -> list[Layer]:
         for p in run.series("seasons/*")[:1]
     ]
     return layers + [
-        Layer(
+        MapLayer(
             "March SWE",
             "mm",
             "mm",
@@ -124,7 +124,7 @@ def _layers(run: Run) -> list[Layer]:
     ]
 
 
-def _layer_data(layer: Layer, shown: Array) -> dict[str, Any] | None:
+def _layer_data(layer: MapLayer, shown: Array) -> dict[str, Any] | None:
     values = read_years(layer.paths, layer.variable, shown).round()
     if not np.isfinite(values).any():
         return None

@@ -14,7 +14,7 @@ from snowrecord.rivers.weather import DAYS_A_YEAR, Weather
 LONGEST_TRAVEL_DAYS = 60
 
 
-class State(NamedTuple):
+class Storage(NamedTuple):
     """All the water in the basin between two days."""
 
     pack: Pack
@@ -24,14 +24,14 @@ class State(NamedTuple):
     """(day,) water on its way, by the day on which it will pass the gauge."""
 
 
-class Simulation(NamedTuple):
+class Hydrograph(NamedTuple):
     """(day,) amounts in mm over the basin, and the state after the last day."""
 
     discharge_mm: Array
     evaporation_mm: Array
     swe_mm: Array
     added_snow_mm: Array
-    end: State
+    end: Storage
 
 
 class Model(NamedTuple):
@@ -54,8 +54,8 @@ class Model(NamedTuple):
         return cls(Snow(**among(Snow._fields)), Soil(**among(Soil._fields)), **among(cls._fields))
 
     def run(
-        self, weather: Weather, nudges: Nudges | None = None, start: State | None = None
-    ) -> Simulation:
+        self, weather: Weather, nudges: Nudges | None = None, start: Storage | None = None
+    ) -> Hydrograph:
         """By default freely, and from the state in which the first year's weather ends."""
         days = len(weather.precipitation_mm)
         start = start or self._warmed_up(weather)
@@ -72,11 +72,11 @@ class Model(NamedTuple):
         )
         routed_mm = np.convolve(inflow_mm, unit_hydrograph(self.travel_days, self.travel_shape))
         routed_mm[: len(start.channel_mm)] += start.channel_mm
-        end = State(pack, soil_mm, routed_mm[days:])
-        return Simulation(routed_mm[:days], evaporation_mm, swe_mm, added_mm, end)
+        end = Storage(pack, soil_mm, routed_mm[days:])
+        return Hydrograph(routed_mm[:days], evaporation_mm, swe_mm, added_mm, end)
 
-    def _warmed_up(self, weather: Weather) -> State:
-        guess = State(bare_ground(), half_full(self.soil), np.zeros(0))
+    def _warmed_up(self, weather: Weather) -> Storage:
+        guess = Storage(bare_ground(), half_full(self.soil), np.zeros(0))
         return self.run(weather.during(slice(DAYS_A_YEAR)), start=guess).end
 
 

@@ -12,7 +12,7 @@ from snowrecord.radiometer.seasons import days_of, months_of
 from snowrecord.radiometer.winters import AUTUMN_DAYS, first_day, hemispheres, winter_of
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.snowpack import DENSITY_G_CM3, grow_snowpack
-from snowrecord.simulate.weather import Weather
+from snowrecord.simulate.weather import SimulatedWeather
 from snowrecord.statistics.packs import snow_season
 
 HEADER = (
@@ -32,7 +32,7 @@ def truth(cells: Cells, year: int, settings: Simulation) -> dict[str, Array]:
     parts, months = [], months_of(year)
     for part in chunks(len(cells)):
         latitude = cells.latitude[part]
-        weather = Weather(latitude, cells.longitude[part], settings)
+        weather = SimulatedWeather(latitude, cells.longitude[part], settings)
         before, pack = (grow_snowpack(*weather.of(each)) for each in (year - 1, year))
         snow = np.vstack([before.swe_mm[-AUTUMN_DAYS:], pack.swe_mm]) > 0
         duration_days = np.empty(len(latitude))
@@ -98,7 +98,7 @@ def _lines(network: Network, cells: Cells, year: int, settings: Simulation) -> I
     siting = np.random.default_rng([settings.seed, crc32(kind.encode())])
     row, column = (p + siting.uniform(-0.4, 0.4, count) for p in cells.places_of(network.cell))
     latitude, longitude = cells.grid.locate(row, column)
-    temperature_c, precipitation_mm = Weather(latitude, longitude, settings).of(year)
+    temperature_c, precipitation_mm = SimulatedWeather(latitude, longitude, settings).of(year)
     # No point is quite like its cell, and a pillow stands on its summit.
     summit = kind == "pillow"
     pack = grow_snowpack(

@@ -23,7 +23,7 @@ from snowrecord.radiometer.sensors import (
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.orbits import in_swath, warmth_at_pass_c
 from snowrecord.simulate.snowpack import Snowpack, grow_snowpack
-from snowrecord.simulate.weather import Terrain, Weather
+from snowrecord.simulate.weather import Land, SimulatedWeather
 
 NOISE_K = 0.6
 # By frequency: the emissivity that deep dry snow loses, and the SWE at which it has lost 1 - 1/e of
@@ -89,7 +89,7 @@ def _images(
     stream: int = 0,
 ) -> Iterator[Image]:
     index = np.array([day_of_year(day) - 1 for day in platform_on])
-    weather = Weather(latitude, longitude, settings)
+    weather = SimulatedWeather(latitude, longitude, settings)
     year = grow_snowpack(*weather.of(next(iter(platform_on)).year))
     pack = Snowpack(*(daily[index] for daily in year))
     open_water = (
@@ -99,7 +99,7 @@ def _images(
     warmth_c = [[warmth_at_pass_c(platform, day, node)] for day, platform in platform_on.items()]
     air_c = pack.temperature_c + np.array(warmth_c, np.float32)
     for channel in channels:
-        true_k = brightness_k(pack, weather.terrain, channel, air_c, open_water)
+        true_k = brightness_k(pack, weather.land, channel, air_c, open_water)
         for row, (day, platform) in enumerate(platform_on.items()):
             if channel in usable_channels(platform, day):
                 draw = crc32(f"{day} {platform} {channel} {node} {stream}".encode())
@@ -123,18 +123,18 @@ def as_measured_k(true_k: Array, platform: str, channel: str, settings: Simulati
 
 
 def brightness_k(
-    pack: Snowpack, terrain: Terrain, channel: str, air_c: Array, open_water: Array | float = 0
+    pack: Snowpack, land: Land, channel: str, air_c: Array, open_water: Array | float = 0
 ) -> Array:
     """`air_c` is at the hour of the pass. `open_water` is the footprint's share of it."""
     # Wet snow absorbs and does not scatter at all. A frosty night dries its top.
     wet = (pack.water_mm > 0) * (air_c / 4 + 0.25).clip(0, 1)
     deepest_loss, scale_mm = SCATTERING[channel[:2]]
-    loss = deepest_loss * (1 - np.exp(-pack.swe_mm * terrain.grain / scale_mm)) * (1 - wet)
+    loss = deepest_loss * (1 - np.exp(-pack.swe_mm * land.grain / scale_mm)) * (1 - wet)
     water_emissivity = WATER_EMISSIVITY[channel[:2]]
     if channel.endswith("H"):
-        loss += 0.045 + 0.08 * terrain.desert
+        loss += 0.045 + 0.08 * land.desert
         water_emissivity -= 0.28
-    emissivity = 0.965 - loss * (1 - 0.55 * terrain.forest)
+    emissivity = 0.965 - loss * (1 - 0.55 * land.forest)
     emissivity += open_water * (water_emissivity - emissivity)
     surface_c = np.where(pack.swe_mm > 0, np.minimum(0.6 * air_c, 0), air_c)
     return emissivity * (273.15 + surface_c)

@@ -18,14 +18,14 @@ SWING_C = (1, 4, 8, 13, 16, 18, 17)
 WETNESS = (1.5, 0.1, 0.2, 1, 1, 0.7, 0.4)
 
 
-class Terrain(NamedTuple):
+class Land(NamedTuple):
     forest: Array
     desert: Array
     grain: Array
     """How strongly the local snow scatters, about 1."""
 
 
-class Weather:
+class SimulatedWeather:
     """Depends on place and date alone, so regions and years agree wherever they meet."""
 
     def __init__(self, latitude: Array, longitude: Array, settings: Simulation) -> None:
@@ -37,7 +37,7 @@ class Weather:
         )
         self.mean_c = (self._by_latitude(MEAN_C) + 1.2 * hills).astype(np.float32)
         taiga = np.exp(-(((np.abs(latitude) - 59) / 9) ** 2))
-        self.terrain = Terrain(
+        self.land = Land(
             forest=(taiga * (0.6 + 0.25 * woods)).clip(0, 1).astype(np.float32),
             desert=(1 - 3 * self._by_latitude(WETNESS)).clip(0, 1),
             grain=np.exp(0.15 * grains).astype(np.float32),

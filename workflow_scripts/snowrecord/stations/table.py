@@ -30,7 +30,7 @@ class State(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class StationArrays:
     """Every array has stations as its last axis. Daily ones are (day of year, station)."""
 
     identifier: Array
@@ -59,7 +59,7 @@ class Table:
         return type(self)(*(a[days] if a.ndim == 2 and len(a) else a for a in arrays))
 
     def common_fields(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(Table)}
+        return {field.name: getattr(self, field.name) for field in fields(StationArrays)}
 
     @cached_property
     def points_km(self) -> Array:
@@ -67,7 +67,7 @@ class Table:
 
 
 @dataclass(frozen=True, eq=False)
-class Reports(Table):
+class Reports(StationArrays):
     """As read. Only the judgement looks at these."""
 
     melt_flag: Array
@@ -81,7 +81,7 @@ class Reports(Table):
 
 
 @dataclass(frozen=True, eq=False)
-class Stations(Table):
+class Stations(StationArrays):
     """As judged. `snow_depth_mm` is missing unless the day's state is snow or bare."""
 
     state: Array

@@ -21,7 +21,7 @@ MEMBERS, HIDDEN, ITERATIONS, PENALTY = 5, 8, 100, 0.1
 MIN_SAMPLES, MAX_SAMPLES = 30, 3000
 
 
-class Model(NamedTuple):
+class DepthNetworks(NamedTuple):
     networks: Networks
     lowest: Array
     highest: Array
@@ -30,7 +30,7 @@ class Model(NamedTuple):
     """Of the errors in training."""
 
 
-def train(stations: StationDepths) -> list[Model | None]:
+def train(stations: StationDepths) -> list[DepthNetworks | None]:
     """The model of each day's month. They take the place of the slow fields."""
     months = months_of(stations.year)
     monthly = {month: _train_month(stations, month) for month in range(1, 13)}
@@ -38,7 +38,7 @@ def train(stations: StationDepths) -> list[Model | None]:
 
 
 def estimate(
-    snow: Scene, reports: DayReports, model: Model | None, settings: Retrieval
+    snow: Scene, reports: DayReports, model: DepthNetworks | None, settings: Retrieval
 ) -> Estimate:
     depth_m, std_m = np.full((2, len(snow)), np.nan)
     if model:
@@ -56,7 +56,7 @@ def _predictors(scene: Scene) -> Array:
     return np.vstack([v19 - v37, h19 - h37, v19, v37, v19 - h19, v37 - h37, land])
 
 
-def _train_month(stations: StationDepths, month: int) -> Model | None:
+def _train_month(stations: StationDepths, month: int) -> DepthNetworks | None:
     days = np.flatnonzero(months_of(stations.year) == month).tolist()
     daily = [reports.subset(reports.depth_m > 0) for reports in map(stations.reports, days)]
     features = np.hstack([_predictors(reports.scene) for reports in daily])
@@ -72,4 +72,4 @@ def _train_month(stations: StationDepths, month: int) -> Model | None:
         features, depth_m, seeds, hidden=HIDDEN, iterations=ITERATIONS, penalty=PENALTY
     )
     std_m = float(np.std(networks.output(features).mean(axis=0) - depth_m))
-    return Model(networks, features.min(axis=1), features.max(axis=1), std_m)
+    return DepthNetworks(networks, features.min(axis=1), features.max(axis=1), std_m)

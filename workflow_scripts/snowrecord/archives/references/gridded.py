@@ -29,7 +29,7 @@ MM_PER_UNIT |= {"millimeter": 1, "millimetre": 1, "meter": 1000, "metre": 1000}
 DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?([01]\d)(?:[-_.]?([0-3]\d))?(?!\d)")
 
 
-class Step(NamedTuple):
+class TimeStep(NamedTuple):
     """One map of a file."""
 
     time: cftime.datetime
@@ -81,7 +81,7 @@ class GriddedSnow:
             )
         return shared
 
-    def maps_mm(self, steps: Sequence[Step]) -> Iterator[Array]:
+    def maps_mm(self, steps: Sequence[TimeStep]) -> Iterator[Array]:
         """The cells of each step. Those that the file flags are missing."""
         for path, in_file in groupby(steps, key=lambda step: step.path):
             with self._open(path) as (_, snow):
@@ -93,7 +93,7 @@ class GriddedSnow:
     def fault(self, cause: str, remedy: str) -> SnowrecordError:
         return SnowrecordError(f"{self.setting}: {self.path} {cause}. {remedy}.")
 
-    def _steps_in(self, path: Path) -> list[Step]:
+    def _steps_in(self, path: Path) -> list[TimeStep]:
         with self._open(path) as (file, snow):
             self._mm_per_unit(snow)
             same_axes = all(axis.equals(snow.indexes.get(n)) for n, axis in self._axes.items())
@@ -106,7 +106,7 @@ class GriddedSnow:
             given = file.get(snow["time"].attrs.get("bounds"))
             if given is not None and given.dtype == object:
                 bounds = list(map(tuple, given.to_numpy().reshape(-1, 2)))
-            return [Step(time, bounds[n], path, n) for n, time in enumerate(times)]
+            return [TimeStep(time, bounds[n], path, n) for n, time in enumerate(times)]
 
     def _mm_per_unit(self, snow: xr.DataArray) -> int:
         units = str(snow.attrs.get("units", ""))

@@ -34,7 +34,7 @@ KINDS: Kinds = {"precipitation": "rain", "discharge": "flow", "swe": "water", **
 NOT_GAUGED = listed("ice eqp ssn dis rat mnt bkw ***")
 
 
-class Quantity(NamedTuple):
+class BasinColumn(NamedTuple):
     """Our name with its unit, and the values that are possible in that unit."""
 
     column: str
@@ -43,11 +43,11 @@ class Quantity(NamedTuple):
 
 
 QUANTITIES = {
-    "precipitation": Quantity("precipitation_mm", 0, 900),
-    **{name: Quantity(f"{name}_c", -75, 60) for name in TEMPERATURES},
-    "discharge": Quantity("discharge_m3_s", 0, 400_000),
+    "precipitation": BasinColumn("precipitation_mm", 0, 900),
+    **{name: BasinColumn(f"{name}_c", -75, 60) for name in TEMPERATURES},
+    "discharge": BasinColumn("discharge_m3_s", 0, 400_000),
     # A bare pillow drifts a little below zero.
-    "swe": Quantity("swe_mm", -50, 9000),
+    "swe": BasinColumn("swe_mm", -50, 9000),
 }
 
 

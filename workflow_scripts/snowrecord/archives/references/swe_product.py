@@ -8,7 +8,7 @@ from itertools import pairwise
 import cftime
 import numpy as np
 
-from snowrecord.archives.references.gridded import GriddedSnow, Step
+from snowrecord.archives.references.gridded import GriddedSnow, TimeStep
 from snowrecord.arrays import Array
 from snowrecord.settings.swe import SweReference
 
@@ -41,7 +41,7 @@ class SweProduct(GriddedSnow):
             # No snow weighs less than nothing, but packing can leave a zero just below it.
             yield days[step], np.where(swe_mm < -0.5, np.nan, swe_mm.clip(0))
 
-    def _days_of(self, step: Step) -> list[date]:
+    def _days_of(self, step: TimeStep) -> list[date]:
         """By its bounds, if they span several days. Else maps a month apart are monthly means."""
         start, end = step.bounds or (step.time, step.time)
         if end - start > timedelta(days=1):

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from snowrecord.archives.stations.flags import Verdict, flag_columns, verdict_of
+from snowrecord.archives.stations.flags import FlagMeaning, flag_columns, meaning_of
 from snowrecord.archives.stations.layouts import Layout
 from snowrecord.archives.stations.records import A_FEW
 from snowrecord.arrays import Array
@@ -135,22 +135,22 @@ class Elements:
         column, texts = self._table.column(name), self._table.texts(name)
         rejected = [flag.casefold() for flag in self._source.rejected_flags]
         for header, flags in flag_columns(self._table, column):
-            said = [verdict_of(flag, header, self._layout, rejected) for flag in flags.values]
-            verdicts = Coded(np.array(said), flags.codes)
-            if unknown := sorted(flags.values[verdicts.values == Verdict.UNKNOWN]):
+            said = [meaning_of(flag, header, self._layout, rejected) for flag in flags.values]
+            meanings = Coded(np.array(said), flags.codes)
+            if unknown := sorted(flags.values[meanings.values == FlagMeaning.UNKNOWN]):
                 self.notes.append(
                     f"the flags {', '.join(map(repr, unknown[:8]))} under {header!r} are unknown, "
                     "and their values are kept. List any that reject a value in rejected_flags."
                 )
-            if verdicts.values.max() <= Verdict.UNKNOWN:
+            if meanings.values.max() <= FlagMeaning.UNKNOWN:
                 continue
             if name == "snow_depth":
-                lost = values.combine(verdicts, _is_rejected)
+                lost = values.combine(meanings, _is_rejected)
                 self.flagged = self.flagged.combine(lost, np.logical_or)
             if column.position >= self._table.width:
                 # A trace in another element's row is not this one's.
-                verdicts = verdicts.combine(texts.where(bool), np.multiply)
-            values = values.combine(verdicts, partial(_judged, trace_mm))
+                meanings = meanings.combine(texts.where(bool), np.multiply)
+            values = values.combine(meanings, partial(_judged, trace_mm))
         return values
 
 
@@ -162,11 +162,11 @@ def _is_among(text: str, codes: Collection[float | str]) -> bool:
     return any(is_number(str(code)) and number == float(code) for code in codes)
 
 
-def _is_rejected(values: Array, verdicts: Array) -> Array:
-    return np.isfinite(values) & (verdicts == Verdict.REJECTED)
+def _is_rejected(values: Array, meanings: Array) -> Array:
+    return np.isfinite(values) & (meanings == FlagMeaning.REJECTED)
 
 
-def _judged(trace_mm: float | None, values: Array, verdicts: Array) -> Array:
+def _judged(trace_mm: float | None, values: Array, meanings: Array) -> Array:
     if trace_mm is not None:
-        values = np.where((verdicts == Verdict.TRACE) & ~(values > 0), trace_mm, values)
-    return np.where(verdicts >= Verdict.PRESUMED, np.nan, values)
+        values = np.where((meanings == FlagMeaning.TRACE) & ~(values > 0), trace_mm, values)
+    return np.where(meanings >= FlagMeaning.PRESUMED, np.nan, values)

@@ -19,7 +19,7 @@ REJECTING = listed(
 HARMLESS = listed("0 ok good valid pass passed approved checked e estimated v g")
 
 
-class Verdict(IntEnum):
+class FlagMeaning(IntEnum):
     SOUND = 0
     UNKNOWN = 1
     TRACE = 2
@@ -51,19 +51,21 @@ def flag_columns(table: Table, column: Column) -> list[tuple[str, Coded]]:
     return found
 
 
-def verdict_of(text: str, header: str, layout: Layout, rejected: Collection[str]) -> Verdict:
+def meaning_of(text: str, header: str, layout: Layout, rejected: Collection[str]) -> FlagMeaning:
     """What one entry of a flag column says. `rejected` are the user's own, in lower case."""
     flag = re.sub(r"(?<=\d)\.0+$", "", text.casefold())
     if flag in rejected or flag in layout.rejecting_flags:
-        return Verdict.REJECTED
+        return FlagMeaning.REJECTED
     if simplified(header).endswith("attributes") and "," in flag:
         # NOAA's flags of measurement, quality and source.
         measurement, quality, *_ = map(str.strip, flag.split(","))
-        by_measurement = {"t": Verdict.TRACE, "p": Verdict.PRESUMED}
-        return Verdict.REJECTED if quality else by_measurement.get(measurement, Verdict.SOUND)
+        by_measurement = {"t": FlagMeaning.TRACE, "p": FlagMeaning.PRESUMED}
+        return (
+            FlagMeaning.REJECTED if quality else by_measurement.get(measurement, FlagMeaning.SOUND)
+        )
     if TRACE.fullmatch(flag):
-        return Verdict.TRACE
+        return FlagMeaning.TRACE
     if flag in REJECTING:
-        return Verdict.REJECTED
+        return FlagMeaning.REJECTED
     harmless = flag in MISSING or flag in HARMLESS or re.fullmatch(layout.harmless_flags, flag)
-    return Verdict.SOUND if harmless else Verdict.UNKNOWN
+    return FlagMeaning.SOUND if harmless else FlagMeaning.UNKNOWN
