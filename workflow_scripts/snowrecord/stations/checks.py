@@ -40,15 +40,15 @@ def borne_out_by_snowfall(depth_mm: Array, snowfall_mm: Array) -> Array:
     for days_ago in range(1, SNOWFALL_DAYS):
         lately_mm[days_ago:] += fell_mm[:-days_ago]
     before, _ = adjacent_reports(depth_mm)
-    rise_mm = depth_mm - np.nan_to_num(before.depth_mm)
+    rise_mm = depth_mm - np.nan_to_num(before.value)
     return (lately_mm > 0) & (lately_mm >= np.abs(rise_mm) / 2)
 
 
 def spikes(depth_mm: Array) -> Array:
     """Snow far deeper, or far thinner, than both the report before it and the one after."""
     before, after = adjacent_reports(depth_mm)
-    rise_mm = depth_mm - np.maximum(before.depth_mm, after.depth_mm)
-    dip_mm = np.minimum(before.depth_mm, after.depth_mm) - depth_mm
+    rise_mm = depth_mm - np.maximum(before.value, after.value)
+    dip_mm = np.minimum(before.value, after.value) - depth_mm
     height_mm = np.maximum(rise_mm, dip_mm)
     days_away = np.maximum(before.days_away, after.days_away)
     too_sharp = [(height_mm > mm) & (days_away <= days) for mm, days in SPIKES]
@@ -67,7 +67,7 @@ def snow_in_warm_weather(depth_mm: Array, temperature_c: Array) -> Array:
 def zeros_without_a_thaw(depth_mm: Array, measured_c: Array) -> Array:
     """A zero between two deep reports, or after deep snow that the weather cannot have melted."""
     before, after = adjacent_reports(depth_mm)
-    rejected = np.minimum(before.depth_mm, after.depth_mm) >= DEEP_MM
+    rejected = np.minimum(before.value, after.value) >= DEEP_MM
     rejected &= np.maximum(before.days_away, after.days_away) <= STRAY_ZERO_WITHIN_DAYS
     rejected &= depth_mm == 0
 

@@ -38,8 +38,8 @@ def possible_snow_mm(depth_mm: Array, temperature_c: Array) -> Array:
 def probably_bare(depth_mm: Array, possible_mm: Array, reported: Array) -> Array:
     """(day, station): it reported something, though no depth, and no snow can be left."""
     before, after = adjacent_reports(depth_mm)
-    between_lasting_snow = np.minimum(before.depth_mm, after.depth_mm) >= LASTING_MM
+    between_lasting_snow = np.minimum(before.value, after.value) >= LASTING_MM
     between_lasting_snow &= before.days_away + after.days_away <= LASTING_WITHIN_DAYS
-    snow_follows = (after.depth_mm > 0) & (after.days_away <= QUIET_DAYS)
+    snow_follows = (after.value > 0) & (after.days_away <= QUIET_DAYS)
     silent = reported & np.isnan(depth_mm)
     return silent & (possible_mm == 0) & ~between_lasting_snow & ~snow_follows

@@ -55,9 +55,9 @@ def bridged(snow: Array, longest_days: int) -> Array:
     padded = np.pad(snow[:, gappy], ((1, 1), (0, 0)))
     before, after = adjacent_reports(padded)
     short = before.days_away + after.days_away - 1 <= longest_days
-    fills = np.isnan(padded) & short & (before.depth_mm == after.depth_mm)
+    fills = np.isnan(padded) & short & (before.value == after.value)
     result = snow.copy()
-    result[:, gappy] = np.where(fills, before.depth_mm, padded)[1:-1]
+    result[:, gappy] = np.where(fills, before.value, padded)[1:-1]
     return result
 
 

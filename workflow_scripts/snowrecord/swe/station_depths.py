@@ -67,4 +67,4 @@ def _last_days_mm(before: Stations | None, stations: Stations, days: int) -> Arr
 
 def _latest_within(depth_m: Array, days: int) -> Array:
     earlier, _ = adjacent_reports(depth_m)
-    return np.where(np.isnan(depth_m) & (earlier.days_away <= days), earlier.depth_mm, depth_m)
+    return np.where(np.isnan(depth_m) & (earlier.days_away <= days), earlier.value, depth_m)
