@@ -17,7 +17,7 @@ CHANNELS = ("19V", "19H", "37V", "37H")
 
 
 class Footprints:
-    """Where each cell is as large as the radiometer's footprint. Days count from 0."""
+    """Of the radiometer's own grid; `FineFootprints` are of a finer one. Days count from 0."""
 
     def __init__(
         self,
@@ -34,7 +34,7 @@ class Footprints:
         self.masked = terrain.masked[cells] == 1
         self.tree_cover = terrain.tree_cover[cells]
         self.coefficients = cache(self._coefficients)
-        self.scattering_k = lru_cache(days_kept)(self._scattering_k)
+        self.daily_scattering_k = lru_cache(days_kept)(self._daily_scattering_k)
         self._channel_k = lru_cache(days_kept * len(CHANNELS))(self._read_k)
         self._share_seen = cache(self._share_seen_by)
 
@@ -49,7 +49,7 @@ class Footprints:
         """By channel. One that the day lacks is missing everywhere."""
         return {channel: self._channel_k(day, channel) for channel in CHANNELS}
 
-    def _scattering_k(self, day: int) -> Array:
+    def _daily_scattering_k(self, day: int) -> Array:
         """19V - 37V, as it would be without the forest that hides some of the snow."""
         difference_k = self._channel_k(day, "19V") - self._channel_k(day, "37V")
         return difference_k / self._share_seen(self.sensor_on(day))

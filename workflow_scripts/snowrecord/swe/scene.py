@@ -47,7 +47,9 @@ class Scene:
     def scattering_k(self) -> Array:
         """The highest 19V - 37V of the week that ends today, as it would be without forest."""
         week = range(self.day - SCATTERING_DAYS + 1, self.day + 1)
-        return np.fmax.reduce([self.footprints.scattering_k(day).take(self.which) for day in week])
+        return np.fmax.reduce(
+            [self.footprints.daily_scattering_k(day).take(self.which) for day in week]
+        )
 
     @property
     def tree_cover(self) -> Array:
