@@ -14,7 +14,7 @@ from snowrecord.products.writer import create
 from snowrecord.radiometer.seasons import season_start
 from snowrecord.radiometer.winters import AUTUMN_DAYS
 from snowrecord.settings.swe import Density
-from snowrecord.swe.density import HISTORY_ERROR, PackHistory, density_from_date
+from snowrecord.swe.density import HISTORY_ERROR, PackHistory, density_from_date, water_mm
 from snowrecord.workflow.job import run_job
 
 
@@ -26,7 +26,7 @@ def convert_to_swe(
     settings: Density,
     provenance: Provenance,
 ) -> None:
-    """A constant or seasonal density is taken to be exact."""
+    """By default the density comes from each cell's history of depth. Any other counts as exact."""
     by_history = settings.density_g_cm3 == "history"
     density_error = HISTORY_ERROR if by_history else 0.0
     title = f"Snow water equivalent {year}"
@@ -62,15 +62,16 @@ def _autumn_before(depth: Path | None, band: Band) -> PackHistory:
 
 def _as_water(depths: dict[str, Array], density_g_cm3: Array, error: float) -> dict[str, Array]:
     """`error` is the density's standard deviation, as a share of it."""
-    mm_per_m, depth_m = 1000 * density_g_cm3, depths["snow_depth"]
+    depth_m = depths["snow_depth"]
+    std_m = np.sqrt(depths["depth_std"] ** 2 + (error * depth_m) ** 2)
     water = {
-        "swe": mm_per_m * depth_m,
-        "swe_std": mm_per_m * np.sqrt(depths["depth_std"] ** 2 + (error * depth_m) ** 2),
+        "swe": water_mm(depth_m, density_g_cm3),
+        "swe_std": water_mm(std_m, density_g_cm3),
         "snow_depth": depth_m,
         "flag": depths["flag"],
     }
     if "background_depth" in depths:
-        water["background_swe"] = mm_per_m * depths["background_depth"]
+        water["background_swe"] = water_mm(depths["background_depth"], density_g_cm3)
     return water
 
 

@@ -1,4 +1,4 @@
-"""The density that turns depth into water equivalent.
+"""The density that turns depth into water equivalent: SWE = density × depth.
 
 A pack settles as it ages, and one that has sunk below its peak has settled or is wet. So
 
@@ -24,6 +24,10 @@ LONGEST_GAP_DAYS = 60
 UNSEEN_AGE_DAYS = 25
 # The standard deviation of the density at left-out sites, as a share of it.
 HISTORY_ERROR = 0.2
+
+
+def water_mm(depth_m: Array, density_g_cm3: Array) -> Array:
+    return 1000 * density_g_cm3 * depth_m
 
 
 class Compaction(NamedTuple):

@@ -5,7 +5,7 @@ import xarray as xr
 
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
-from snowrecord.swe.density import LONGEST_GAP_DAYS, density_from_history
+from snowrecord.swe.density import LONGEST_GAP_DAYS, density_from_history, water_mm
 
 METRES = ("m", "metre", "metres", "meter", "meters")
 # Over twice the deepest snow ever measured, so that the values are in some other unit.
@@ -54,7 +54,7 @@ def _water_equivalent_mm(depth_m: Array, day_numbers: Array) -> Array:
         )
     daily_m = np.full((day_numbers.max() + 1, given_m.shape[1]), np.nan, np.float32)
     daily_m[day_numbers] = given_m
-    swe_mm = 1000 * given_m * density_from_history(daily_m)[day_numbers]
+    swe_mm = water_mm(given_m, density_from_history(daily_m)[day_numbers])
     return swe_mm.T.reshape(depth_m.shape)
 
 
