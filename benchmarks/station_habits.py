@@ -49,8 +49,8 @@ def siberian_trend(complete_only: bool) -> float:
             stations = judge(complete, world().landscape, year)
         domain = Domain(cells, year, terrain, SomeDays({MID_MARCH: tb_k}), Retrieval())
         shared = retriever_of("assimilation", domain, stations, MID_MARCH)
-        day = BandRetriever(shared, np.full(len(cells), np.nan), sample)
-        means_mm.append(MM_PER_M * np.nanmean(day.on(MID_MARCH, np.ones(len(cells))).depth_m))
+        day = BandRetriever(shared, np.full(len(sample), np.nan), sample)
+        means_mm.append(MM_PER_M * np.nanmean(day.on(MID_MARCH, np.ones(len(sample))).depth_m))
     return np.polyfit(YEARS / 10, means_mm, 1)[0]
 
 

@@ -112,10 +112,8 @@ def errors_mm(seed: int, method: str = "assimilation") -> dict[str, float]:
 
     def swe_mm(domain: Domain) -> Array:
         year = Retriever(method, domain, stations, fields)
-        return (
-            240
-            * BandRetriever(year, np.full(len(coarse), np.nan)).on(0, np.ones(len(coarse))).depth_m
-        )
+        undated, snow = np.full(len(domain.cells), np.nan), np.ones(len(domain.cells))
+        return 240 * BandRetriever(year, undated).on(0, snow).depth_m
 
     centres = (np.indices(fine.shape) + 0.5) / FACTOR - 0.5
     bilinear = map_coordinates(

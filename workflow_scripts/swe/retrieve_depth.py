@@ -1,19 +1,25 @@
-"""Retrieve a year of daily snow depth, on the grid or on a finer one."""
+"""Retrieve a year of daily snow depth, on the grid or on a finer one.
+
+This only opens the files and loops over the days. A day's work is `BandRetriever.on`, in
+snowrecord/swe/retrieval.py, which finds the snow and asks the method for its depth.
+"""
 
 from contextlib import ExitStack
 from pathlib import Path
+from types import EllipsisType
 
 import numpy as np
 
 from snowrecord.arrays import Array
 from snowrecord.earth.bands import days_by_band
+from snowrecord.earth.cells import Band
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import Reader, read, read_cells
+from snowrecord.products.reader import Reader, read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.products.swe import DEPTH_VARIABLES, read_slow_fields, read_terrain
-from snowrecord.products.writer import create
-from snowrecord.radiometer.brightness import LookingBack
+from snowrecord.products.writer import Writer, create
+from snowrecord.radiometer.brightness import Brightness, LookingBack
 from snowrecord.settings.swe import Retrieval
 from snowrecord.swe.estimate import Estimate
 from snowrecord.swe.retrieval import BandRetriever, Domain, Retriever
@@ -39,47 +45,72 @@ def retrieve_depth(
     settings: Retrieval,
     provenance: Provenance,
 ) -> None:
-    """The product lies on the grid of `terrain`, which is finer if there is a footprint."""
-    land = read_cells(terrain)
-    coarse = read_cells(cells) if footprint_km else land
-    dates = read(clearance, "clearance_day") if clearance else np.full(len(coarse), np.nan)
+    """`footprint_km` is given for super-resolution alone. `terrain` is then on the finer grid."""
     with ExitStack() as stack:
         cube, daily = stack.enter_context(Cube(brightness)), stack.enter_context(Reader(cover))
         before = stack.enter_context(Cube(brightness_before)) if brightness_before else None
-        seen = year, read_terrain(terrain), LookingBack(cube, before), settings
-        if footprint_km:
-            domain: Domain = FineDomain(MovingWindow(coarse, land, footprint_km), *seen)
-        else:
-            domain = Domain(land, *seen)
-        slow_fields = read_slow_fields(fields) if fields else None
-        own = read_stations(stations, year, held_out=False)
-        earlier = read_stations(stations_before, year - 1, held_out=False)
-        retriever = Retriever(method, domain, own, slow_fields, earlier)
-        del own, earlier  # the retrieval needs their memory
-
+        dates = stack.enter_context(Reader(clearance)) if clearance else None
+        domain = _domain(cells, terrain, year, LookingBack(cube, before), footprint_km, settings)
+        retriever = Retriever(
+            method,
+            domain,
+            read_stations(stations, year, held_out=False),
+            read_slow_fields(fields) if fields else None,
+            read_stations(stations_before, year - 1, held_out=False),
+        )
         title = f"Snow depth {year}"
         file = stack.enter_context(
-            create(depth, title, DEPTH_VARIABLES, provenance, land, intermediate=True)
+            create(depth, title, DEPTH_VARIABLES, provenance, domain.cells, intermediate=True)
         )
         file.time_axis(cube.days)
-        file.dimensions(cell=len(land))
+        file.dimensions(cell=len(domain.cells))
         file.attributes(method=method, node=node, platforms=cube.monthly_platforms)
         file.attributes(snow_mask=daily.attribute("method"))
         file.say_if_cold(before is None)
-        file.declare("snow_depth", "depth_std", "flag", *retriever.method.VARIABLES)
-        snow_cover = np.full(len(coarse), np.nan, np.float32)
-        for band, days in days_by_band(land, len(cube.days)):
-            in_band = BandRetriever(retriever, dates, band.part)
-            for day in days:
-                if footprint_km:
-                    snow_cover = daily.get("snow_cover", day)
-                else:  # a band needs no other's cover
-                    snow_cover[band.part] = daily.get("snow_cover", day, band)
-                result = in_band.on(day, snow_cover)
-                file.put(_maps(result, retriever.method.VARIABLES), (day, band.part))
-                # A band without dry snow must not undo another's.
-                if "model_error" in retriever.method.VARIABLES and result.model_error_k > 0:
-                    file.put({"model_error": result.model_error_k}, day)
+        _retrieve_days(retriever, daily, dates, file)
+
+
+def _retrieve_days(
+    retriever: Retriever, cover: Reader, clearance: Reader | None, file: Writer
+) -> None:
+    """To save memory, a large map is worked through in bands of rows."""
+    domain, variables = retriever.domain, retriever.method.VARIABLES
+    file.declare("snow_depth", "depth_std", "flag", *variables)
+    for band, days in days_by_band(domain.cells, len(cover.days)):
+        clearance_day = _map_in_band(clearance, "clearance_day", ..., band, domain)
+        in_band = BandRetriever(retriever, clearance_day, band.part)
+        for day in days:
+            result = in_band.on(day, _map_in_band(cover, "snow_cover", day, band, domain))
+            file.put(_maps(result, variables), (day, band.part))
+            # It is one number a day, which a band without dry snow must not overwrite.
+            if "model_error" in variables and result.model_error_k > 0:
+                file.put({"model_error": result.model_error_k}, day)
+
+
+def _map_in_band(
+    file: Reader | None, name: str, day: int | EllipsisType, band: Band, domain: Domain
+) -> Array:
+    """The file is on the radiometer's grid, which is coarser than a fine domain's."""
+    if file is None:
+        return np.full(len(band.cells), np.nan)
+    if isinstance(domain, FineDomain):
+        return domain.window.oversampled(file.get(name, day), band.part)
+    return file.get(name, day, band)
+
+
+def _domain(
+    cells: Path,
+    terrain: Path,
+    year: int,
+    brightness: Brightness,
+    footprint_km: float | None,
+    settings: Retrieval,
+) -> Domain:
+    land, ground = read_cells(terrain), read_terrain(terrain)
+    if not footprint_km:
+        return Domain(land, year, ground, brightness, settings)
+    window = MovingWindow(read_cells(cells), land, footprint_km)
+    return FineDomain(window, year, ground, brightness, settings)
 
 
 def _maps(result: Estimate, wanted: tuple[str, ...]) -> dict[str, Array | float]:

@@ -11,10 +11,9 @@ from snowrecord.swe.scene import DayReports
 CLEARED_FOR_DAYS = 10
 
 
-def has_cleared(day: int, clearance_day: Array, season_start: Array) -> Array:
-    """Whether a day, from 0, lies between each cell's clearance and the end of its melt season."""
-    season_end = np.fmax(season_start + SEASON_DAYS, clearance_day + CLEARED_FOR_DAYS)
-    return (day + 1 >= clearance_day) & (day < season_end)
+def cleared_until(clearance_day: Array, season_start: Array) -> Array:
+    """The last day, from 1, on which each cell counts as cleared: that of its melt season."""
+    return np.fmax(season_start + SEASON_DAYS, clearance_day + CLEARED_FOR_DAYS)
 
 
 def snow_or_bare(

@@ -14,7 +14,7 @@ from snowrecord.stations.table import Stations
 from snowrecord.swe.estimate import Estimate
 from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.footprints import Footprints
-from snowrecord.swe.presence import has_cleared, snow_or_bare
+from snowrecord.swe.presence import cleared_until, snow_or_bare
 from snowrecord.swe.scene import SCATTERING_DAYS, Scene
 from snowrecord.swe.slow_fields import SlowFields
 from snowrecord.swe.station_depths import StationDepths, training_stations
@@ -37,10 +37,6 @@ class Domain:
         seen = self.terrain, self.brightness, self.settings.emission
         return Footprints(self.cells, cells, *seen, days_kept)
 
-    def on_own_cells(self, values: Array, cells: slice | Array) -> Array:
-        """A map of the radiometer's grid, at some of the cells of the retrieval."""
-        return values[cells]
-
     def station_depths(self, stations: Stations, before: Stations | None = None) -> StationDepths:
         stations = training_stations(stations, self.terrain.masked)
         # Each band of a fine grid asks for the same days again.
@@ -49,7 +45,7 @@ class Domain:
 
 
 class Retriever:
-    """What all bands of a year share: the method, its stations, and what it has learnt."""
+    """What all bands of a year share: the method, its stations, and what was fitted to them."""
 
     def __init__(
         self,
@@ -66,33 +62,32 @@ class Retriever:
 
 
 class BandRetriever:
-    """The year of some cells.
-
-    The clearance dates and each day's snow cover are given for the radiometer's whole grid.
-    """
+    """The year of some cells. The clearance day and the snow cover have a value for each."""
 
     def __init__(
         self, shared: Retriever, clearance_day: Array, cells: slice | Array = slice(None)
     ) -> None:
-        self.shared, self.domain, self.cells = shared, shared.domain, cells
+        self.shared, self.domain = shared, shared.domain
         self.footprints = self.domain.footprints(cells, SCATTERING_DAYS)
         self.points_km = self.domain.cells.points_of(cells)
-        self.start = season_start(self.domain.year, self.domain.cells.latitude[cells])
-        self.clearance_day = self.domain.on_own_cells(clearance_day, cells)
+        start = season_start(self.domain.year, self.domain.cells.latitude[cells])
+        self.clearance_day, self.cleared_until = clearance_day, cleared_until(clearance_day, start)
 
     def on(self, day: int, snow_cover: Array) -> Estimate:
         """`day` counts from 0, and `snow_cover` is 1, 0 or missing."""
         settings, masked = self.domain.settings, self.footprints.masked
         reports = self.shared.stations.reports(day)
-        cleared = has_cleared(day, self.clearance_day, self.start)
-        cover = self.domain.on_own_cells(snow_cover, self.cells)
-        cover = snow_or_bare(cover, cleared, self.points_km, reports, settings.station_reach_km)
+        cleared = (self.clearance_day <= day + 1) & (day + 1 <= self.cleared_until)
+        cover = snow_or_bare(
+            snow_cover, cleared, self.points_km, reports, settings.station_reach_km
+        )
 
         result = _without_snow(cover == 0, cleared, masked)
         snow = Scene(day, self.footprints, np.flatnonzero((cover == 1) & ~masked))
         if not len(snow):
             return result
         fitted = self.shared.fitted[day] if self.shared.fitted else None
+        # The method is the module that `swe.methods` names: by default assimilation.py.
         in_snow = self.shared.method.estimate(snow, reports, fitted, settings)
         in_snow = in_snow._replace(depth_m=np.maximum(in_snow.depth_m, MIN_DEPTH_M))
         return result.replaced(snow.which, in_snow)

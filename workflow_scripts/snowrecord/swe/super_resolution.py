@@ -112,7 +112,7 @@ class FineFootprints(Footprints):
 
 
 class FineDomain(Domain):
-    """Takes coarse brightness temperatures, cover and dates, and a fine terrain."""
+    """Takes coarse brightness temperatures and a fine terrain."""
 
     def __init__(
         self,
@@ -132,6 +132,3 @@ class FineDomain(Domain):
     def station_depths(self, stations: Stations, before: Stations | None = None) -> StationDepths:
         cell, _ = self.cells.cell_of(stations.latitude, stations.longitude)
         return super().station_depths(replace(stations, cell=cell)[cell >= 0], before)
-
-    def on_own_cells(self, values: Array, cells: slice | Array) -> Array:
-        return self.window.oversampled(values, cells)
