@@ -29,19 +29,30 @@ def plane(count, seed):
     return np.random.default_rng(seed).uniform(0, 1500, (count, 3)) * [1, 1, 0]
 
 
+@pytest.mark.parametrize(("nugget", "tolerance"), [(0.015, 2e-6), (0.0001, 1e-7)])
 @pytest.mark.parametrize("neighbours", [12, 60])
-def test_kriging_matches_pykrige(neighbours):
+def test_kriging_matches_pykrige(neighbours, nugget, tolerance):
     points, values = plane(60, 0), np.random.default_rng(1).random((2, 60))
     targets = np.linspace([0, 100, 0], [1500, 900, 0], 400)
-    estimates, variance = krige(points, values, targets, Variogram(0.015, 0.04, 300), neighbours)
+    variogram = Variogram(nugget, 0.04, 300)
+    estimates, variance, nearest_km = krige(points, values, targets, variogram, neighbours)
+    np.testing.assert_allclose(nearest_km, cdist(targets, points).min(axis=1))
     for field, estimate in zip(values, estimates, strict=True):
         peer = OrdinaryKriging(
-            *points.T[:2], field, "exponential", {"psill": 0.04, "range": 900, "nugget": 0.015}
+            *points.T[:2], field, "exponential", {"psill": 0.04, "range": 900, "nugget": nugget}
         )
         expected = peer.execute(
             "points", *targets.T[:2], backend="loop", n_closest_points=neighbours
         )
-        np.testing.assert_allclose([estimate, variance + 0.015], expected, atol=1e-7)
+        np.testing.assert_allclose([estimate, variance + nugget], expected, atol=tolerance)
+
+
+def test_two_stations_in_one_place_count_as_their_mean_even_without_a_nugget():
+    points, values = plane(30, 0), np.random.default_rng(1).random((1, 30))
+    twins, twin_values = np.vstack([points, points]), np.hstack([values - 0.3, values + 0.3])
+    targets, variogram = plane(50, 2), Variogram(0, 0.04, 300)
+    expected, *_ = krige(points, values, targets, variogram, 30)
+    np.testing.assert_allclose(krige(twins, twin_values, targets, variogram, 60)[0], expected, 1e-4)
 
 
 def test_variogram_of_a_known_field():
@@ -111,8 +122,10 @@ def test_no_places_inversion_depends_on_the_one_before():
 def test_seamless_kriging_has_no_jumps_and_fades_to_zero():
     points, values = plane(60, 0), np.random.default_rng(1).random((1, 60))
     line, variogram = np.linspace([0, 700, 0], [6000, 700, 0], 6000), Variogram(0.01, 0.04, 300)
-    (plain,), _ = krige(points, values, line, variogram, 6)
-    (smooth,), variance = krige(points, values, line, variogram, 6, ordinary=False, seamless=True)
+    (plain,), *_ = krige(points, values, line, variogram, 6)
+    (smooth,), variance, _ = krige(
+        points, values, line, variogram, 6, ordinary=False, seamless=True
+    )
     assert abs(np.diff(smooth)).max() < 0.2 * abs(np.diff(plain)).max()
     assert (smooth[-1], variance[-1]) == pytest.approx((0, 0.04), abs=1e-4) and plain[-1] > 0.2
 

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from snowrecord.arrays import Array
 from snowrecord.settings.swe import Retrieval
@@ -48,7 +47,7 @@ def surroundings(
     def at(points_km: Array) -> Array:
         if not len(reports.depth_m):
             return np.tile([*usual, [UNKNOWN_VARIANCE], [1]], len(points_km))
-        kriged, variance = krige(
+        kriged, variance, distance_km = krige(
             reports.points_km,
             reports.values(),
             points_km,
@@ -56,7 +55,6 @@ def surroundings(
             neighbours,
             seamless=True,
         )
-        distance_km, _ = KDTree(reports.points_km).query(points_km)
         remoteness = np.sin(np.interp(distance_km, [NEAR_KM, FAR_KM], [0, np.pi / 2])) ** 2
         # After weeks without a report of snow there is no usual snow.
         faded = kriged + remoteness * np.nan_to_num(usual - kriged)

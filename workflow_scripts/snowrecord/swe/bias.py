@@ -43,7 +43,7 @@ def _kriged(points_km: Array, error_mm: Array, lattice: Lattice, cells: Array) -
         fields = error_mm[None]
         return krige(
             points_km, fields, nodes_km, variogram, NEIGHBOURS, ordinary=False, seamless=True
-        )[0]
+        ).estimates
 
     return lattice.interpolate(field, cells)[0]
 

@@ -44,9 +44,8 @@ def kriged_depth(snow: Scene, reports: DayReports, settings: Retrieval) -> Estim
 
         def at(points_km: Array) -> Array:
             depths_m = reports.depth_m[None]
-            return np.vstack(
-                krige(reports.points_km, depths_m, points_km, variogram, settings.neighbours)
-            )
+            kriged = krige(reports.points_km, depths_m, points_km, variogram, settings.neighbours)
+            return np.vstack([kriged.estimates, kriged.variance])
 
         depth_m, variance_m2 = snow.footprints.lattice.interpolate(at, snow.which)
     flag = np.where(snow.seen, SweFlag.BACKGROUND, SweFlag.BACKGROUND_AS_UNOBSERVED)

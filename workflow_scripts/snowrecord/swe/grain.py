@@ -60,5 +60,6 @@ def kriged_grain_mm(
     _, nearest = KDTree(points_km).query(points_km, min(settings.grain_neighbours, len(grain_mm)))
     around_mm = np.array([grain_mm[nearest].mean(axis=1), grain_mm[nearest].std(axis=1, ddof=1)])
     variogram = fit_variogram(points_km, around_mm[0], GRAIN_VARIOGRAM)
-    (mean_mm, std_mm), _ = krige(points_km, around_mm, targets_km, variogram, settings.neighbours)
+    kriged = krige(points_km, around_mm, targets_km, variogram, settings.neighbours)
+    mean_mm, std_mm = kriged.estimates
     return np.array([mean_mm.clip(settings.min_grain_mm), std_mm.clip(0)])

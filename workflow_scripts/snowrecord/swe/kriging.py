@@ -1,113 +1,112 @@
-"""Kriging in a moving window of the nearest stations."""
+"""Kriging in a moving window of the nearest stations.
+
+Let C be the covariances among a window's stations, c theirs with the target, and z their values.
+With a mean of zero, the weights are C⁻¹ c, so
+
+    estimate = c' C⁻¹ z        variance = 1 − c' C⁻¹ c
+
+Ordinary kriging gives what the weights lack of 1 to the window's mean, 1' C⁻¹ z / 1' C⁻¹ 1.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.spatial import KDTree
 
-from snowrecord.arrays import Array
-from snowrecord.kernels import cached_kernel
+from snowrecord.arrays import Array, chunks
 from snowrecord.swe.variograms import Variogram
 
 # The higher it is, the nearer to the edge of a window its stations begin to lose their weight.
 TAPER_POWER = 12
+WINDOWS_AT_ONCE = 8000
+# With this much nugget over the sill, no matrix is near to singular, and single precision will do.
+WELL_CONDITIONED = 0.05
+
+
+class Kriged(NamedTuple):
+    estimates: Array
+    """(variable, target)"""
+    variance: Array
+    """Of each target, without the nugget."""
+    nearest_km: Array
+    """From each target to its nearest station."""
 
 
 def krige(
     points_km: Array,
-    fields: Array,
+    values: Array,
     targets_km: Array,
     variogram: Variogram,
     neighbours: int,
     *,
     ordinary: bool = True,
     seamless: bool = False,
-) -> tuple[Array, Array]:
-    """(field, target) estimates of (field, station) values, and their variance less the nugget.
+) -> Kriged:
+    """From (variable, station) `values`. The stations and the targets are (place, 3).
 
-    `ordinary` kriging estimates the local mean; otherwise the mean is zero. If `seamless`, stations
-    lose their weight toward the window's edge, so that none enters it with a jump (Rivoirard and
-    Romary 2011).
+    If `seamless`, stations lose their weight toward the window's edge, so that none enters it with
+    a jump (Rivoirard and Romary 2011).
     """
-    count = min(neighbours, len(points_km))
-    distance_km, nearest = KDTree(points_km).query(targets_km, np.arange(1, count + 2))
-    edge_km = distance_km[:, -1:] + 1e-6  # of the first station outside; infinite if there is none
-    distance_km, nearest = distance_km[:, :-1], nearest[:, :-1]
+    tree = KDTree(points_km, leafsize=20, balanced_tree=False)  # the quickest for such windows
     nugget, sill, range_km = variogram
+    dtype = np.float32 if nugget > WELL_CONDITIONED * sill else np.float64
+    positions, values = (points_km.T / range_km).astype(dtype), values.astype(dtype)
+    estimates = np.empty((len(values), len(targets_km)))
+    variance, nearest_km = np.empty((2, len(targets_km)))
+    for part in chunks(len(targets_km), WINDOWS_AT_ONCE):
+        nearest, distance_km, edge_km = _windows(tree, targets_km[part], neighbours, dtype)
+        nearest_km[part] = distance_km[0]
 
-    # All covariances are in units of the sill.
-    noise = np.full(distance_km.shape, nugget / sill + 1e-9)
-    if seamless:
-        taper = (1 - (distance_km / edge_km) ** TAPER_POWER) ** 2
-        noise = noise + (1 + noise) * (1 / taper.clip(1e-9) - 1)
-    to_target = np.exp(-distance_km / range_km)
-    weights, for_ones = _solve_windows(
-        np.asarray(points_km, float), nearest.copy(), noise, float(range_km), to_target
-    )
-    variance = 1 - (weights * to_target).sum(axis=1)
-    if ordinary:  # what the weights lack of 1 goes to the best estimate of the mean
-        lacking = 1 - weights.sum(axis=1)
-        precision_of_mean = for_ones.sum(axis=1)
-        weights = weights + (lacking / precision_of_mean)[:, None] * for_ones
-        variance += lacking**2 / precision_of_mean
-    estimates = np.einsum("ftn,tn->ft", fields.take(nearest, axis=1), weights)
-    return estimates, sill * variance.clip(0)
+        # All covariances are in units of the sill.
+        noise = np.full_like(distance_km, nugget / sill + 1e-9)
+        if seamless:  # a station's own variance grows without bound as its taper falls to 0
+            taper = (1 - (distance_km / edge_km) ** TAPER_POWER) ** 2
+            noise = noise + (1 + noise) * (1 / taper.clip(1e-9) - 1)
+        vectors = np.exp(-distance_km / range_km), np.ones_like(noise), *values.take(nearest, 1)
+        c, one, *each_z = _whitened(vectors, positions.take(nearest, axis=1), noise)
+
+        estimates[:, part] = [_dot(c, z) for z in each_z]
+        variance[part] = 1 - _dot(c, c)
+        if ordinary:
+            lacking, precision_of_mean = 1 - _dot(c, one), _dot(one, one)
+            estimates[:, part] += [lacking * _dot(one, z) / precision_of_mean for z in each_z]
+            variance[part] += lacking**2 / precision_of_mean
+    return Kriged(estimates, sill * variance.clip(0), nearest_km)
 
 
-@cached_kernel(fastmath=True, error_model="numpy")
-def _solve_windows(
-    points_km: Array, nearest: Array, noise: Array, range_km: float, to_target: Array
-) -> Array:
-    """For each window's covariance matrix C: the solutions of C x = `to_target` and of C x = 1.
+def _windows(
+    tree: KDTree, targets_km: Array, neighbours: int, dtype: type
+) -> tuple[Array, Array, Array]:
+    """(neighbour, target) stations and their distances, and the distance of the first one outside.
 
-    The systems are too small and too many for a call to LAPACK each.
+    That is infinite if the window holds them all.
     """
-    targets, size = nearest.shape
-    solutions = np.ones((2, targets, size))
-    solutions[0] = to_target
-    matrix = np.empty((size, size))
-    for target in range(targets):
-        for i in range(size):
-            matrix[i, i] = 1 + noise[target, i]
-            for j in range(i):
-                apart_km = _distance(points_km, nearest[target, i], nearest[target, j])
-                matrix[i, j] = np.exp(-apart_km / range_km)
-        _cholesky(matrix)
-        _substitute(matrix, solutions[0, target])
-        _substitute(matrix, solutions[1, target])
-    return solutions
+    count = min(neighbours, tree.n)
+    distance_km, nearest = tree.query(targets_km, count + 1)
+    distance_km = np.ascontiguousarray(distance_km.T, dtype)
+    return nearest.T[:-1].copy(), distance_km[:-1], distance_km[-1] + 1e-6
 
 
-@njit(fastmath=True, inline="always")
-def _distance(points: Array, i: int, j: int) -> float:
-    squared = 0.0
-    for axis in range(3):
-        squared += (points[i, axis] - points[j, axis]) ** 2
-    return np.sqrt(squared)
+def _whitened(vectors: Sequence[Array], positions: Array, noise: Array) -> Array:
+    """L⁻¹ b for each (neighbour, target) vector b, where L L' is the window's covariance matrix C.
+
+    Kriging's products a' C⁻¹ b are then plain dot products. `positions` are (3, neighbour, target),
+    in units of the range. This is Cholesky's method on all windows at once, with the vectors as
+    further rows: the matrices are too small and too many for a call to LAPACK each.
+    """
+    size = len(noise)
+    lower = np.empty((size + len(vectors), *noise.shape), positions.dtype)
+    lower[size:] = vectors
+    for j in range(size):
+        apart = positions[:, j:] - positions[:, j, None]
+        column = lower[j:, j]
+        column[: size - j] = np.exp(-np.sqrt((apart**2).sum(axis=0)))
+        column[0] += noise[j]
+        column -= np.einsum("ikt,kt->it", lower[j:, :j], lower[j, :j])
+        column /= np.sqrt(np.maximum(column[0], 1e-12))
+    return lower[size:]
 
 
-@njit(fastmath=True, error_model="numpy")
-def _cholesky(matrix: Array) -> None:
-    """Replace the lower triangle of C by L, where C = L L'."""
-    for j in range(len(matrix)):
-        for i in range(j, len(matrix)):
-            rest = matrix[i, j]
-            for k in range(j):
-                rest -= matrix[i, k] * matrix[j, k]
-            matrix[i, j] = rest
-        matrix[j, j] = max(matrix[j, j], 1e-12)
-        scale = 1 / np.sqrt(matrix[j, j])
-        for i in range(j, len(matrix)):
-            matrix[i, j] *= scale
-
-
-@njit(fastmath=True, error_model="numpy")
-def _substitute(lower: Array, vector: Array) -> None:
-    """Replace b by the x of L L' x = b."""
-    for i in range(len(vector)):
-        for k in range(i):
-            vector[i] -= lower[i, k] * vector[k]
-        vector[i] /= lower[i, i]
-    for i in range(len(vector) - 1, -1, -1):
-        vector[i] /= lower[i, i]
-        for k in range(i):
-            vector[k] -= lower[i, k] * vector[i]
+def _dot(a: Array, b: Array) -> Array:
+    return np.einsum("nt,nt->t", a, b)

@@ -23,6 +23,6 @@ def plain_kriging(points_km: Array, depths: Array, targets_km: Array, wanted: Ar
         kriged[day, wanted[day]] = 0
         if today[reporting].any():
             given = points_km[reporting], today[None, reporting], targets_km[wanted[day]]
-            (estimates,), _ = krige(*given, VARIOGRAM, NEIGHBOURS)
+            (estimates,) = krige(*given, VARIOGRAM, NEIGHBOURS).estimates
             kriged[day, wanted[day]] = estimates.clip(0)
     return kriged

@@ -140,7 +140,7 @@ def _left_out(
     for left_out in np.unique(fold[tested]):
         here, others = fold[tested] == left_out, fold != left_out
         if others.any():
-            kriged[:, here], variance[here] = krige(
+            kriged[:, here], variance[here], _ = krige(
                 points_km[others],
                 values[:, others],
                 points_km[tested[here]],
