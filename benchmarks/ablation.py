@@ -53,7 +53,7 @@ SWITCHES: dict[str, dict[str, Switch]] = {
         "no radiometer": {"swe.slow_fitting.USUAL_CONTRASTS": np.array([1e6, 0.15])},
         "no forest": {"swe.slow_fitting.USUAL_CONTRASTS": np.array([5, 1e6])},
         "one day's scattering": {"swe.scene.SCATTERING_DAYS": 1},
-        "no fading": {"swe.background.NEAR_KM": 1e5, "swe.background.FAR_KM": 2e5},
+        "no fading": {"swe.kriged_stations.NEAR_KM": 1e5, "swe.kriged_stations.FAR_KM": 2e5},
         "no report stands": {"stations": {"stands_for_days": 0}},
         "every report stands": {"swe.station_depths.ALONE_KM": 1e-6},
     },
