@@ -1,5 +1,7 @@
 """Each method's depth, on made-up days whose snow changes from one to the next."""
 
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -250,3 +252,8 @@ def test_a_lone_stations_depth_stands_while_it_is_silent_also_over_new_year():
 
     assert depths_m(13) == [0.1, 0.4]
     assert depths_m(14) == depths_m(0, stands_for_days=0) == [0.1]
+
+
+def test_the_default_method_starts_without_the_compiler():
+    program = "import sys, snowrecord.swe.assimilation; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0

@@ -13,7 +13,6 @@ from snowrecord.swe import radiometer
 from snowrecord.swe.estimate import Estimate
 from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.grain import fit_grain_mm, kriged_grain_mm
-from snowrecord.swe.inversion import Prior, invert
 from snowrecord.swe.kriging import krige
 from snowrecord.swe.scene import DayReports, Scene
 from snowrecord.swe.slow_fields import SlowFields
@@ -56,6 +55,8 @@ def assimilated(
     snow: Scene, reports: DayReports, first: Estimate, model_error_k: float, settings: Retrieval
 ) -> Estimate:
     """Steps 2 to 4, from a background. Where the snow is not dry, the background stands."""
+    from snowrecord.swe.inversion import Prior, invert  # slow to import
+
     # Step 2: the grain size with which the HUT model sees, at each station, what the satellite saw.
     at_stations = reports.scene.signal(settings.dry_snow)
     station_grain_mm = fit_grain_mm(at_stations, reports.depth_m, settings.min_grain_mm)

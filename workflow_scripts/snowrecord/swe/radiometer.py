@@ -6,7 +6,6 @@ from snowrecord.settings.swe import Retrieval
 from snowrecord.swe.estimate import Estimate
 from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.forward_model import Signal
-from snowrecord.swe.inversion import Prior, invert
 from snowrecord.swe.scene import DayReports, Scene
 from snowrecord.swe.slow_fields import SlowFields
 
@@ -28,6 +27,8 @@ def where_unknown(result: Estimate, snow: Scene, settings: Retrieval) -> Estimat
 
 def _inverted(signal: Signal, settings: Retrieval) -> Estimate:
     """The depth wherever there is a signal."""
+    from snowrecord.swe.inversion import Prior, invert  # slow to import
+
     dry = np.isfinite(signal.difference_k)
     depth_m, depth_std_m = settings.prior_depth_m
     grain_mm, grain_std_mm = settings.prior_grain_mm
