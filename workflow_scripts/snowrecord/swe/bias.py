@@ -25,7 +25,7 @@ def monthly_bias_mm(errors: pd.DataFrame, lattice: Lattice) -> Array:
 
     `errors` has `month`, `latitude`, `longitude` and `error_mm`, estimated minus observed.
     """
-    cells = np.arange(lattice.weights.shape[1])
+    cells = np.arange(lattice.weights.shape[0])
     bias_mm = np.zeros((12, len(cells)), np.float32)
     means = errors.groupby(["month", "latitude", "longitude"], as_index=False)["error_mm"].mean()
     for month, courses in means.groupby("month"):
