@@ -44,11 +44,11 @@ class Surroundings:
         self.voters = (snow | bare).any(axis=0)
         if bare.sum() < MIN_BARE_VOTES:  # votes that can only say snow would whiten all around them
             self.voters[:] = False
-        self.votes = np.stack([snow, bare], axis=1)[..., self.voters]
         # In the balance, a station that is unlike its cell counts for neither side.
         any_snow = depth_mm > TRACE_MM
         side = (any_snow.astype(np.int8) - bare) * self.stations.representative
-        self.side, self.reporting = side[:, self.voters], (any_snow | bare)[:, self.voters]
+        reporting = any_snow | bare
+        self.votes = np.stack([snow, bare, side, reporting], axis=-1)[:, self.voters]
         range_km = settings.station_range_km
         self.neighbours = Neighbours(
             self.stations.points_km[self.voters], range_km, 6 * range_km, NEAREST_STATIONS
@@ -69,10 +69,9 @@ class Surroundings:
         landscape = ground.elevation_m / 1000, ground.tree_cover, ground.barren
 
         def on(day: int) -> Array:
-            snow, bare = (weights @ votes.astype(np.float32) for votes in self.votes[day])
+            snow, bare, side, reporting = (weights @ self.votes[day].astype(np.float32)).T
             total = snow + bare + PRIOR_WEIGHT
-            reporting = weights @ self.reporting[day].astype(np.float32) + PRIOR_WEIGHT
-            balance = weights @ self.side[day].astype(np.float32) / reporting
+            balance = side / (reporting + PRIOR_WEIGHT)
             return np.array([water, snow / total, bare / total, *landscape, balance], np.float32)
 
         return on
