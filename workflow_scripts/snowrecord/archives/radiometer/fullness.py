@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import date
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -23,11 +24,13 @@ class Fullness:
         self.shares: dict[str, dict[tuple[date, str], float]] = defaultdict(dict)
         """By channel, and then by day and platform."""
         self.platforms: dict[date, dict[str, None]] = defaultdict(dict)
+        self._usual = cache(self._usual_share)
 
     def note(self, file: Entry, image: FileImage) -> None:
         day = date.fromisoformat(file["day"])
         self.shares[file["channel"]][day, file["platform"]] = image.filled_share
         self.platforms[day][file["platform"]] = None
+        self._usual.cache_clear()
 
     def thin_days(self) -> list[date]:
         return [day for day in self.platforms if self._of(day, self.best_on(day)) < THIN_SHARE]
@@ -48,7 +51,7 @@ class Fullness:
             if (day, platform) in shares
         )
 
-    def _usual(self, channel: str, platform: str) -> float:
+    def _usual_share(self, channel: str, platform: str) -> float:
         """Of the platforms whose swaths are about as wide."""
         narrow = PLATFORMS[platform].sensor is SMMR
         alike = [
