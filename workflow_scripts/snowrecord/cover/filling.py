@@ -68,5 +68,7 @@ def _days_since(observed: Array) -> Array:
     days = np.empty(observed.shape, np.float32)
     since = np.full(observed.shape[1], np.inf, np.float32)
     for day, today in enumerate(observed):
-        since = days[day] = np.where(today, 0, since + 1)
+        since += 1
+        since[today] = 0
+        days[day] = since
     return days

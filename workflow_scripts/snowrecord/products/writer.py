@@ -300,5 +300,7 @@ def _packed(name: str, values: Array, about: Variable) -> Array:
     if (stored > highest).any() or (stored < lowest).any():
         raise OverflowError(f"{name} holds values that do not fit its packing as {dtype}")
     if stored.dtype.kind == "f":
-        stored[np.isnan(stored)] = fill_value(dtype)
+        # The fill value lies beyond all others, so this replaces the missing ones alone.
+        unless_missing = np.fmin if fill_value(dtype) > highest else np.fmax
+        unless_missing(stored, fill_value(dtype), out=stored)
     return stored.astype(dtype)

@@ -1,7 +1,7 @@
 """What a method of retrieval is given for a day: the places with snow, and the stations."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -47,9 +47,7 @@ class Scene:
     def scattering_k(self) -> Array:
         """The highest 19V - 37V of the week that ends today, as it would be without forest."""
         week = range(self.day - SCATTERING_DAYS + 1, self.day + 1)
-        return np.fmax.reduce(
-            [self.footprints.daily_scattering_k(day).take(self.which) for day in week]
-        )
+        return reduce(np.fmax, map(self.footprints.daily_scattering_k, week))[self.which]
 
     @property
     def tree_cover(self) -> Array:
