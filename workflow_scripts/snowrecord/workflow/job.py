@@ -1,5 +1,6 @@
 """Calls a script's function with what its rule gives."""
 
+import atexit
 import gc
 import inspect
 import logging
@@ -15,7 +16,6 @@ from snowrecord.products.provenance import Provenance
 
 # Params that only tell Snakemake when to rerun, or that shape no value.
 NOT_SETTINGS = ("code", "data", "cache", "downloads", "lenders", "borrowers")
-LARGEST_KEPT_BLOCK_BYTES = 30_000_000
 
 
 def run_job(function: Callable[..., None], snakemake: Any) -> None:
@@ -26,8 +26,7 @@ def run_job(function: Callable[..., None], snakemake: Any) -> None:
     # The imported modules live to the end. Not searching them for garbage, now and at exit, saves
     # a tenth of the time of a short job.
     gc.freeze()
-    # Once it has freed a block this large, glibc keeps the memory of one day's maps for the next.
-    bytes(LARGEST_KEPT_BLOCK_BYTES)
+    atexit.register(gc.freeze)  # for those that the job imports later
     _log_to(snakemake.log[0], " ".join([snakemake.rule, *snakemake.wildcards]))
     params = dict(snakemake.params.items())
     files = dict(snakemake.input.items()) | dict(snakemake.output.items())
