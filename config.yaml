@@ -26,5 +26,7 @@ cover:
   # These two lines keep the demo quick. Remove them for real work.
   anchored: { members: 2, presences: 1000 }
   pbl: { members: 2, presences: 1000 }
+swe:
+  methods: [assimilation] # also globsnow, background, neural, radiometer, chang
 trends:
   correction: stations # takes out what is left of the step after SMMR

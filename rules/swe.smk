@@ -14,6 +14,7 @@ UNCORRECTED_SWE = f"{WORK}/uncorrected/{{variant}}{{node}}/{{year}}.nc"
 PEAK_SWE = f"{RESULTS}/peak_swe/{{node}}/{{year}}.nc"
 PEAK_SWE_FILES = expand(PEAK_SWE, node=SWE_NODES, year=YEARS)
 TERRAIN = f"{WORK}/terrain/grid.nc"
+ALL_YEAR_BRIGHTNESS = brightness("cover")  # the same cubes as the snow cover reads
 SLOW_FIELD_SETTINGS = {"neighbours", "stations", "emission"}
 DENSITY_SETTINGS = set(swe_settings.Density.model_fields)
 
@@ -58,10 +59,10 @@ use rule fill_cover as fill_ims with:
 
 
 rule fit_slow_fields:
-    """From the past weeks' left-out stations: the variogram, and the trust in the radiometer."""
+    """Fit the depth's coefficients to the past weeks, as in snowrecord/swe/slow_fitting.py."""
     input:
         terrain=TERRAIN,
-        brightness=brightness("cover"),
+        brightness=ALL_YEAR_BRIGHTNESS,
         stations=station_tables(),
         brightness_before=brightness_before,
         stations_before=of_year_before(STATION_TABLE, network="stations"),
@@ -78,11 +79,11 @@ rule fit_slow_fields:
 
 
 rule retrieve_depth:
-    """Retrieve a year of daily snow depth."""
+    """Retrieve a year of daily snow depth, by default as in snowrecord/swe/assimilation.py."""
     input:
         unpack(swe_inputs),
         cells=CELLS,
-        brightness=brightness("cover"),
+        brightness=ALL_YEAR_BRIGHTNESS,
         brightness_before=brightness_before,
     output:
         depth=DEPTH,
@@ -91,7 +92,7 @@ rule retrieve_depth:
     resources:
         **needs(800, 20, finer=FINE_FACTOR**2),
     params:
-        method=swe_method,
+        method=swe_method,  # one of swe.methods
         settings=retrieval_settings(exclude=DENSITY_SETTINGS),
         footprint_km=lambda wildcards: FINE.footprint_km if wildcards.variant == "fine/" else None,
     script:
@@ -99,7 +100,7 @@ rule retrieve_depth:
 
 
 rule convert_to_swe:
-    """Turn depth into water, with a density that follows the pack from its autumn."""
+    """Turn depth into water, with the density of snowrecord/swe/density.py."""
     input:
         depth=DEPTH,
         depth_before=of_year_before(DEPTH),

@@ -1,4 +1,4 @@
-"""Each product lists its methods once: as the sections of one class of settings.
+"""Clearance and cover each list their methods once: as the sections of one class of settings.
 
 The method `time-series` has the section `time_series`, and its code is the module of that name
 in its product's package. The rules, the checks and the manual all follow from that list.

@@ -1,4 +1,7 @@
-"""What the default method knows from the past weeks. `slow_fitting.py` fits it."""
+"""The default method's coefficients: a few numbers a day, for the whole region.
+
+They are called slow fields since they change over weeks. `slow_fitting.py` fits them.
+"""
 
 from typing import NamedTuple
 

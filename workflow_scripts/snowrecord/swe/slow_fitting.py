@@ -1,9 +1,13 @@
 """Fits the `SlowFields` to stations that are left out in turn.
 
+A left-out station's contrasts are its scattering and tree cover, less those kriged from the rest.
+Its error of depth is regressed on the two, which gives the trust and the forest effect.
+
 Each day gives some sums. A day's fields follow from the sums of the weeks that end on it, with
 weights that fall to zero, so they change smoothly and know nothing of later reports.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -27,9 +31,10 @@ WINDOW_DAYS = 45
 FOLDS, MOST_LEFT_OUT_A_DAY = 5, 600
 # With a larger nugget, a cell would no longer keep close to its own station.
 NUGGET_RATIOS = (0.1, 0.3)
-# Where the reports are few, the fields stay near these values, which count as so many reports.
-USUAL_NUGGET_RATIO, USUAL_RELATIVE_ERROR, PRIOR_REPORTS = 0.15, 0.35, 30
-# Those reports say that scattering and tree cover do not help, at contrasts of this size.
+# The fit is steadied by so many made-up reports, which matter only while real ones are few. They
+# have this nugget and error, and contrasts of this size (K; share of trees) that explain nothing.
+PRIOR_REPORTS = 30
+USUAL_NUGGET_RATIO, USUAL_RELATIVE_ERROR = 0.15, 0.35
 USUAL_CONTRASTS = np.array([5, 0.15])
 STD_PER_MEAN_ABSOLUTE_ERROR = np.sqrt(np.pi / 2)  # of a normal distribution
 
@@ -46,7 +51,7 @@ class Sums(NamedTuple):
     """The (2, 2) and (2,) normal equations of their errors on their contrasts."""
     snow_counts: Array
     snow_totals: Array
-    """(3,): of the `DayReports.values` at stations with snow."""
+    """(3,): of the `Reports.values` at stations with snow."""
 
     @classmethod
     def of_nothing(cls) -> "Sums":
@@ -99,15 +104,18 @@ def _sums(reports: DayReports, fold: Array, neighbours: int) -> Sums:
     )
     near_snow = np.flatnonzero(np.isfinite(snow_km))
     nugget_ratio = _nugget_ratio(reports.points_km[near_snow], reports.depth_m[near_snow])
-    tested = near_snow[:: -(-len(near_snow) // MOST_LEFT_OUT_A_DAY)]
+    every = math.ceil(len(near_snow) / MOST_LEFT_OUT_A_DAY)
+    tested = near_snow[::every]
     kriged, variance = _left_out(reports.points_km, values, fold, tested, nugget_ratio, neighbours)
     predicted = np.isfinite(variance)
     tested, kriged, variance = tested[predicted], kriged[:, predicted], variance[predicted]
 
     error_m, *contrasts = values[:, tested] - kriged
     contrasts[0] = np.where(np.isfinite(reports.scene.scattering_k[tested]), contrasts[0], 0)
-    # Large errors weigh less, as in a fit of least absolute errors, so no drift sets the trust.
-    weighted = np.array(contrasts) * 2 * THIN_SNOW_M / (np.abs(error_m) + THIN_SNOW_M)
+    # Large errors weigh less, as in a fit of least absolute errors, so that a few stations in
+    # snowdrifts cannot set the trust. An error of `THIN_SNOW_M` has the weight 1.
+    weight = 2 * THIN_SNOW_M / (np.abs(error_m) + THIN_SNOW_M)
+    weighted = weight * np.array(contrasts)
     relative_error = np.abs(error_m) / expected_error(kriged[0], variance)
     return Sums(
         left_out=np.array(len(tested)),
