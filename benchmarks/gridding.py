@@ -27,7 +27,7 @@ from speed import timed
 sys.path.insert(0, str(Path(__file__).parents[1] / "workflow_scripts" / "inputs"))
 from grid_radiometer import grid_radiometer
 
-YEAR, GRID = 2001, "ease2-north"
+YEAR, NODE, GRID = 2001, "morning", "ease2-north"
 
 
 def read_each(paths: list[Path], unpack: bool) -> None:
@@ -39,9 +39,9 @@ def read_each(paths: list[Path], unpack: bool) -> None:
 
 def list_cubes(folder: Path, downloaded: bool) -> None:
     """A download's listing has the checksums already."""
-    granules = scan(folder / "archive").granules[YEAR, "morning"]
+    granules = scan(folder / "archive").granules[YEAR, NODE]
     for cube in USES["cover"]:
-        wanted = Wanted(cube, YEAR, "morning", Extent(grid=GRID), SCHEDULE)
+        wanted = Wanted(cube, YEAR, NODE, Extent(grid=GRID), SCHEDULE)
         files = [listing_entry(channel, granule) for channel, granule in choose(granules, wanted)]
         for file in files if downloaded else []:
             file["sha256"] = sha256_of(Path(file["path"]))
@@ -51,7 +51,9 @@ def list_cubes(folder: Path, downloaded: bool) -> None:
 def grid_cubes(folder: Path) -> None:
     for cube in USES["cover"]:
         listing, output = folder / f"{cube}.json", folder / f"{cube}.nc"
-        grid_radiometer(folder / "cells.nc", listing, None, output, cube, YEAR, False, Provenance())
+        grid_radiometer(
+            folder / "cells.nc", listing, None, output, cube, NODE, YEAR, False, Provenance()
+        )
 
 
 def main(folder: Path, day_count: int) -> None:

@@ -21,7 +21,8 @@ RUNS: dict[str, dict[str, Any]] = {
         "stations": 20_000,
     },
 }
-OVER_ALL_YEARS = ["regress_clearance", "regress_cover", "regress_swe", "write_report"]
+TRENDS = ("clearance", "cover", "seasons", "peak_swe", "swe")
+OVER_ALL_YEARS = [*(f"regress_{product}" for product in TRENDS), "write_report"]
 
 
 def jobs_of(folder: Path, settings: dict[str, Any], *flags: str) -> pd.DataFrame:
