@@ -42,7 +42,7 @@ def gigabytes(folder: Path) -> float:
 
 
 def job_seconds(results: Path, rule: str) -> list[float]:
-    """The wall time of each of the rule's jobs."""
+    """The wall time of each of a rule's jobs."""
     return [
         pd.read_csv(path, sep="\t").s[0]
         for pattern in (f"{rule}.tsv", f"{rule}/**/*.tsv")
@@ -50,9 +50,15 @@ def job_seconds(results: Path, rule: str) -> list[float]:
     ]
 
 
+def _rule_of(process: psutil.Process) -> str | None:
+    """Rules may share a script, but a job keeps its log open, and that is named after its rule."""
+    logs = (re.search(r"/logs/(\w+)(/[^/]+)?\.log$", file.path) for file in process.open_files())
+    return next((log[1] for log in logs if log), None)
+
+
 @contextmanager
 def peaks_gb() -> Iterator[dict[str, float]]:
-    """The most that any job held meanwhile, by the name of its script.
+    """The most that any job held meanwhile, by the name of its rule.
 
     This is Linux's own high-water mark, since Snakemake's sampling misses peaks.
     """
@@ -63,10 +69,10 @@ def peaks_gb() -> Iterator[dict[str, float]]:
         while not done.wait(POLL_S):
             for process in psutil.Process().children(recursive=True):
                 with suppress(psutil.Error, OSError):  # it has just ended
-                    script = re.search(r"scripts/tmp\w+\.(\w+)\.py", " ".join(process.cmdline()))
+                    rule = _rule_of(process)
                     status = Path(f"/proc/{process.pid}/status").read_text()
-                    if script and (mark := re.search(r"VmHWM:\s+(\d+) kB", status)):
-                        peaks[script[1]] = max(peaks[script[1]], int(mark[1]) * 1024 / 1e9)
+                    if rule and (mark := re.search(r"VmHWM:\s+(\d+) kB", status)):
+                        peaks[rule] = max(peaks[rule], int(mark[1]) * 1024 / 1e9)
 
     watcher = threading.Thread(target=watch)
     watcher.start()
