@@ -9,7 +9,6 @@ import sys
 import numpy as np
 import pytest
 import xarray as xr
-import yaml
 
 from running import ROOT, Workflow, differences, environment, values_of
 from snowrecord import open_record, water_equivalent
@@ -17,6 +16,7 @@ from snowrecord.clearance.quality import Quality
 from snowrecord.cli import main
 from snowrecord.cover.segment import ModelStatus
 from snowrecord.settings.run import Settings
+from snowrecord.workflow.configuration import read_settings_file
 
 
 @pytest.fixture(scope="module")
@@ -182,10 +182,8 @@ def test_the_tutorial(thorough, demo):
     outputs = [run_as_a_reader(demo.folder, programs[kind], text) for kind, text in blocks[:-1]]
     assert "results/demo/report/index.html" in outputs[0]
     assert all((demo.folder / name).stat().st_size > 10_000 for name in ("why.png", "trend.png"))
-    real = yaml.safe_load((demo.folder / "yakutia.yaml").read_text()) | yaml.safe_load(
-        blocks[-1][1]
-    )
-    assert Settings(**real).radiometer.source == "earthdata"
+    (pasted := demo.folder / "real.yaml").write_text(blocks[-1][1])
+    assert Settings(**read_settings_file(pasted)).radiometer.source == "earthdata"
 
 
 def test_the_notebook(demo):
