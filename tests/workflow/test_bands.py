@@ -37,7 +37,7 @@ from snowrecord.tables.text import decode, read_lines
 GULF = {"south": 58.5, "north": 61.5, "west": 23, "east": 29}
 
 
-def test_a_run_in_bands_equals_one_in_a_piece(thorough, tmp_path):
+def test_a_run_in_bands_on_one_core_equals_one_in_a_piece_on_two(thorough, tmp_path):
     (tmp_path / "modis").mkdir()
     write_mod10c1(tmp_path / "modis/MOD10C1.A2001100.061.1.hdf", snow_north_of=60)
     small = {"members": 1, "presences": 300}
@@ -60,8 +60,9 @@ def test_a_run_in_bands_equals_one_in_a_piece(thorough, tmp_path):
     source = root / "workflow_scripts/snowrecord/earth/cells.py"
     source.write_text(source.read_text().replace("200_000", "500"))
     whole, banded = Workflow(tmp_path / "whole", **settings), Workflow(root, root, **settings)
-    for run in (whole, banded):
-        run.run("--omit-from", "regress_cover", "regress_clearance", "regress_swe")
+    trends = [f"regress_{each}" for each in ("clearance", "cover", "seasons", "swe", "peak_swe")]
+    for run, cores in ((whole, 2), (banded, 1)):
+        run.run("--omit-from", *trends, cores=cores)
     with netCDF4.Dataset(banded.results / "swe/morning/2001.nc") as file:
         assert file["swe"].shape[1] > 2 * file["swe"].chunking()[1] and file["swe"][:].max() > 20
     for path, name in differences(values_of(whole.results), values_of(banded.results)):

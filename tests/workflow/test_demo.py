@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from running import ROOT, Workflow, differences, environment, values_of
+from running import ROOT, Workflow, environment
 from snowrecord import open_record, water_equivalent
 from snowrecord.clearance.quality import Quality
 from snowrecord.cli import main
@@ -133,19 +133,6 @@ def test_snakemakes_own_views(demo):
     assert "digraph" in demo.snakemake("--dag")
     demo.snakemake("--report", "workflow.html")
     assert (demo.folder / "workflow.html").stat().st_size > 10**6
-
-
-def test_one_core_gives_the_same_values(thorough, demo, tmp_path):
-    again = Workflow(tmp_path)
-    again.run(
-        *(
-            f"results/demo/{name}/morning/1987.nc"
-            for name in ("swe", "cover/pbl", "cover/anchored")
-        ),
-        cores=1,
-    )
-    values, expected = values_of(again.results), values_of(demo.results)
-    assert len(values) > 100 and not differences(values, {key: expected[key] for key in values})
 
 
 def test_audit_follows_a_moved_folder_and_finds_what_changed(demo, tmp_path, capsys):

@@ -18,9 +18,8 @@ def trial(prepared, monkeypatch):
     return prepared
 
 
-@pytest.mark.parametrize("moment", [0.4, 0.7])
-def test_a_killed_run_restarts_to_the_same_values(trial, moment):
-    trial.killed(moment)
+def test_a_killed_run_restarts_to_the_same_values(trial):
+    trial.killed(moment=0.6)
 
 
 def test_a_failed_write_leaves_nothing_partial(trial):

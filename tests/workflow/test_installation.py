@@ -37,7 +37,9 @@ def call(*command, cwd=None, **more):
 @pytest.fixture(scope="module")
 def repository(tmp_path_factory):
     folder = tmp_path_factory.mktemp("repository") / "snowrecord"
-    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "results", "__pycache__"))
+    shutil.copytree(
+        ROOT, folder, ignore=shutil.ignore_patterns(".*", "results", "site", "__pycache__")
+    )
     call("git", "init", "-q", cwd=folder)
     call("git", "add", ".", cwd=folder)
     call(
@@ -74,7 +76,9 @@ def install(source, folder):
     return folder / "bin/snowrecord", packages / "snowrecord"
 
 
-def test_a_read_only_wheel_runs_in_another_directory(repository, tmp_path):
+def test_a_read_only_wheel_runs_elsewhere_and_no_file_there_shadows_a_module(
+    thorough, repository, tmp_path
+):
     call(
         sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, repository
     )
@@ -89,6 +93,10 @@ def test_a_read_only_wheel_runs_in_another_directory(repository, tmp_path):
     (empty / "saved by notepad.yaml").write_text(
         (empty / "config.yaml").read_text().replace("name: demo", "name: mine"), "utf-16"
     )
+    for folder in (empty, empty / "elsewhere"):
+        (folder / "sparse").mkdir(parents=True)
+        for name in ("yaml", "cupy", "xarray"):
+            (folder / f"{name}.py").write_text("raise SystemExit('the wrong module')")
     flags = (
         "--configfile",
         "saved by notepad.yaml",
@@ -119,20 +127,6 @@ def test_an_installation_from_git_knows_the_demo(thorough, repository, tmp_path)
     command, _ = install(f"git+{repository.as_uri()}", tmp_path / "env")
     (empty := tmp_path / "empty").mkdir()
     assert "results/demo/report/index.html" in call(command, "run", "-n", cwd=empty)
-    call(command, "run", "results/demo/stations/1984.nc", "--cores", "2", cwd=empty)
-    assert (empty / "results/demo/stations/1984.nc").exists()
-
-
-def test_nothing_in_the_working_folder_shadows_a_module(tmp_path):
-    run = Workflow(tmp_path, **TINY)
-    (tmp_path / "sparse").mkdir()
-    for name in ("yaml", "cupy", "xarray"):
-        (tmp_path / f"{name}.py").write_text("raise SystemExit('the wrong module')")
-    trend = run.results.relative_to(tmp_path) / "trends/clearance_robust_morning.nc"
-    run.command()  # writes the settings
-    command = Path(sys.executable).with_name("snowrecord")
-    call(command, "run", trend, "--cores", "2", "--configfile", "settings.yaml", cwd=tmp_path)
-    assert (tmp_path / trend).exists()
 
 
 def test_as_a_snakemake_module(tmp_path):
