@@ -9,7 +9,7 @@ run: .venv/.installed
 	.venv/bin/snowrecord run --cores $(CORES)
 
 quick: .venv/.installed
-	OMP_NUM_THREADS=1 .venv/bin/pytest --numprocesses $(CORES) -m "not slow"
+	OMP_NUM_THREADS=1 .venv/bin/pytest --numprocesses $(CORES) -m "not slow" --ignore tests/workflow
 
 # Each of the tests' many jobs would otherwise compile the library again, where Python keeps no
 # bytecode. One more worker than cores fills the time in which a workflow waits.

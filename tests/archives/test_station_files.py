@@ -25,6 +25,7 @@ def index(day):
     return pd.Timestamp(day).day_of_year - 1
 
 
+@pytest.mark.slow
 def test_every_real_gsod_file(data):
     paths = [*data.glob("gsod/*.op*"), *data.glob("gsod/*/*.csv")]
     assert len(paths) == 8

@@ -30,6 +30,7 @@ def test_cross_validation_on_the_real_day(data):
     assert 0.3 < scores.kappa["pbl"] < 0.53 and scores.siberia["pbl"] < 0.95  # the published flaw
 
 
+@pytest.mark.slow
 def test_the_probability_is_a_chance_on_the_real_day(data):
     curve = real_data.calibration(1)
     assert np.average(abs(curve.probability - curve.snow_share), weights=curve["count"]) < 0.05

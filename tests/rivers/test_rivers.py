@@ -233,6 +233,7 @@ def test_only_whole_springs_count(latitude, expected):
     assert f"{dates[spring][0]} {dates[spring][-1]}" == expected
 
 
+@pytest.mark.slow
 def test_a_real_basin_meets_its_targets(data):
     basin = real_basin(
         data, "middle_fork_flathead", calibration_years=(1981, 1994), generations=3, members=1

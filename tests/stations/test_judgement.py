@@ -107,6 +107,7 @@ def test_neighbours_lend_their_temperature_and_expose_a_false_zero_unless_held_o
 
 
 @given(st.integers(0, 999))
+@pytest.mark.slow
 def test_no_held_out_report_changes_anothers_judgement(seed):
     random, held_out = np.random.default_rng(seed), np.arange(9) % 3 == 0
 

@@ -229,6 +229,7 @@ def test_forest_hides_snow_from_the_radiometer():
     assert depth_m[0] < depth_m[1] < depth_m[2]
 
 
+@pytest.mark.slow
 def test_cross_validation_on_the_real_day(data):
     names = ("assimilation", "neural", "radiometer")
     scores = real_data.depth(real_day.folds(1), {n: real_data.SWE_VARIANTS[n] for n in names})

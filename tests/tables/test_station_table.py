@@ -157,6 +157,7 @@ def test_real_fmi_export(data):
     np.testing.assert_allclose(record.values[TEMPERATURE_C, :365], rows.iloc[:, -1], atol=1e-5)
 
 
+@pytest.mark.slow
 def test_real_siberian_table(data):
     path = data / "ghcnd/siberia_23_stations_1983-2023.csv.gz"
     records, rows = records_of(2000, format="table", path=path, depth_unit="mm"), pd.read_csv(path)
