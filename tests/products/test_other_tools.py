@@ -52,10 +52,18 @@ def test_gdal_warps_a_map_and_knows_its_projection(tmp_path, grid):
     assert corners[0] == corners[1] != ""
 
 
-@pytest.mark.parametrize("grid", [*CODES, "the whole of ease1-north"])
-def test_cdo_remaps_conservatively(tmp_path, grid):
-    cells = cells_of(grid=grid) if grid in CODES else land_cells(GRIDS["ease1-north"])[0]
+def check_that_cdo_remaps(cells, tmp_path):
     call("cdo", "remapcon,r360x180", cover_file(tmp_path, cells), tmp_path / "remapped.nc")
     remapped = xr.load_dataset(tmp_path / "remapped.nc").snow_cover[0]
     assert remapped.sel(lon=27, lat=[65.5, 66.5]).values.tolist() == [0, 1]
     assert remapped.sel(lon=35, lat=65.5).isnull()
+
+
+@pytest.mark.parametrize("grid", CODES)
+def test_cdo_remaps_conservatively(tmp_path, grid):
+    check_that_cdo_remaps(cells_of(grid=grid), tmp_path)
+
+
+@pytest.mark.slow
+def test_cdo_remaps_a_whole_grid_whose_corners_lie_off_the_earth(thorough, tmp_path):
+    check_that_cdo_remaps(land_cells(GRIDS["ease1-north"])[0], tmp_path)

@@ -22,11 +22,11 @@ def test_a_killed_run_restarts_to_the_same_values(trial):
     trial.killed(moment=0.6)
 
 
-def test_a_failed_write_leaves_nothing_partial(trial):
+def test_a_failed_write_leaves_nothing_partial(thorough, trial):
     trial.write_refused(100_000)
 
 
-def test_two_runs_share_a_cache(trial):
+def test_two_runs_share_a_cache(thorough, trial):
     trial.two_at_once()
 
 

@@ -7,7 +7,7 @@ from frozen_climate import trends, world_with
 YEARS = range(1980, 2011, 7)
 
 
-def test_the_observing_system_makes_no_trend(tmp_path):
+def test_the_observing_system_makes_no_trend(thorough, tmp_path):
     slopes = trends(world_with(0, tmp_path, cell_count=800, stations=150), YEARS)
     assert abs(slopes["clearance, all"]) < 0.3
     # In per cent. So few cells and years leave more to chance than the benchmark's do.

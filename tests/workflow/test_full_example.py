@@ -117,7 +117,7 @@ def test_downloads_are_announced_fetched_once_and_leak_no_token(run):
     assert (stations.kept == 50).all() and (stations["merged with its twin"] == 20).all()
 
 
-def test_products_pass_the_cf_checker(run, tmp_path):
+def test_products_pass_the_cf_checker(thorough, run, tmp_path):
     CheckSuite.load_all_available_checkers()
     paths = [
         path

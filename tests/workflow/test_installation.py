@@ -200,7 +200,9 @@ def test_slurm_gives_the_same_values_as_a_workstation(flags, tmp_path):
     assert made == {path: path.stat().st_mtime_ns for path in made}
 
 
-def test_the_whole_record_takes_few_submissions_even_with_jobs_between_its_phases(tmp_path):
+def test_the_whole_record_takes_few_submissions_even_with_jobs_between_its_phases(
+    thorough, tmp_path
+):
     (tmp_path / "courses.csv").write_text("station,date,latitude,longitude,swe_mm\n")
     settings = yaml.safe_load((ROOT / "examples/record.yaml").read_text()) | {
         "clearance": {"methods": ["robust", "som"]},

@@ -8,7 +8,7 @@ from conftest import missing
 from running import environment
 
 
-def test_depth_beats_plain_kriging_at_withheld_stations(data, tmp_path):
+def test_depth_beats_plain_kriging_at_withheld_stations(thorough, data, tmp_path):
     if not (tools := data.parent / "tools/winters").is_dir():
         missing(f"no real winters at {tools}")
 

@@ -55,7 +55,7 @@ def workflow(tmp_path):
     )
 
 
-def test_the_records_own_swe_mends_a_winter_of_missed_snowfall(workflow):
+def test_the_records_own_swe_mends_a_winter_of_missed_snowfall(thorough, workflow):
     simulated_table().drop(columns="swe_mm").to_csv(workflow.folder / "river.csv")
     workflow.run("rivers", cores=1)
 

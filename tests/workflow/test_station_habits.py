@@ -21,7 +21,7 @@ from snowrecord.simulate.weather import SimulatedWeather
 from snowrecord.stations.judgement import judge
 
 
-def test_winter_gaps_give_siberia_no_trend(data):
+def test_winter_gaps_give_siberia_no_trend(thorough, data):
     trends = [station_habits.siberian_trend(complete_only) for complete_only in (False, True)]
     assert abs(trends[0] - trends[1]) < 4
 
