@@ -9,7 +9,7 @@ def fill_gaps(series: Array, longest_days: int) -> Array:
     """(day, cell) series with their gaps of up to `longest_days` filled.
 
     Longer gaps, and both ends, stay missing. xarray's `interpolate_na` gives the same, but would
-    add a third to the whole record's time.
+    add a tenth to the whole record's CPU time.
     """
     filled = series.copy()
     missing = np.isnan(filled)
