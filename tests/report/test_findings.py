@@ -14,7 +14,7 @@ from snowrecord.report.checks.verdicts import Verdict
 from snowrecord.report.coverage import calibration
 from snowrecord.report.findings import Finding, findings_text, trend_sentence
 from snowrecord.report.parts import Run
-from snowrecord.report.series import Headline, whole_extent_km2
+from snowrecord.report.series import Headline, headlines, whole_extent_km2
 from snowrecord.report.view import view_of
 from snowrecord.report.wording import with_interval
 from snowrecord.settings.places import Region
@@ -49,6 +49,18 @@ def test_a_sentence_claims_no_more_than_its_interval():
     assert " fell " in steady and "could explain" not in steady
     assert " fell " in stepped and "the sensors could explain it" in stepped
     assert "too few years" in trend_sentence(mass(np.where(YEARS > 1982, np.nan, 0)))
+
+
+def test_a_finding_does_not_count_the_years_that_are_left_out(tmp_path):
+    left_out = [1980, 1981, 1995]
+    mass_gt = pd.Series(100 + WEATHER + FALL, pd.Index(YEARS, name="year"), name="mass_gt")
+    (tmp_path / "trends").mkdir()
+    paths = [tmp_path / f"trends/{name}_morning.csv" for name in ("march_mass", "mass_trend")]
+    mass_gt.to_frame().assign(unknown_gt=0).to_csv(paths[0])
+    trend_table(mass_gt.to_frame(), Regression(leave_out=left_out)).to_csv(paths[1])
+    (series,) = headlines(Run(tmp_path, paths, {"trends": {"leave_out": left_out}}, False))
+    assert "fell in 1982–1994" in trend_sentence(series)
+    assert series.yearly.mean() == pytest.approx(series.trend["mean"])
 
 
 def test_rounding_keeps_a_limit_on_its_side_of_zero():

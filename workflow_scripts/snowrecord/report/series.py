@@ -16,7 +16,7 @@ class Headline(NamedTuple):
     name: str
     units: str
     yearly: pd.Series
-    """What the trend was fitted to, by year. Incomplete years are missing."""
+    """What the trend was fitted to, by year, without `trends.leave_out`. Gaps are missing."""
     trend: pd.Series
     """A row of a trend table."""
     source: Path
@@ -32,11 +32,13 @@ def headlines(run: Run) -> list[Headline]:
         "seasons_trend": _season,
         "mass_trend": _mass,
     }
-    return [
+    found = [
         make(run, path)
         for prefix, make in makers.items()
         for path in run.matching(f"trends/{prefix}_*.csv")[:1]
     ]
+    left_out = run.settings["trends"]["leave_out"]
+    return [each._replace(yearly=each.yearly.drop(left_out, errors="ignore")) for each in found]
 
 
 def whole_extent_km2(extent: pd.DataFrame) -> pd.DataFrame:
@@ -47,6 +49,12 @@ def whole_extent_km2(extent: pd.DataFrame) -> pd.DataFrame:
     whole_km2 = whole_km2.where(monthly.complete.astype(str) == "True")
     table = pd.DataFrame({"year": when.dt.year, "month": when.dt.month, "km2": whole_km2})
     return table.pivot(index="year", columns="month", values="km2")
+
+
+def whole_mass_gt(march_mass: pd.DataFrame) -> pd.Series:
+    """Each year's March mass, with the unknown land's usual snow."""
+    by_year = march_mass.set_index("year")
+    return by_year.mass_gt + by_year.unknown_gt
 
 
 def peak_mass_gt(run: Run) -> pd.DataFrame:
@@ -100,6 +108,5 @@ def _season(run: Run, path: Path) -> Headline:
 
 def _mass(run: Run, path: Path) -> Headline:
     source = path.with_name(path.name.replace("mass_trend", "march_mass"))
-    mass = run.read(source).set_index("year")
-    whole_gt = mass.mass_gt + mass.unknown_gt
+    whole_gt = whole_mass_gt(run.read(source))
     return Headline("swe", "March snow mass", "Gt", whole_gt, run.read(path).iloc[0], source)

@@ -76,8 +76,7 @@ def swe_trends(run: Run) -> Iterator[Part]:
 
 def headline_chart(run: Run, product: str) -> Iterator[Part]:
     for series in headlines(run):
-        left_out = run.settings["trends"]["leave_out"]
-        yearly = series.yearly.drop(left_out, errors="ignore").dropna()
+        yearly = series.yearly.dropna()
         if series.product != product or len(yearly) < 2:
             continue
         figure, axes = chart("year", DAY if product == "clearance" else series.units, whole_x=True)

@@ -76,9 +76,9 @@ def step_against_stations(by_year: pd.DataFrame, correction: str = "") -> Iterat
         yield judged(STEPS, False, f"{detail} The trend is corrected for that.", "")
 
 
-def incomplete_years(series: Headline, left_out: list[int]) -> Iterator[Check]:
+def incomplete_years(series: Headline) -> Iterator[Check]:
     """The years that a trend lacks, other than those which the user left out."""
-    yearly = series.yearly.drop(left_out, errors="ignore")
+    yearly = series.yearly
     if yearly.isna().any():
         years = year_spans(yearly.index[yearly.isna()])
         detail = f"The {series.name} has no value for {years}."

@@ -13,6 +13,7 @@ from snowrecord.report.series import (
     is_northern_hemisphere,
     peak_mass_gt,
     whole_extent_km2,
+    whole_mass_gt,
 )
 
 
@@ -23,15 +24,14 @@ def checks_of(run: Run) -> list[Check]:
 
 
 def _of_trends(run: Run) -> Iterator[Check]:
-    left_out = run.settings["trends"]["leave_out"]
     calibrated = run.settings["radiometer"]["calibration"] == "overlaps"
     for series in headlines(run):
         yield from record.sensor_steps(series, calibrated)
         if series.product == "clearance":
             # The published correction leaves out years too, which are no gap.
             measured = run.read(series.source).set_index("year").clearance_day
-            series = series._replace(yearly=measured)
-        yield from record.incomplete_years(series, left_out)
+            series = series._replace(yearly=measured[series.yearly.index])
+        yield from record.incomplete_years(series)
     for path in run.filled("validation/clearance_by_year.csv"):
         by_year = run.read(path)
         leading = (by_year.method == by_year.method[0]) & (by_year.node == by_year.node[0])
@@ -75,7 +75,7 @@ def _of_totals(run: Run) -> Iterator[Check]:
             extent_km2 = whole_extent_km2(run.read(series.source))
             yield from record.summer_extent(extent_km2, land_km2, late_summer)
         if series.product == "swe":
-            yield from record.march_mass(series.yearly, land_km2)
+            yield from record.march_mass(whole_mass_gt(run.read(series.source)), land_km2)
             if is_northern_hemisphere(run):
                 yield from record.hemispheric_mass(peak_mass_gt(run).like_globsnow)
 
