@@ -8,7 +8,6 @@ import numpy as np
 from snowrecord.arrays import Array, mean_of_known
 from snowrecord.clearance.quality import Quality
 from snowrecord.products.reader import Reader, read, read_mean
-from snowrecord.products.tables import read_table
 from snowrecord.report.drawing import (
     BLUE,
     LASTING_SNOW,
@@ -134,7 +133,7 @@ def _melt_flags(run: Run, path: Path) -> Part:
 
 def _training_errors(run: Run, path: Path) -> Part:
     figure, axes = chart("output − desired output (0 snow, 1 bare)", "station-days")
-    for shift, (years, rows) in zip((-0.02, 0.02), read_table(path).groupby("years"), strict=True):
+    for shift, (years, rows) in zip((-0.02, 0.02), run.read(path).groupby("years"), strict=True):
         axes.bar(rows.error + shift, rows["count"], 0.04, label=f"{years} years")
     add_legend(axes)
     caption = "On the training samples, as Fig. 5 of Takala et al. 2009. This is no validation."

@@ -20,7 +20,7 @@ def cover(run: Run) -> Iterator[Part]:
     if not series:
         return
     leading, extent_path = series[0], run.matching("trends/extent_*.csv")[0]
-    extent = run.read(extent_path).assign(date=lambda table: pd.to_datetime(table.date))
+    extent = run.read_dated(extent_path)
     when = _most_mixed_day(extent[extent.period == "daily"])
     if when is None:
         yield note(

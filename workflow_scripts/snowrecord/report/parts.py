@@ -83,6 +83,11 @@ class Run:
             self._tables[path] = read_table(path)
         return self._tables[path]
 
+    def read_dated(self, path: Path) -> pd.DataFrame:
+        """A table whose column `date` holds timestamps."""
+        table = self.read(path)
+        return table.assign(date=pd.to_datetime(table.date))
+
     def matching(self, pattern: str) -> list[Path]:
         """In the order of the settings: the leading method and the morning come first."""
         depth = pattern.count("/")

@@ -7,7 +7,6 @@ import numpy as np
 
 from snowrecord.arrays import ratio
 from snowrecord.products.reader import Reader, read_years
-from snowrecord.products.tables import read_table
 from snowrecord.report.cover import cover_map
 from snowrecord.report.drawing import chart, draw_map
 from snowrecord.report.parts import Part, Run, note
@@ -52,7 +51,7 @@ def _reference(run: Run, path: Path) -> Iterator[Part]:
     )
     yield from _side_by_side(run, name, maps)
     if product == "mod10c1":
-        spread = read_table(path.with_name("mod10c1_spread.csv"))
+        spread = run.read(path.with_name("mod10c1_spread.csv"))
         sums = (
             spread.assign(total=spread["count"] * spread.mean_std)
             .groupby("snow_fraction")[["total", "count"]]

@@ -6,7 +6,6 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.dates import DateFormatter
 
-from snowrecord.products.tables import read_table
 from snowrecord.report.drawing import BLUE, ORANGE, add_legend, chart
 from snowrecord.report.parts import Part, Run, note
 
@@ -24,7 +23,7 @@ def rivers(run: Run) -> Iterator[Part]:
             "rivers whose SWE is from the record say anything of the retrieval. A weight of 0 "
             "means that the SWE did not help in the calibration years, and is not used.",
         )
-        springs = read_table(path.with_name("river_springs.csv"))
+        springs = run.read(path.with_name("river_springs.csv"))
         for daily in run.matching("rivers/*.csv"):
             gauged = springs[springs["name"] == daily.stem].dropna(subset="observed_mm")
             if gauged.empty:
@@ -38,7 +37,7 @@ def rivers(run: Run) -> Iterator[Part]:
 
 def _hydrograph(run: Run, path: Path, year: int) -> Part:
     """As Figure 9 of Takala's thesis."""
-    daily = read_table(path)
+    daily = run.read(path)
     daily = daily.set_index(pd.to_datetime(daily.date)).loc[str(year)]
     figure, axes = chart("", "discharge (m³/s)")
     axes.plot(daily.observed_m3_s, color="black", lw=1.4, label="observed")

@@ -9,7 +9,6 @@ import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from snowrecord import __version__
-from snowrecord.products.tables import read_table
 from snowrecord.report import clearance, cover, coverage, swe, trends, validation
 from snowrecord.report.checks.table import checks_of
 from snowrecord.report.checks.verdicts import Check, Verdict
@@ -111,9 +110,7 @@ def _tabs(run: Run) -> Iterator[Tab]:
 
 def _facts(run: Run) -> dict[str, str]:
     settings, radiometer = run.settings, run.settings["radiometer"]
-    platforms = " ".join(
-        read_table(run.folder / "coverage/observed.csv").platforms.dropna()
-    ).split()
+    platforms = " ".join(run.read(run.folder / "coverage/observed.csv").platforms.dropna()).split()
     origins = {
         "local": f"the archive {radiometer['path']}",
         "earthdata": radiometer["earthdata"]["dataset"],
@@ -123,7 +120,7 @@ def _facts(run: Run) -> dict[str, str]:
         " ".join(filter(None, (s["format"], s["path"] and Path(s["path"]).name)))
         for s in settings["stations"]
     ]
-    has_stations = len(read_table(run.folder / "coverage/stations.csv")) > 0
+    has_stations = len(run.read(run.folder / "coverage/stations.csv")) > 0
     region = (
         "{south:g}° to {north:g}° north, {west:g}° to {east:g}° east".format(**settings["region"])
         if settings["region"]

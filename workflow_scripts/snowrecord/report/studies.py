@@ -9,7 +9,6 @@ from scipy.spatial import KDTree
 from snowrecord.arrays import mean_of_known
 from snowrecord.earth.grids import on_sphere_km
 from snowrecord.products.reader import Reader, read
-from snowrecord.products.tables import read_table
 from snowrecord.report.drawing import add_legend, chart, draw_map, show_dates
 from snowrecord.report.parts import Part, Run
 
@@ -45,7 +44,7 @@ def studies(run: Run) -> Iterator[Part]:
 
 
 def _model_at_stations(run: Run, path: Path) -> Iterator[Part]:
-    dates = read_table(path).dropna(subset=["model_day", "satellite_day"])
+    dates = run.read(path).dropna(subset=["model_day", "satellite_day"])
     if dates.empty:
         return
     figure, axes = chart("clearance day at the station", "clearance day in the model's cell")
@@ -65,8 +64,8 @@ def _model_at_stations(run: Run, path: Path) -> Iterator[Part]:
 
 def _recovery(run: Run, path: Path) -> Iterator[Part]:
     masked = " or not evergreen" if run.settings["recovery"]["min_evergreen_share"] else ""
-    towers = read_table(path.with_name("recovery_towers.csv"))
-    for fit in read_table(path).itertuples():
+    towers = run.read(path.with_name("recovery_towers.csv"))
+    for fit in run.read(path).itertuples():
         name, units, rate_units = QUANTITIES[fit.quantity]
         figure, axes = chart("clearance day", f"{name} ({units})")
         show_dates(axes.xaxis)
@@ -111,6 +110,6 @@ def _recovery(run: Run, path: Path) -> Iterator[Part]:
         "towers' vegetation.",
     )
     trends_path = path.with_name("recovery_region_trends.csv")
-    if read_table(trends_path).slope.notna().any():
+    if run.read(trends_path).slope.notna().any():
         caption = "Per decade. The limits leave out the error of the fit at the towers."
         yield run.table(trends_path, "Trends of recovery and uptake by region", caption)

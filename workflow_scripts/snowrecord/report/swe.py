@@ -4,10 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
-import pandas as pd
-
 from snowrecord.products.reader import Reader
-from snowrecord.products.tables import read_table
 from snowrecord.radiometer.seasons import day_of_year
 from snowrecord.report.drawing import (
     BLUE,
@@ -47,9 +44,7 @@ def swe(run: Run) -> Iterator[Part]:
     if not leading:
         return
     node = leading[0][0].parent.name
-    mass = read_table(run.folder / f"swe/mass_{node}.csv").assign(
-        date=lambda table: pd.to_datetime(table.date)
-    )
+    mass = run.read_dated(run.folder / f"swe/mass_{node}.csv")
     usable = mass[
         mass.unknown_km2
         <= mass.unknown_km2.min() + 0.1 * (mass.unknown_km2.max() - mass.unknown_km2.min())
@@ -63,7 +58,7 @@ def swe(run: Run) -> Iterator[Part]:
         yield from _maps(run, path, when, leads=not position)
 
     tracker_path = run.folder / f"trends/tracker_{node}.csv"
-    tracker = read_table(tracker_path).assign(date=lambda table: pd.to_datetime(table.date))
+    tracker = run.read_dated(tracker_path)
     if tracker.mass_gt.count() > 1:
         figure, axes = chart("", "snow mass (Gt)")
         if tracker.seasons.any():
@@ -88,7 +83,7 @@ def swe(run: Run) -> Iterator[Part]:
     for path in run.matching(f"swe/bias_{node}.nc"):
         yield _bias(run, path)
     for path in run.matching(f"swe/basins_{node}.csv"):
-        basins = read_table(path).assign(date=lambda table: pd.to_datetime(table.date))
+        basins = run.read_dated(path)
         recent = basins[basins.date.dt.year == when.year]
         figure, axes = chart("", "mean SWE (mm)")
         for name, rows in list(recent.groupby("basin", sort=False))[:SHOWN_BASINS]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from snowrecord.clearance.missing_years import MissingYears
 from snowrecord.products.reader import Reader, read
-from snowrecord.products.tables import read_table, read_tables
+from snowrecord.products.tables import read_tables
 from snowrecord.report import published
 from snowrecord.report.drawing import (
     BLUE,
@@ -174,7 +174,7 @@ def trend_table(
 
 
 def _stations(run: Run, path: Path) -> Iterator[Part]:
-    stations = read_table(path).dropna(subset="slope")
+    stations = run.read(path).dropna(subset="slope")
     if len(stations):
         latitude, longitude, slope = stations[["latitude", "longitude", "slope"]].to_numpy().T
         yield run.figure(

@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.ticker import LogLocator
 
-from snowrecord.products.tables import read_table
 from snowrecord.report import published
 from snowrecord.report.drawing import add_legend, chart
 from snowrecord.report.parts import Part, Run, note
@@ -40,7 +39,7 @@ def swe_skill(run: Run) -> Iterator[Part]:
 
 
 def _clearance(run: Run, path: Path) -> Iterator[Part]:
-    pairs = read_table(path.with_name("clearance_pairs.csv"))
+    pairs = run.read(path.with_name("clearance_pairs.csv"))
     if pairs.empty:
         yield note(NOTHING_HELD_OUT.format("the clearance dates"))
         return
@@ -50,7 +49,7 @@ def _clearance(run: Run, path: Path) -> Iterator[Part]:
         "Observed minus estimated, in days. The dated share is that of the stations' dates for "
         "which the satellite has one too.",
     )
-    by_parity = read_table(path.with_name("clearance_by_parity.csv"))
+    by_parity = run.read(path.with_name("clearance_by_parity.csv")).copy()
     by_parity["published_std_days"] = [
         published.CLEARANCE_STD_DAYS.get(key)
         for key in zip(by_parity.method, by_parity.interpolated, strict=True)
@@ -108,7 +107,7 @@ def _yearly_bias(run: Run, path: Path) -> Part:
 
 
 def _cover(run: Run, path: Path) -> Iterator[Part]:
-    scores = read_table(path).astype({"year": str, "month": str})
+    scores = run.read(path).astype({"year": str, "month": str})
     if not (scores.snow_count + scores.bare_count).any():
         yield note(NOTHING_HELD_OUT.format("the snow cover"))
         return
@@ -167,8 +166,8 @@ def _reliability(run: Run, path: Path) -> Iterator[Part]:
 
 
 def _swe(run: Run, path: Path) -> Iterator[Part]:
-    density = read_table(path.with_name("swe_density.csv"))
-    if read_table(path).empty:
+    density = run.read(path.with_name("swe_density.csv"))
+    if run.read(path).empty:
         yield note(NOTHING_HELD_OUT.format("the snow water equivalent"))
         return
     yield run.table(
