@@ -51,7 +51,7 @@ class Sums(NamedTuple):
     """The (2, 2) and (2,) normal equations of their errors on their contrasts."""
     snow_counts: Array
     snow_totals: Array
-    """(3,): of the `Reports.values` at stations with snow."""
+    """(3,): of the `DayReports.values` at stations with snow."""
 
     @classmethod
     def of_nothing(cls) -> "Sums":
