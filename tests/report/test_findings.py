@@ -102,6 +102,14 @@ def test_a_year_is_thin_for_its_own_platform():
     assert check.verdict == "warning" and "in 1983:" in check.detail
 
 
+def test_a_thin_year_that_is_left_out_no_longer_warns():
+    observed = pd.DataFrame({"year": YEARS[:3], "observed_share": [0.9, 0.05, 0.9]})
+    observed = observed.assign(cube="cover", node="morning", platforms="F08")
+    assert warns(inputs.thin_years(observed, left_out=[1980]))
+    assert not warns(inputs.thin_years(observed, left_out=[1981]))
+    assert not list(inputs.thin_years(observed, left_out=[1980, 1981, 1982]))
+
+
 @pytest.mark.parametrize(
     ("check", "change"),
     [

@@ -1,6 +1,6 @@
 """Checks of what went into a run: the radiometer's days, the stations and the cover's models."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -21,8 +21,11 @@ MAX_CHANGE_OF_ZERO_SHARE = 0.25
 MAX_BORROWED_SHARE = 2 / 3
 
 
-def thin_years(observed: pd.DataFrame) -> Iterator[Check]:
+def thin_years(observed: pd.DataFrame, left_out: Sequence[int] = ()) -> Iterator[Check]:
     """From coverage/observed.csv. A year is set against the others of its platforms."""
+    observed = observed[~observed.year.isin(left_out)]
+    if observed.empty:
+        return
     alike = observed.groupby(["cube", "node", "platforms"], dropna=False).observed_share
     least_share = (MIN_SHARE_OF_USUAL * alike.transform("median")).clip(lower=MIN_OBSERVED_SHARE)
     thin = observed[observed.observed_share < least_share]

@@ -51,8 +51,9 @@ def _correction_by_stations(run: Run) -> str:
 
 
 def _of_inputs(run: Run) -> Iterator[Check]:
-    yield from inputs.thin_years(run.read(run.folder / "coverage/observed.csv"))
-    yield from inputs.stand_ins(run.read(run.folder / "coverage/observed.csv"))
+    observed = run.read(run.folder / "coverage/observed.csv")
+    yield from inputs.thin_years(observed, run.settings["trends"]["leave_out"])
+    yield from inputs.stand_ins(observed)
     yield from inputs.skipped_files(run.read(run.folder / "coverage/skipped_files.csv"))
     stations = run.read(run.folder / "coverage/stations.csv")
     if len(stations):
