@@ -19,7 +19,8 @@ from snowrecord.swe.variograms import Variogram
 
 # The higher it is, the nearer to the edge of a window its stations begin to lose their weight.
 TAPER_POWER = 12
-WINDOWS_AT_ONCE = 8000
+# The matrices that are solved at once have so many entries together, which bounds the memory.
+ENTRIES_AT_ONCE = 3_200_000
 # With this much nugget over the sill, no matrix is near to singular, and single precision will do.
 WELL_CONDITIONED = 0.05
 
@@ -54,7 +55,7 @@ def krige(
     positions, values = (points_km.T / range_km).astype(dtype), values.astype(dtype)
     estimates = np.empty((len(values), len(targets_km)))
     variance, nearest_km = np.empty((2, len(targets_km)))
-    for part in chunks(len(targets_km), WINDOWS_AT_ONCE):
+    for part in chunks(len(targets_km), ENTRIES_AT_ONCE // neighbours**2):
         nearest, distance_km, edge_km = _windows(tree, targets_km[part], neighbours, dtype)
         nearest_km[part] = distance_km[0]
 
