@@ -26,7 +26,7 @@ UNSEEN_AGE_DAYS = 25
 HISTORY_ERROR = 0.2
 
 
-def water_mm(depth_m: Array, density_g_cm3: Array) -> Array:
+def water_mm(depth_m: Array, density_g_cm3: Array | float) -> Array:
     return 1000 * density_g_cm3 * depth_m
 
 

@@ -9,6 +9,7 @@ from snowrecord.arrays import Array, ratio
 from snowrecord.earth.cells import Cells
 from snowrecord.settings.swe import GLOBSNOW_DENSITY_G_CM3
 from snowrecord.statistics.completeness import total, usual_amount
+from snowrecord.swe.density import water_mm
 
 if TYPE_CHECKING:  # the yearly job does without
     import xarray as xr
@@ -40,7 +41,7 @@ def mass_like_globsnow_gt(depth_m: Array, latitude: Array, cell_area_km2: float)
     north = latitude >= GLOBSNOW_SOUTH_DEG
     if not north.any():
         return np.nan
-    swe_mm = 1000 * GLOBSNOW_DENSITY_G_CM3 * depth_m[north]
+    swe_mm = water_mm(depth_m[north], GLOBSNOW_DENSITY_G_CM3)
     mass = snow_mass(swe_mm, usual_amount(swe_mm, latitude[north]), cell_area_km2)
     return mass["mass_gt"] + mass["unknown_gt"]
 
