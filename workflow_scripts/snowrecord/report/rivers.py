@@ -37,8 +37,7 @@ def rivers(run: Run) -> Iterator[Part]:
 
 def _hydrograph(run: Run, path: Path, year: int) -> Part:
     """As Figure 9 of Takala's thesis."""
-    daily = run.read(path)
-    daily = daily.set_index(pd.to_datetime(daily.date)).loc[str(year)]
+    daily = run.read_dated(path).set_index("date", drop=False).loc[str(year)]
     figure, axes = chart("", "discharge (m³/s)")
     axes.plot(daily.observed_m3_s, color="black", lw=1.4, label="observed")
     for name, (colour, label) in RUNS.items():

@@ -61,11 +61,11 @@ def peak_mass_gt(run: Run) -> pd.DataFrame:
     """Each year's largest daily mass, as `ours` and `like_globsnow`, if its March is complete."""
     march_path = run.matching("trends/march_mass_*.csv")[0]
     years = run.read(march_path).dropna(subset="mass_gt").year
-    daily = run.read(run.folder / "swe" / march_path.name.removeprefix("march_"))
+    daily = run.read_dated(run.folder / "swe" / march_path.name.removeprefix("march_"))
     whole_gt = pd.DataFrame(
         {"ours": daily.mass_gt + daily.unknown_gt, "like_globsnow": daily.mass_like_globsnow_gt}
     )
-    return whole_gt.groupby(pd.to_datetime(daily.date).dt.year).max().reindex(years).dropna()
+    return whole_gt.groupby(daily.date.dt.year).max().reindex(years).dropna()
 
 
 def is_northern_hemisphere(run: Run) -> bool:
