@@ -28,9 +28,8 @@ from snowrecord.radiometer.sensors import CHANNELS, SSMIS, Sensor
 from snowrecord.settings.cover import Anchored
 from snowrecord.settings.stations import StationSource, Validation
 from snowrecord.settings.swe import Rasters, Retrieval
-from snowrecord.stations.blocks import random_by_block
 from snowrecord.stations.judgement import judge
-from snowrecord.stations.table import Reports, Stations
+from snowrecord.stations.table import Reports, Stations, random_by_block
 from snowrecord.swe.estimate import Estimate
 from snowrecord.swe.retrieval import BandRetriever, Domain, Retriever
 from snowrecord.swe.slow_fitting import daily_sums, fit_slow_fields

@@ -15,9 +15,8 @@ from snowrecord.archives.stations.table import StationTable
 from snowrecord.arrays import Array
 from snowrecord.settings.stations import StationSource
 from snowrecord.settings.swe import Retrieval
-from snowrecord.stations.blocks import block_of
 from snowrecord.stations.judgement import judge
-from snowrecord.stations.table import Reports, Stations
+from snowrecord.stations.table import Reports, Stations, block_of
 from snowrecord.statistics.sensor_steps import Correction, from_stations
 from snowrecord.swe.retrieval import BandRetriever, Domain
 

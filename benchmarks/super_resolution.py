@@ -14,8 +14,7 @@ from snowrecord.earth.cells import Cells
 from snowrecord.earth.grids import GRIDS
 from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.swe import Retrieval
-from snowrecord.stations.blocks import block_of
-from snowrecord.stations.table import State, Stations
+from snowrecord.stations.table import State, Stations, block_of
 from snowrecord.swe.forward_model import (
     DEPTHS_M,
     GRAINS_MM,

@@ -10,8 +10,7 @@ from snowrecord.archives.stations.sources import read_source
 from snowrecord.earth.landscape import Landscape
 from snowrecord.products.provenance import Provenance
 from snowrecord.settings.stations import StationSource
-from snowrecord.stations.blocks import block_of
-from snowrecord.stations.table import Reports, State, Stations
+from snowrecord.stations.table import Reports, State, Stations, block_of
 from snowrecord.swe.terrain import Terrain
 
 

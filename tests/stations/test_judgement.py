@@ -15,8 +15,7 @@ from running import LAPLAND, ROOT, Workflow, cells_of
 from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.archives.stations.records import DEPTH_MM, SNOWFALL_MM
 from snowrecord.settings.stations import Validation
-from snowrecord.stations.accounts import doubts
-from snowrecord.stations.judgement import judge
+from snowrecord.stations.judgement import doubts, judge
 from snowrecord.stations.table import State
 
 CELLS = cells_of()

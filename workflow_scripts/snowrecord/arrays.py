@@ -1,7 +1,7 @@
 """The array type and the few operations on arrays that every floor needs."""
 
 from collections.abc import Iterator
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,3 +75,31 @@ def last_true(happened: Array) -> Array:
     """For each series of (day, series) flags, the index of its last true day, or -1."""
     index = np.arange(len(happened), dtype=np.int16)[:, None]
     return np.where(happened, index, np.int16(-1)).max(axis=0).astype(int)
+
+
+# --- What a station reported before and after each day.
+
+
+class Adjacent(NamedTuple):
+    """(day, series) arrays."""
+
+    value: Array
+    """Missing if the series has no such report."""
+    days_away: Array
+    """Infinite if it has none."""
+
+
+def adjacent_reports(values: Array) -> tuple[Adjacent, Adjacent]:
+    """The last report before each day, and the first after it, from (day, series) values."""
+    after = _previous_report(values[::-1])
+    return _previous_report(values), Adjacent(after.value[::-1], after.days_away[::-1])
+
+
+def _previous_report(values: Array) -> Adjacent:
+    previous = np.full(values.shape, np.nan, np.float32)
+    days_away = np.full(values.shape, np.inf, np.float32)
+    for day in range(1, len(values)):
+        reported = np.isfinite(values[day - 1])
+        previous[day] = np.where(reported, values[day - 1], previous[day - 1])
+        days_away[day] = np.where(reported, 1, days_away[day - 1] + 1)
+    return Adjacent(previous, days_away)

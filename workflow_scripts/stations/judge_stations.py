@@ -13,8 +13,7 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
 from snowrecord.products.stations import write_stations
 from snowrecord.settings.stations import StationSource, Validation
-from snowrecord.stations.accounts import counts_of, doubts
-from snowrecord.stations.judgement import judge
+from snowrecord.stations.judgement import counts_of, doubts, judge
 from snowrecord.workflow.job import run_job
 
 

@@ -14,8 +14,7 @@ from snowrecord.progress import progress
 from snowrecord.radiometer.dry_snow import BRIGHTEST_ICE_37V_K
 from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.cover import Pbl
-from snowrecord.stations.blocks import random_by_block
-from snowrecord.stations.table import Stations
+from snowrecord.stations.table import Stations, random_by_block
 from snowrecord.statistics.networks import fit_networks
 
 

@@ -5,10 +5,9 @@ Depths are in mm, and missing where there is no report or an earlier test has re
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
+from scipy.spatial import KDTree
 
-from snowrecord.arrays import Array
-from snowrecord.stations.neighbours import nearest_stations, values_at
-from snowrecord.stations.series import adjacent_reports
+from snowrecord.arrays import Array, adjacent_reports, mean_of_known
 from snowrecord.stations.table import Reports
 
 # Also below the usual stand-ins for "missing": 9999 mm, 999 cm, 999.9 inches.
@@ -103,3 +102,65 @@ def unlike_neighbours(
         far_too_deep = today_mm > 2 * np.fmax.reduce(around_mm) + 1000
         rejected[day] = lowland & enough & (false_zero | far_too_deep)
     return rejected
+
+
+# --- The air temperature at each station, by which its snow reports are judged.
+
+PLAUSIBLE_C = (-90, 60)
+LAPSE_C_PER_M = 0.0065
+THERMOMETERS, THERMOMETER_REACH_KM = 4, 200
+# Round figures for the coldest lowland climate at each latitude, which is mostly eastern Asia's.
+LATITUDES = (0, 20, 30, 40, 50, 60, 70, 80)
+COLDEST_WINTER_C = (22, 14, 2, -12, -28, -40, -38, -36)
+COLDEST_SUMMER_C = (22, 22, 20, 15, 10, 6, 2, -1)
+COLDEST_DAY = 20
+
+
+def measured_temperature_c(reports: Reports, elevation_m: Array) -> Array:
+    """(day, station): its own, or else its neighbours' mean brought to its elevation."""
+    lowest_c, highest_c = PLAUSIBLE_C
+    plausible = (reports.temperature_c > lowest_c) & (reports.temperature_c < highest_c)
+    temperature_c = np.where(plausible, reports.temperature_c, np.float32(np.nan))
+    measuring = np.any(plausible, axis=0)
+    nearest = nearest_stations(reports, measuring, THERMOMETERS, THERMOMETER_REACH_KM)
+    cooling_c = LAPSE_C_PER_M * elevation_m
+    for today_c in temperature_c:
+        lacking = np.isnan(today_c)
+        at_sea_level_c = values_at(today_c + cooling_c, nearest[:, lacking])
+        today_c[lacking] = mean_of_known(at_sea_level_c, axis=0) - cooling_c[lacking]
+    return temperature_c
+
+
+def coldest_normal_c(latitude: Array, elevation_m: Array, day_count: int) -> Array:
+    """(day, station): a normal that hardly any place at that latitude and height is colder than.
+
+    It stands in for a missing temperature wherever only warmth would decide anything.
+    """
+    winter_c = np.interp(np.abs(latitude), LATITUDES, COLDEST_WINTER_C)
+    summer_c = np.interp(np.abs(latitude), LATITUDES, COLDEST_SUMMER_C)
+    mean_c = (winter_c + summer_c) / 2 - LAPSE_C_PER_M * elevation_m
+    swing_c = np.where(latitude < 0, -1, 1) * (summer_c - winter_c) / 2
+    northern_winter = np.cos(2 * np.pi * (np.arange(day_count) - COLDEST_DAY) / day_count)
+    return (mean_c - np.outer(northern_winter, swing_c)).astype(np.float32)
+
+
+# --- Each station's nearest others. Held-out stations are nobody's neighbours.
+
+NONE = -1
+
+
+def nearest_stations(reports: Reports, eligible: Array, count: int, reach_km: float) -> Array:
+    """The numbers of each station's nearest eligible ones as (rank, station), or `NONE`."""
+    donors = np.flatnonzero(eligible & ~reports.held_out)
+    tree = KDTree(reports.points_km[donors])
+    ranks = np.arange(1, count + 2)  # one more, since a station may find itself
+    _, found = tree.query(reports.points_km, ranks, distance_upper_bound=reach_km)
+    nearest = np.append(donors, NONE)[found.T]
+    is_itself = nearest == np.arange(len(reports))
+    others_first = np.argsort(is_itself, axis=0, kind="stable")
+    return np.take_along_axis(nearest, others_first, axis=0)[:count]
+
+
+def values_at(values: Array, nearest: Array) -> Array:
+    """One value of each station, as (rank, station) of its neighbours; missing for `NONE`."""
+    return np.append(values, np.float32(np.nan))[nearest]

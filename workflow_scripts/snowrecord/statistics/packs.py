@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from snowrecord.arrays import Array
-from snowrecord.stations.series import adjacent_reports
+from snowrecord.arrays import Array, adjacent_reports
 
 PACK_DAYS = 7
 

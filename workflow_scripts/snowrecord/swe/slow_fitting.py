@@ -14,7 +14,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from snowrecord.arrays import Array, ratio
-from snowrecord.stations.blocks import random_by_block
+from snowrecord.stations.table import random_by_block
 from snowrecord.swe.kriging import krige
 from snowrecord.swe.scene import DayReports
 from snowrecord.swe.slow_fields import (

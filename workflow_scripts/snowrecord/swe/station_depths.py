@@ -3,9 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from snowrecord.arrays import Array
+from snowrecord.arrays import Array, adjacent_reports
 from snowrecord.settings.swe import StationFilter
-from snowrecord.stations.series import adjacent_reports
 from snowrecord.stations.table import Stations
 from snowrecord.swe.footprints import Footprints
 from snowrecord.swe.scene import DayReports, Scene

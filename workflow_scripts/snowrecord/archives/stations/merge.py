@@ -21,9 +21,8 @@ from snowrecord.earth.cells import Cells, Surface
 from snowrecord.earth.grids import on_sphere_km
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.stations import Validation
-from snowrecord.stations.blocks import block_of, random_by_block
 from snowrecord.stations.checks import impossible
-from snowrecord.stations.table import Reports
+from snowrecord.stations.table import Reports, block_of, random_by_block
 
 # Catalogues disagree by some kilometres on where one station stands.
 SAME_NAME_WITHIN_KM, SAME_PLACE_WITHIN_KM = 25, 1

@@ -9,7 +9,7 @@ from snowrecord.arrays import Array
 from snowrecord.cover.segment import ModelStatus
 from snowrecord.report.checks.verdicts import Check, judged
 from snowrecord.report.wording import percent, year_spans
-from snowrecord.stations.accounts import A_FEW
+from snowrecord.stations.judgement import A_FEW
 
 # SMMR, which was on every other day, saw about a quarter of the cell-days.
 MIN_OBSERVED_SHARE = 0.1

@@ -22,7 +22,7 @@ def melt_dates(
     """The days of the year after each station's last snow of spring, and after its last pack.
 
     A date that is in doubt is missing. `start` is each station's `season_start`. The others are
-    (day of year, station), with `possible_mm` from `silence.possible_snow_mm`.
+    (day of year, station), with `possible_mm` from `judgement.possible_snow_mm`.
     """
     daily = state, possible_mm, measured_c, reports.reported, reports.melt_flag
     state, possible_mm, measured_c, reported, melt_flag = (
