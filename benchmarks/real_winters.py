@@ -22,9 +22,9 @@ from snowrecord.radiometer.brightness import LookingBack
 from snowrecord.radiometer.seasons import USES, months_of
 from snowrecord.settings.run import Settings
 from snowrecord.stations.table import Stations
-from snowrecord.statistics.packs import snow_season
 from snowrecord.statistics.scores import Confusion
 from snowrecord.swe.retrieval import BandRetriever, Domain
+from snowrecord.winters import snow_season
 
 sys.path.append(str(real_day.DATA.parent / "tools/winters"))
 import score

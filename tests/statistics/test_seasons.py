@@ -7,9 +7,15 @@ from hypothesis import strategies as st
 
 from builders import stations_at
 from running import cells_of
-from snowrecord.radiometer.winters import AUTUMN_DAYS, first_day, winter_of
-from snowrecord.statistics.packs import SeasonQuality, in_pack, snow_season
 from snowrecord.validation.seasons import station_seasons
+from snowrecord.winters import (
+    AUTUMN_DAYS,
+    SeasonQuality,
+    first_day,
+    in_pack,
+    snow_season,
+    winter_of,
+)
 
 NAN, WEEK = np.nan, "SSSSSSS"
 

@@ -9,8 +9,7 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.seasons import VARIABLES
 from snowrecord.products.writer import create
-from snowrecord.radiometer.winters import AUTUMN_DAYS, first_day, hemispheres, winter_of
-from snowrecord.statistics.packs import Season, snow_season
+from snowrecord.winters import AUTUMN_DAYS, Season, first_day, hemispheres, snow_season, winter_of
 from snowrecord.workflow.job import run_job
 
 # Enough for the record's longest outages, of which the filled cover leaves under six weeks.

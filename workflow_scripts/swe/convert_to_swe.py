@@ -12,9 +12,9 @@ from snowrecord.products.reader import Reader
 from snowrecord.products.swe import DEPTH_ATTRIBUTES, DEPTH_VARIABLES, VARIABLES
 from snowrecord.products.writer import create
 from snowrecord.radiometer.seasons import season_start
-from snowrecord.radiometer.winters import AUTUMN_DAYS
 from snowrecord.settings.swe import Density
 from snowrecord.swe.density import HISTORY_ERROR, PackHistory, density_from_date, water_mm
+from snowrecord.winters import AUTUMN_DAYS
 from snowrecord.workflow.job import run_job
 
 

@@ -17,8 +17,8 @@ from snowrecord.explanation.reading import CellYear, MethodResult, Station
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.report.drawing import BLUE, GREEN, NO_SNOW, ORANGE, PURPLE, SKY, UNKNOWN, VERMILION
 from snowrecord.stations.table import State
-from snowrecord.statistics.packs import SeasonQuality
 from snowrecord.swe.flags import SweFlag
+from snowrecord.winters import SeasonQuality
 
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 PALE, PALE_BLUE, BLANK = "#f5eedd", "#c9e4f5", "#ffffff"

@@ -1,7 +1,7 @@
 """The files of the snow season."""
 
 from snowrecord.products.writer import Variable
-from snowrecord.statistics.packs import SeasonQuality
+from snowrecord.winters import SeasonQuality
 
 VARIABLES = {
     "start_day": Variable("first day of the winter's first pack (1 = 1 January)", dtype="i2"),

@@ -9,11 +9,10 @@ import numpy as np
 from snowrecord.arrays import Array, chunks
 from snowrecord.earth.cells import Cells
 from snowrecord.radiometer.seasons import days_of, months_of
-from snowrecord.radiometer.winters import AUTUMN_DAYS, first_day, hemispheres, winter_of
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.snowpack import DENSITY_G_CM3, grow_snowpack
 from snowrecord.simulate.weather import SimulatedWeather
-from snowrecord.statistics.packs import snow_season
+from snowrecord.winters import AUTUMN_DAYS, first_day, hemispheres, snow_season, winter_of
 
 HEADER = (
     "station,date,latitude,longitude,elevation_m,snow_depth_mm,swe_mm,temperature_c,simulated\n"

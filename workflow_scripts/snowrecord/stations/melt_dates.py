@@ -5,7 +5,7 @@ import numpy as np
 from snowrecord.arrays import Array, last_true
 from snowrecord.radiometer.seasons import LONGEST_SEASON_DAYS, SEASON_DAYS, melt_season
 from snowrecord.stations.table import TRACE_MM, Reports, State
-from snowrecord.statistics.packs import bridged, in_pack
+from snowrecord.winters import bridged, in_pack
 
 ZERO_WITHIN_DAYS = 7
 # Without a zero, the last snow must be thin enough to melt within so many days of measured thaw,

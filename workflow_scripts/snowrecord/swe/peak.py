@@ -3,8 +3,8 @@
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.radiometer.winters import first_day
 from snowrecord.swe.mass import MIN_DAYS_IN_MARCH
+from snowrecord.winters import first_day
 
 # With too few days in any of these, the peak may have gone unseen.
 NORTHERN_MONTHS, SOUTHERN_MONTHS = (1, 2, 3, 4), (7, 8, 9, 10)

@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from snowrecord.radiometer.winters import AUTUMN_DAYS, first_day, hemispheres, winter_of
 from snowrecord.settings.trends import SEASON_QUANTITIES
 from snowrecord.stations.table import TRACE_MM, Stations
-from snowrecord.statistics.packs import Season, snow_season
+from snowrecord.winters import AUTUMN_DAYS, Season, first_day, hemispheres, snow_season, winter_of
 
 QUANTITIES = list(SEASON_QUANTITIES)
 # A station that is silent for longer may have missed a pack.
