@@ -11,8 +11,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from snowrecord.settings.messages import section_in
 from snowrecord.settings.run import Settings
+from snowrecord.settings.section import section_in
 
 INTRODUCTION = """# Settings
 

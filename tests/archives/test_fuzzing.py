@@ -19,8 +19,8 @@ from snowrecord.archives.references.ims import read_ims
 from snowrecord.archives.references.rutgers import read_rutgers
 from snowrecord.archives.stations.catalogues import read_catalogue
 from snowrecord.archives.stations.merge import merge_sources
-from snowrecord.settings.messages import validated
 from snowrecord.settings.run import Settings
+from snowrecord.settings.section import validated
 from snowrecord.settings.stations import Validation
 from snowrecord.settings.trends import Recovery
 from snowrecord.workflow.configuration import read_settings_file

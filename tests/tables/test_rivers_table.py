@@ -6,9 +6,9 @@ import pytest
 from snowrecord.archives.references.rivers import read_river
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.basins import read_basin_swe_mm
-from snowrecord.settings.messages import validated
 from snowrecord.settings.rivers import River
 from snowrecord.settings.run import Settings
+from snowrecord.settings.section import validated
 
 ABOUT = {"name": "sauk", "area_km2": 395, "latitude": 48, "calibration_years": [1981, 1994]}
 HEADER = "date,precipitation_mm,temperature_c,discharge_m3_s,swe_mm\n"

@@ -11,7 +11,7 @@ from snowrecord.clearance.quality import Quality
 from snowrecord.clearance.series import date_series
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.clearance import SERIES_METHODS, Gaps, Methods
-from snowrecord.settings.messages import validated
+from snowrecord.settings.section import validated
 
 HALF_YEAR_DAYS = 184
 SEASON_STARTS = (1, 182, 183)

@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from snowrecord.radiometer.dry_snow import DrySnow
 from snowrecord.radiometer.seasons import LONGEST_SEASON_DAYS, SEASON_DAYS
-from snowrecord.settings.dry_snow import DrySnow
 from snowrecord.settings.methods import MethodList
 from snowrecord.settings.section import (
     Count,

@@ -5,8 +5,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from snowrecord.radiometer.dry_snow import DrySnow, HSaf
 from snowrecord.radiometer.sensors import CHANNELS
-from snowrecord.settings.dry_snow import DrySnow, HSaf
 from snowrecord.settings.methods import MethodList
 from snowrecord.settings.section import (
     Count,

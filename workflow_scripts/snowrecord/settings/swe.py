@@ -4,7 +4,7 @@ from typing import Annotated, Literal, TypeVar
 
 from pydantic import Field
 
-from snowrecord.settings.dry_snow import DrySnow, HSaf
+from snowrecord.radiometer.dry_snow import DrySnow, HSaf
 from snowrecord.settings.section import (
     Count,
     FileName,

@@ -8,8 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from snowrecord.arrays import Array
-from snowrecord.radiometer.dry_snow import is_dry_snow
-from snowrecord.settings.dry_snow import DrySnow
+from snowrecord.radiometer.dry_snow import DrySnow, is_dry_snow
 from snowrecord.swe.footprints import Footprints
 from snowrecord.swe.forward_model import Signal, emissivity_table
 

@@ -9,8 +9,8 @@ from pydantic import BaseModel
 
 from snowrecord.errors import SnowrecordError
 from snowrecord.packed import MB, read_unpacked
-from snowrecord.settings.messages import validated
 from snowrecord.settings.run import Settings
+from snowrecord.settings.section import validated
 from snowrecord.tables.text import decode
 
 DEFAULT_FILE = "config.yaml"
