@@ -32,9 +32,8 @@ from snowrecord.earth.cells import Cells, Surface
 from snowrecord.earth.grids import GRIDS
 from snowrecord.earth.landscape import Landscape, shipped_landscape
 from snowrecord.earth.masks import land_cells
-from snowrecord.products.calibration_tables import COLUMNS
 from snowrecord.products.cube_writer import create_cube
-from snowrecord.products.cubes import Cube
+from snowrecord.products.cubes import COLUMNS, Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.tables import write_table
 from snowrecord.radiometer import calibration, overlaps

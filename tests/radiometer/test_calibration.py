@@ -11,8 +11,7 @@ from scipy import stats
 from running import Workflow, cells_of
 from snowrecord.clearance.missing_years import MissingYears, missing_years
 from snowrecord.clearance.quality import Quality
-from snowrecord.products.calibration_tables import COLUMNS, read_calibration
-from snowrecord.products.cubes import Cube
+from snowrecord.products.cubes import COLUMNS, Cube, read_calibration
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.tables import write_table
 from snowrecord.radiometer.calibration import fit_platform, paired_k

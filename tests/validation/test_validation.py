@@ -9,13 +9,13 @@ import pytest
 from builders import stations_at
 from running import cells_of
 from snowrecord.products import cover, swe
-from snowrecord.products.daily_pairs import (
+from snowrecord.products.pairs import (
     cover_pairs,
     held_out_stations,
     independent_courses,
+    station_dates,
     swe_at_stations,
 )
-from snowrecord.products.pairs import station_dates
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.stations import read_stations, write_stations

@@ -9,7 +9,7 @@ from typing import Any
 from snowrecord.archives.damage import unless_damaged
 from snowrecord.archives.listing import read_listing
 from snowrecord.archives.radiometer.listed import read_listed
-from snowrecord.products.calibration_tables import COLUMNS
+from snowrecord.products.cubes import COLUMNS
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells
 from snowrecord.products.tables import write_table

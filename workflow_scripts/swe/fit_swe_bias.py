@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from snowrecord.earth.lattice import Lattice
-from snowrecord.products.daily_pairs import course_errors
+from snowrecord.products.pairs import course_errors
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read_cells
 from snowrecord.products.swe import VARIABLES

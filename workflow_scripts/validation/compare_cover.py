@@ -8,7 +8,7 @@ import numpy as np
 from snowrecord.archives.listing import read_listing
 from snowrecord.archives.references.snow_maps import PRODUCTS, AreaSampler, read_listed
 from snowrecord.earth.bands import days_by_band
-from snowrecord.products.daily_pairs import held_out_stations
+from snowrecord.products.pairs import held_out_stations
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read_cells
 from snowrecord.products.tables import write_table

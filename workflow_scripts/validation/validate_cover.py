@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from snowrecord.products.daily_pairs import cover_pairs
+from snowrecord.products.pairs import cover_pairs
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.tables import write_table

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from snowrecord.products.daily_pairs import held_out_stations
+from snowrecord.products.pairs import held_out_stations
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read
 from snowrecord.products.tables import write_table

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from snowrecord.arrays import Array
-from snowrecord.products.daily_pairs import held_out_stations, independent_courses, swe_at_stations
+from snowrecord.products.pairs import held_out_stations, independent_courses, swe_at_stations
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read
 from snowrecord.products.stations import read_stations

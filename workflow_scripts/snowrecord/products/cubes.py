@@ -1,5 +1,6 @@
 """A year of brightness temperatures on the land cells, for one orbital node."""
 
+import csv
 import json
 from collections import defaultdict
 from collections.abc import Sequence
@@ -12,8 +13,8 @@ import numpy as np
 
 from snowrecord.arrays import Array, chunks
 from snowrecord.earth.cells import CELLS_PER_BAND
-from snowrecord.products.calibration_tables import read_calibration
 from snowrecord.products.reader import Reader
+from snowrecord.radiometer.calibration import LinearFit
 from snowrecord.radiometer.seasons import SEASON_DAYS, melt_season
 from snowrecord.radiometer.sensors import CHANNELS, PLATFORMS, Sensor
 
@@ -149,3 +150,26 @@ class DayOfChannel:
         if cells != self.held:
             self.held, self.stored = cells, self.file.stored(self.name, (self.day, cells))
         return self.stored
+
+
+# --- The tables of calibration: one for each platform and node.
+
+COLUMNS = ("node", "platform", "partner", "channel", "gain", "offset_k", "days")
+
+
+def read_calibration(paths: Sequence[Path]) -> dict[tuple[str, str], LinearFit]:
+    """By platform and channel, the line through all partners, as far as their fits reach."""
+    links = {}
+    for path in paths:
+        for row in csv.DictReader(path.read_text().splitlines()):
+            if row["channel"]:
+                line = LinearFit(float(row["gain"]), float(row["offset_k"]))
+                links[row["platform"], row["channel"]] = line, row["partner"]
+    lines = {}
+    for platform, channel in links:
+        total, at = LinearFit(), platform
+        while (at, channel) in links:
+            line, at = links[at, channel]
+            total = total.then(line)
+        lines[platform, channel] = total
+    return lines

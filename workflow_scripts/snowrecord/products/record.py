@@ -1,6 +1,11 @@
 """`snowrecord.open_record`: all the years of a product as one lazy dataset."""
 
+import json
+import os
 import warnings
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
@@ -8,7 +13,6 @@ import xarray as xr
 
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.provenance import SIMULATED_NOTICE, read_provenance
-from snowrecord.products.recipes import differences
 from snowrecord.settings import clearance, cover
 
 YEARLY = "[0-9][0-9][0-9][0-9].nc"
@@ -91,3 +95,46 @@ def _choose(folder: Path, product: str, method: str | None, node: str | None) ->
         return len(parts), preference, "morning" not in parts
 
     return root.joinpath(*min(fitting, key=rank))
+
+
+# --- Whether the years of a product were all made the same way.
+
+# A rule, and the name of one of its settings or "code".
+Ingredient = tuple[str, str]
+# These tell one job of a rule from another, and not how it was done.
+WILDCARDS = ("year", "node", "cube", "method", "variant", "network", "entry", "resolution")
+
+
+def differences(paths: Sequence[Path]) -> Iterator[str]:
+    """A phrase for each setting, or code, in which these yearly files or their sources differ."""
+    years: dict[Ingredient, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for path in paths:
+        for ingredient, value in _recipe(path).items():
+            years[ingredient][value].append(path.stem)
+    for (rule, name), by_value in years.items():
+        if len(by_value) > 1:
+            groups = (f"{value} in {', '.join(its)}" for value, its in by_value.items())
+            yield f"{name} of {rule} is {' but '.join(groups)}"
+
+
+def _recipe(path: Path) -> dict[Ingredient, str]:
+    """Of a file, and of the same year's files that it came from."""
+    record = read_provenance(path)
+    recipe = {(record["rule"], "code"): record["code"]}
+    for name, value in _flattened(record["settings"]):
+        if name not in WILDCARDS:
+            recipe[record["rule"], name] = json.dumps(value)
+    for link in record["inputs"]:
+        source = Path(os.path.normpath(path.parent / link["path"]))
+        if source.name == path.name:
+            with suppress(SnowrecordError):  # work/ may have been deleted
+                recipe = _recipe(source) | recipe
+    return recipe
+
+
+def _flattened(settings: dict, prefix: str = "") -> Iterator[tuple[str, object]]:
+    for name, value in settings.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, "" if name == "settings" else f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
