@@ -22,8 +22,7 @@ from real_day import retriever_of
 from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.archives.stations.table import StationTable
 from snowrecord.arrays import Array, mean_of_known
-from snowrecord.clearance.gaps import fill_gaps
-from snowrecord.clearance.series import date_series
+from snowrecord.clearance.series import date_series, fill_gaps
 from snowrecord.cover import anchored
 from snowrecord.cover.filling import fill_through_time, odds_of_snow
 from snowrecord.cover.learning import Inputs

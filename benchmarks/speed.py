@@ -21,7 +21,7 @@ from pykrige.ok import OrdinaryKriging
 from threadpoolctl import threadpool_limits
 
 from snowrecord.arrays import CELLS_PER_CHUNK, chunks
-from snowrecord.clearance.gaps import fill_gaps
+from snowrecord.clearance.series import fill_gaps
 from snowrecord.earth.grids import GRIDS
 from snowrecord.earth.masks import land_cells
 from snowrecord.products.chunks import Chunked

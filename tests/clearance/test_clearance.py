@@ -11,9 +11,9 @@ import late_springs
 import real_data
 from running import cells_of
 from snowrecord import SnowrecordError, detect_clearance
-from snowrecord.clearance.gaps import fill_gaps
 from snowrecord.clearance.onset import onset_by_day_and_night, onset_from_both_nodes
 from snowrecord.clearance.quality import Quality, with_lakes_flagged
+from snowrecord.clearance.series import fill_gaps
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.clearance import Onset, Robust
 from snowrecord.settings.radiometer import Simulation

@@ -6,7 +6,7 @@ import pytest
 from builders import stations_at
 from running import cells_of
 from snowrecord.clearance import channel_difference, feedforward, som
-from snowrecord.clearance.learned import input_vectors, labelled_days
+from snowrecord.clearance.daily import input_vectors, labelled_days
 from snowrecord.clearance.quality import Quality
 from snowrecord.settings.clearance import ChannelDifference, Feedforward, Som
 

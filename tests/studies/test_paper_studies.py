@@ -7,8 +7,8 @@ import xarray as xr
 
 from builders import stations_at
 from snowrecord.archives.references.daily_flux import read_daily_flux
-from snowrecord.clearance.learned import training_errors
-from snowrecord.clearance.melt_flags import melt_flags, on_day
+from snowrecord.clearance.channel_difference import melt_flags, on_day
+from snowrecord.clearance.daily import training_errors
 from snowrecord.cover.pbl import fit_pbl
 from snowrecord.cover.stability import StudyDay, threshold_window_study
 from snowrecord.earth.grids import grid_named

@@ -79,7 +79,7 @@ def test_nothing_reruns_for_touches_comments_or_reordering(run):
         path.touch()
     edit(
         run,
-        "snowrecord/clearance/gaps.py",
+        "snowrecord/clearance/series.py",
         '"""Linear interpolation',
         '# A comment.\n"""Reworded: interpolation',
     )
@@ -113,7 +113,7 @@ def test_a_methods_setting_changed(run):
 
 
 def test_a_library_function_changed(run):
-    edit(run, "snowrecord/clearance/gaps.py", "length <= longest_days", "length < longest_days")
+    edit(run, "snowrecord/clearance/series.py", "length <= longest_days", "length < longest_days")
     assert (
         run.stale()
         == jobs("fill_gaps/")

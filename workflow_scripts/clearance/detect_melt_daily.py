@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from snowrecord.arrays import Array
-from snowrecord.clearance.learned import parity_of
+from snowrecord.clearance.daily import parity_of
 from snowrecord.clearance.quality import with_lakes_flagged
 from snowrecord.products.clearance import write_dates
 from snowrecord.products.cubes import Cube

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from snowrecord.arrays import chunks
-from snowrecord.clearance import gaps
+from snowrecord.clearance import series
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.clearance import FILLED_VARIABLES
 from snowrecord.products.cubes import Cube
@@ -43,7 +43,7 @@ def fill_gaps(
             high_k = cube.season("37V", part, start[part], LONGEST_SEASON_DAYS)
             low_k = cube.season("19V", part, start[part], LONGEST_SEASON_DAYS)
             series_k = high_k - low_k
-            filled_k = gaps.fill_gaps(series_k, settings.longest_days)
+            filled_k = series.fill_gaps(series_k, settings.longest_days)
             file.put({"difference": filled_k.T, "observed": np.isfinite(series_k).T}, at=part)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from snowrecord.arrays import Array, chunks
-from snowrecord.clearance.melt_flags import melt_flags, on_day
+from snowrecord.clearance.channel_difference import melt_flags, on_day
 from snowrecord.earth.cells import Band
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance

@@ -4,7 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from snowrecord.clearance.learned import draw_samples, labelled_days, parity_of, training_errors
+from snowrecord.clearance.daily import draw_samples, labelled_days, parity_of, training_errors
 from snowrecord.products.cubes import Cube
 from snowrecord.products.models import write_models
 from snowrecord.products.provenance import Provenance

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.clearance.learned import date_by_classifier
+from snowrecord.clearance.daily import date_by_classifier
 from snowrecord.settings.clearance import Feedforward
 from snowrecord.statistics.networks import Networks, fit_networks
 

@@ -6,9 +6,8 @@ import numpy as np
 import xarray as xr
 
 from snowrecord.arrays import Array, chunks
-from snowrecord.clearance.gaps import fill_gaps
 from snowrecord.clearance.quality import Quality
-from snowrecord.clearance.series import date_series
+from snowrecord.clearance.series import date_series, fill_gaps
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.clearance import SERIES_METHODS, Gaps, Methods
 from snowrecord.settings.section import validated

@@ -1,4 +1,4 @@
-"""The methods that need only 37 minus 19 GHz. The workflow and `detect_clearance` share this."""
+"""What the methods that need only 37 minus 19 GHz share: filled gaps, and the onset of melt."""
 
 import numpy as np
 
@@ -6,6 +6,8 @@ from snowrecord.arrays import Array, last_true
 from snowrecord.clearance.onset import onset_in_series
 from snowrecord.settings.clearance import SeriesDating
 from snowrecord.settings.methods import method_module
+
+# --- The methods that need only 37 minus 19 GHz. The workflow and `detect_clearance` share this.
 
 
 def date_series(
@@ -31,3 +33,35 @@ def date_series(
         min_signal_k=settings.min_amplitude_k / 2,
     )
     return dates
+
+
+# --- Linear interpolation in time, as in Takala et al. 2009, section II-E.
+
+
+def fill_gaps(series: Array, longest_days: int) -> Array:
+    """(day, cell) series with their gaps of up to `longest_days` filled.
+
+    Longer gaps, and both ends, stay missing. xarray's `interpolate_na` gives the same, but would
+    add a tenth to the whole record's CPU time.
+    """
+    filled = series.copy()
+    missing = np.isnan(filled)
+    days_to_next = _days_to_next_observation(missing)
+    step = np.full(series.shape[1], np.nan, series.dtype)
+    for day in range(1, len(filled)):
+        opening = np.flatnonzero(missing[day] & ~missing[day - 1])
+        length = days_to_next[day, opening]
+        after = filled[np.minimum(day + length, len(filled) - 1), opening]
+        rise = np.where(length <= longest_days, after - filled[day - 1, opening], np.nan)
+        step[opening] = rise / (length + 1)
+        in_a_gap = np.flatnonzero(missing[day])
+        filled[day, in_a_gap] = filled[day - 1, in_a_gap] + step[in_a_gap]
+    return filled
+
+
+def _days_to_next_observation(missing: Array) -> Array:
+    """Zero on an observed day. The day after the last counts as observed."""
+    days = missing.astype(np.int16)
+    for day in range(len(days) - 2, -1, -1):
+        days[day] *= days[day + 1] + 1
+    return days

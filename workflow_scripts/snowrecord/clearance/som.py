@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from snowrecord.arrays import Array
-from snowrecord.clearance.learned import date_by_classifier
+from snowrecord.clearance.daily import date_by_classifier
 from snowrecord.settings.clearance import Som
 
 EPOCHS = 15
