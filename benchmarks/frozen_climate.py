@@ -25,7 +25,7 @@ from snowrecord.arrays import Array, mean_of_known
 from snowrecord.clearance.series import date_series, fill_gaps
 from snowrecord.cover import anchored
 from snowrecord.cover.filling import fill_through_time, odds_of_snow
-from snowrecord.cover.learning import Inputs
+from snowrecord.cover.model import Inputs
 from snowrecord.cover.segment import Segmenter, snow_cover
 from snowrecord.earth.cells import Cells, Surface
 from snowrecord.earth.grids import GRIDS

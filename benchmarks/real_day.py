@@ -17,9 +17,9 @@ from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.archives.stations.table import StationTable
 from snowrecord.arrays import Array
 from snowrecord.cover.anchored import train_anchored
-from snowrecord.cover.learning import Inputs
+from snowrecord.cover.model import Inputs
+from snowrecord.cover.segment import in_percent
 from snowrecord.cover.surroundings import Surroundings
-from snowrecord.cover.threshold import in_percent
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.grids import GRIDS, on_sphere_km
 from snowrecord.earth.landscape import Landscape, shipped_landscape

@@ -9,9 +9,8 @@ import real_data
 from builders import flat_land, stations_at
 from real_day import SomeDays
 from running import cells_of
-from snowrecord.cover import anchored, anchors
-from snowrecord.cover.learning import Inputs
-from snowrecord.cover.model import MonthModel
+from snowrecord.cover import anchored
+from snowrecord.cover.model import Inputs, MonthModel
 from snowrecord.cover.surroundings import Surroundings
 from snowrecord.earth.landscape import Landscape
 from snowrecord.settings.cover import Anchored
@@ -40,8 +39,8 @@ def test_anchors_allow_for_thin_air_dry_ground_and_forest():
     # Open lowland, a plateau, a desert, and a forest that shows less.
     ground = Landscape(*np.array([[0, 5000, 0, 0], [0] * 4, [0, 0, 0, 0.8], [0, 0, 1, 0]]))
     tb_k = {"19H": np.array([237, 237, 237, 234]), "37H": np.full(4, 230), "37V": np.full(4, 245)}
-    assert anchors.certain_snow(tb_k, ground).tolist() == [True, False, False, True]
-    assert anchors.cold_dry_ground(tb_k, ground).tolist() == [False, True, False, False]
+    assert anchored.certain_snow(tb_k, ground).tolist() == [True, False, False, True]
+    assert anchored.cold_dry_ground(tb_k, ground).tolist() == [False, True, False, False]
 
 
 def test_no_station_votes_if_held_out_or_for_its_own_block():

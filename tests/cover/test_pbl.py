@@ -10,11 +10,9 @@ from sklearn.neural_network import MLPClassifier
 from builders import stations_at
 from running import cells_of
 from snowrecord.cover import pbl
-from snowrecord.cover.features import radiometer_features, usual_channels
-from snowrecord.cover.learning import Inputs
-from snowrecord.cover.model import WHOLE_YEAR
+from snowrecord.cover.model import WHOLE_YEAR, Inputs, radiometer_features, usual_channels
 from snowrecord.cover.pbl import can_learn, chooses_thresholds, fit_pbl, train_pbl
-from snowrecord.cover.threshold import ThresholdCounts
+from snowrecord.cover.segment import ThresholdCounts
 from snowrecord.radiometer.seasons import months_of
 from snowrecord.radiometer.sensors import CHANNELS
 from snowrecord.settings.cover import Pbl

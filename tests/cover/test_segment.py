@@ -12,9 +12,8 @@ from real_day import SomeDays
 from running import cells_of
 from snowrecord.arrays import MISSING_BYTE
 from snowrecord.cover import anchored
-from snowrecord.cover.learning import Inputs, MappingPlan
-from snowrecord.cover.model import MonthModel
-from snowrecord.cover.platt_scaling import calibrated
+from snowrecord.cover.anchored import calibrated
+from snowrecord.cover.model import Inputs, MappingPlan, MonthModel
 from snowrecord.cover.segment import ModelStatus, Segmenter, ThresholdSource, snow_cover
 from snowrecord.cover.surroundings import Surroundings
 from snowrecord.settings.cover import Anchored, Threshold

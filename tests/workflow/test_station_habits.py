@@ -10,7 +10,7 @@ from builders import flat_land, reports_at
 from real_day import SomeDays
 from running import cells_of
 from snowrecord.cover.anchored import train_anchored
-from snowrecord.cover.learning import Inputs
+from snowrecord.cover.model import Inputs
 from snowrecord.cover.surroundings import Surroundings
 from snowrecord.radiometer.sensors import CHANNELS
 from snowrecord.settings.cover import Anchored

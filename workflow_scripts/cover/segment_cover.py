@@ -4,10 +4,8 @@ import logging
 from pathlib import Path
 from typing import Any
 
-from snowrecord.cover.learning import Inputs
-from snowrecord.cover.model import MonthModel
-from snowrecord.cover.segment import ModelStatus, Segmenter, ThresholdSource, snow_cover
-from snowrecord.cover.threshold import LEVELS
+from snowrecord.cover.model import Inputs, MonthModel
+from snowrecord.cover.segment import LEVELS, ModelStatus, Segmenter, ThresholdSource, snow_cover
 from snowrecord.earth.bands import days_by_band
 from snowrecord.products.cover import DAILY, PROMISED, VARIABLES
 from snowrecord.products.cubes import Cube

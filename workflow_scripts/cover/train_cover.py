@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from snowrecord.cover.learning import Inputs
+from snowrecord.cover.model import Inputs
 from snowrecord.products.cubes import Cube
 from snowrecord.products.landscape import read_landscape
 from snowrecord.products.models import write_models

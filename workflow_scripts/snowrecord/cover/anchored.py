@@ -6,20 +6,28 @@ stations alone guesses there. Cells that are certainly snow or certainly bare an
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from snowrecord.arrays import Array, Readings
-from snowrecord.cover import anchors
-from snowrecord.cover.features import draw, radiometer_features, usual_channels
-from snowrecord.cover.learning import Inputs, MappingPlan
-from snowrecord.cover.model import WHOLE_YEAR, MonthModel
-from snowrecord.cover.platt_scaling import calibrated
+from snowrecord.cover.model import (
+    WHOLE_YEAR,
+    Inputs,
+    MappingPlan,
+    MonthModel,
+    Platt,
+    draw,
+    radiometer_features,
+    usual_channels,
+)
 from snowrecord.cover.surroundings import VOTES, Surroundings
+from snowrecord.earth.landscape import Landscape
 from snowrecord.progress import progress
 from snowrecord.radiometer import dry_snow
+from snowrecord.radiometer.dry_snow import HALL
 from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.cover import Anchored
 from snowrecord.statistics.networks import fit_networks
@@ -215,7 +223,7 @@ def _at_stations(
     tb_k = {channel: values[stations.cell] for channel, values in readings.items()}
     depth_mm = surroundings.depth_mm[day]
     # A station that is bare under certain snow is unlike its cell.
-    snowy = anchors.certain_snow(tb_k, surroundings.landscape.at(stations.cell))
+    snowy = certain_snow(tb_k, surroundings.landscape.at(stations.cell))
     kinds = {
         Kind.PRESENCE: depth_mm > surroundings.settings.presence_above_mm,
         Kind.THIN_SNOW: depth_mm > 0,
@@ -242,15 +250,15 @@ def _at_anchors(
     ground = surroundings.landscape.at(cells)
     seen = np.isfinite(sum(tb_k.values()))
     warm = dry_snow.is_warm_ground(tb_k, surroundings.settings.warm_37v_k)
-    snow = anchors.certain_snow(tb_k, ground)
+    snow = certain_snow(tb_k, ground)
     # Most snow is deep, and would crowd out the cells from which there is most to learn.
-    faint = anchors.DEEP.excess_k(tb_k, ground) < FAINT_K
+    faint = DEEP.excess_k(tb_k, ground) < FAINT_K
     pools = {
         Kind.CERTAIN_SNOW: seen & snow & ~faint,
         Kind.FAINT_SNOW: seen & snow & faint,
         Kind.CERTAIN_BARE: seen & warm,
-        Kind.COLD_DRY_GROUND: seen & ~warm & anchors.cold_dry_ground(tb_k, ground),
-        Kind.NO_SIGN_OF_SNOW: seen & ~warm & anchors.no_sign_of_snow(tb_k, ground),
+        Kind.COLD_DRY_GROUND: seen & ~warm & cold_dry_ground(tb_k, ground),
+        Kind.NO_SIGN_OF_SNOW: seen & ~warm & no_sign_of_snow(tb_k, ground),
     }
     drawn = [draw(pool, min(count, int(pool.sum())), random) for pool in pools.values()]
     kind = np.repeat(list(map(int, pools)), list(map(len, drawn)))
@@ -260,3 +268,99 @@ def _at_anchors(
     context[VOTES, random.random(len(rows)) < SHARE_WITHOUT_VOTES] = 0
     features = radiometer_features({c: values[rows] for c, values in tb_k.items()}, list(tb_k))
     return Samples(np.vstack([features, context]), kind, np.full(len(rows), -1))
+
+
+# --- Cells that physics alone shows to be snow or bare, allowing for the landscape.
+#
+# Snow scatters: it is darker at higher frequencies. Thin air and cold dry ground mimic that, and
+# forest hides it. So each test asks for more scattering of high or barren ground, and less of forest.
+
+
+class Scattering(NamedTuple):
+    """A difference of two channels, and the kelvins of it that are no sign of snow."""
+
+    low: str
+    high: str
+    certain_k: float
+    """Over open lowland, more than this is snow."""
+    per_km: float
+    barren_k: float
+    closed_canopy_k: float
+    """What a tree cover of 1 would hide."""
+
+    def excess_k(self, tb_k: Mapping[str, Array], ground: Landscape) -> Array:
+        """The scattering beyond what bare ground could show in this landscape."""
+        of_the_land_k = self.per_km * ground.elevation_m / 1000 + self.barren_k * ground.barren
+        hidden_k = self.closed_canopy_k * ground.tree_cover
+        return tb_k[self.low] - tb_k[self.high] - of_the_land_k + hidden_k
+
+
+# The first is the test of Hall et al. 2002. The second sees thin snow, where there is 85 GHz.
+DEEP = Scattering("19H", "37H", HALL.min_depth_mm / HALL.mm_per_k, 1.6, 4, 3)
+THIN = Scattering("22V", "85V", 10, 3.5, 8, 4)
+# Rain scatters 85 GHz too, but over warmer ground (Grody and Basist 1996).
+MAX_22V_K = 258
+HIGH_M, MOSTLY_BARREN, OPEN_TREE_COVER = 2000, 0.5, 0.1
+
+
+def certain_snow(tb_k: Mapping[str, Array], ground: Landscape) -> Array:
+    """Whether each cell is cold, and scatters clearly more than its land could."""
+    cold = (tb_k["37V"] < HALL.max_37v_k) & (tb_k["37H"] < HALL.max_37h_k)
+    snow = cold & (DEEP.excess_k(tb_k, ground) > DEEP.certain_k)
+    if _has(THIN, tb_k):
+        snow |= (tb_k["22V"] < MAX_22V_K) & (THIN.excess_k(tb_k, ground) > THIN.certain_k)
+    return snow
+
+
+def cold_dry_ground(tb_k: Mapping[str, Array], ground: Landscape) -> Array:
+    """Whether each cell is open plateau or desert that scatters no more than its land explains."""
+    high_or_barren = (ground.elevation_m > HIGH_M) | (ground.barren > MOSTLY_BARREN)
+    dry = high_or_barren & (ground.tree_cover < OPEN_TREE_COVER)
+    return dry & _scatters_less(tb_k, ground, 0)
+
+
+def no_sign_of_snow(tb_k: Mapping[str, Array], ground: Landscape) -> Array:
+    """Whether each cell is too mild and too even for dry snow. It may still be wet snow."""
+    return (tb_k["37V"] > HALL.max_37v_k) & _scatters_less(tb_k, ground, 0.5)
+
+
+def _scatters_less(tb_k: Mapping[str, Array], ground: Landscape, share_of_certain: float) -> Array:
+    tests = [test for test in (DEEP, THIN) if _has(test, tb_k)]
+    less = [test.excess_k(tb_k, ground) <= share_of_certain * test.certain_k for test in tests]
+    return np.logical_and.reduce(less)
+
+
+def _has(test: Scattering, tb_k: Mapping[str, Array]) -> bool:
+    return test.low in tb_k and test.high in tb_k
+
+
+# --- From a score to a chance: Platt's scaling, under a ceiling that allows for false zeros.
+
+MIN_REPORTS_OF_EACH = 50
+# Of slope, intercept and ceiling. They keep the curve rising, and too gentle to lose the threshold.
+BOUNDS = ((0.2, 3), (-3, 3), (0.8, 1))
+
+
+def calibrated(model: MonthModel, score: Array, snow: Array, reports_zeros: Array) -> MonthModel:
+    """The model with the chance that a station with such a `score` reports any `snow`.
+
+    Its threshold moves with it, so that its maps stay as they are. Stations that never report zero
+    would inflate the chance, and count only if the others are too few. Without enough zeros, the
+    model is returned as it is.
+    """
+    for used in (reports_zeros, np.ones_like(reports_zeros)):
+        if min((used & snow).sum(), (used & ~snow).sum()) >= MIN_REPORTS_OF_EACH:
+            platt = _fit(score[used].astype(float), snow[used])
+            threshold = round(float(platt(np.array(model.threshold))), 2)
+            return replace(model, platt=platt, threshold=threshold)
+    return model
+
+
+def _fit(score: Array, snow: Array) -> Platt:
+    from scipy.optimize import minimize  # slow to import
+
+    def log_loss(terms: Array) -> float:
+        chance = Platt(*terms)(score)
+        return -np.log(np.where(snow, chance, 1 - chance) + 1e-9).mean()
+
+    return Platt(*minimize(log_loss, [1, 0, 0.99], bounds=BOUNDS).x.tolist())

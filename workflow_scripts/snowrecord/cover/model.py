@@ -1,15 +1,90 @@
-"""A month's model of the probability of snow."""
+"""What the learning methods share: their inputs, their features, and a month's model."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.cover.features import radiometer_features
+from snowrecord.earth.cells import Cells
+from snowrecord.earth.landscape import Landscape
+from snowrecord.radiometer.brightness import Brightness
+from snowrecord.radiometer.sensors import CHANNELS
+from snowrecord.stations.table import Stations
 from snowrecord.statistics.networks import Networks
+
+# --- What a learning method is given for a year, and what it tells of how to map with its models.
+
+# For some cells, a function from the day to their (feature, cell) inputs beyond the radiometer's.
+Context = Callable[[slice], Callable[[int], Array | None]]
+
+
+class Inputs(NamedTuple):
+    year: int
+    cells: Cells
+    water_fraction: Array
+    landscape: Landscape
+    brightness: Brightness
+    stations: Stations
+    northern_only: bool
+    """Whether the south takes the north's models, and so is not trained on."""
+    channels: Sequence[str] = CHANNELS
+    """Those that may be used."""
+
+    @property
+    def has_channel(self) -> dict[str, Array]:
+        """For each channel that may be used, whether each day has it."""
+        return {c: has for c, has in self.brightness.has_channel.items() if c in self.channels}
+
+    def transferred(self, latitude: Array) -> Array:
+        """Whether places take a model from the other hemisphere."""
+        return (latitude < 0) & self.northern_only
+
+    def random(self, seed: int, month: int) -> np.random.Generator:
+        """A month's own stream, so that no month's model depends on another's."""
+        return np.random.default_rng([seed, self.year, month])
+
+
+class MappingPlan(NamedTuple):
+    scored_stations: Array
+    """Which stations F_pb is measured on."""
+    tunes_threshold: bool
+    context: Context = lambda cells: lambda day: None
+    background_ratio: float | Literal["all"] = "all"
+    """Of the samples on which F_pb is measured."""
+    fade_days: int = 0
+    """In so many days, each month's model takes over from the one before."""
+
+
+# --- The inputs of Xu et al. 2016: seven channels and the five differences of Table 1.
+
+DIFFERENCES = (("19V", "37V"), ("22V", "85V"), ("19V", "19H"), ("37V", "37H"), ("37V", "85V"))
+# One lost file should cost its own day, not a channel for the whole month.
+MIN_SHARE_OF_DAYS = 0.8
+
+
+def radiometer_features(tb_k: Mapping[str, Array], channels: Sequence[str]) -> Array:
+    """A (feature, row) array of those features that the channels allow."""
+    differences = [tb_k[a] - tb_k[b] for a, b in DIFFERENCES if a in channels and b in channels]
+    return np.stack([*(tb_k[channel] for channel in channels), *differences])
+
+
+def usual_channels(has_channel: Mapping[str, Array], days: Array) -> list[str]:
+    """The channels that nearly all observed ones of these days have."""
+    counts = {channel: has[days].sum() for channel, has in has_channel.items()}
+    most = max(counts.values())
+    return [channel for channel, n in counts.items() if n and n >= MIN_SHARE_OF_DAYS * most]
+
+
+def draw(pool: Array, count: int, random: np.random.Generator) -> Array:
+    """Indices of `count` of the rows marked in `pool`, repeating rows only if it must."""
+    rows = np.flatnonzero(pool)
+    return random.choice(rows, count, replace=count > len(rows))
+
+
+# --- A month's model of the probability of snow.
 
 WHOLE_YEAR = 0  # in place of a month
 # `borrowed_bare_above_37v_k` is stored under this name. Older `anchored` models had this value.

@@ -6,10 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from snowrecord.arrays import Array, mean_of_known
-from snowrecord.cover.features import draw, radiometer_features, usual_channels
-from snowrecord.cover.learning import Inputs, MappingPlan
-from snowrecord.cover.model import WHOLE_YEAR, MonthModel
-from snowrecord.cover.threshold import ThresholdCounts, in_percent
+from snowrecord.cover.model import (
+    WHOLE_YEAR,
+    Inputs,
+    MappingPlan,
+    MonthModel,
+    draw,
+    radiometer_features,
+    usual_channels,
+)
+from snowrecord.cover.segment import ThresholdCounts, in_percent
 from snowrecord.progress import progress
 from snowrecord.radiometer.dry_snow import BRIGHTEST_ICE_37V_K
 from snowrecord.radiometer.seasons import months_of

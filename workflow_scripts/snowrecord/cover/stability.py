@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from snowrecord.arrays import Array, ratio
-from snowrecord.cover.features import usual_channels
-from snowrecord.cover.model import MonthModel
+from snowrecord.cover.model import MonthModel, usual_channels
 from snowrecord.cover.pbl import chooses_thresholds, train_pbl, with_threshold
-from snowrecord.cover.threshold import in_percent
+from snowrecord.cover.segment import in_percent
 from snowrecord.radiometer.brightness import Brightness
 from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.cover import Pbl, Threshold
