@@ -21,7 +21,7 @@ from snowrecord.cover.segment import in_percent
 from snowrecord.settings.cover import FIXED_RULES, Cover
 from snowrecord.stations.table import Stations
 from snowrecord.statistics.scores import Confusion
-from snowrecord.swe.plain_kriging import plain_kriging
+from snowrecord.swe.kriging import plain_kriging
 from snowrecord.validation.cover import reliability, reliability_sums
 
 SWE_VARIANTS = {

@@ -29,8 +29,7 @@ from snowrecord.radiometer.seasons import SEASON_DAYS, day_of_year, days_of
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.radiometer import observe
 from snowrecord.statistics.ranks import theil_sen
-from snowrecord.swe.kriging import krige
-from snowrecord.swe.variograms import Variogram
+from snowrecord.swe.kriging import Variogram, krige
 
 
 class Result(NamedTuple):

@@ -9,8 +9,7 @@ import fit_density
 from snowrecord import SnowrecordError, water_equivalent
 from snowrecord.settings.swe import Retrieval
 from snowrecord.swe.density import Compaction
-from snowrecord.swe.mass import mass_like_globsnow_gt
-from snowrecord.swe.peak import WinterPeak
+from snowrecord.swe.mass import WinterPeak, mass_like_globsnow_gt
 
 
 def winter(start="2000-09-01"):

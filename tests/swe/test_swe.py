@@ -7,7 +7,6 @@ from test_emission import USUAL
 
 import super_resolution
 from running import cells_of
-from snowrecord.earth.lattice import Lattice
 from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.swe import Emission, StationFilter
 from snowrecord.swe.bias import corrected_mm, monthly_bias_mm
@@ -15,12 +14,9 @@ from snowrecord.swe.forward_model import Signal, emissivity_table, land_cover_co
 from snowrecord.swe.grain import fit_grain_mm
 from snowrecord.swe.hut import snow_brightness_k
 from snowrecord.swe.inversion import Prior, invert
-from snowrecord.swe.kriging import krige
+from snowrecord.swe.kriging import Lattice, Variogram, fit_variogram, krige, plain_kriging
 from snowrecord.swe.mass import snow_mass
-from snowrecord.swe.plain_kriging import plain_kriging
 from snowrecord.swe.screening import screened_depth_m
-from snowrecord.swe.variogram_fitting import fit_variogram
-from snowrecord.swe.variograms import Variogram
 
 CELLS = cells_of({"south": 55, "north": 66, "west": 40, "east": 60})
 

@@ -19,7 +19,7 @@ from snowrecord.settings.swe import Emission, Retrieval, StationFilter
 from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.forward_model import land_cover_coefficients
 from snowrecord.swe.hut import snow_brightness_k
-from snowrecord.swe.plain_kriging import plain_kriging
+from snowrecord.swe.kriging import plain_kriging
 from snowrecord.swe.retrieval import BandRetriever, Domain
 from snowrecord.swe.station_depths import StationDepths
 

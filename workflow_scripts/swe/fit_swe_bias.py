@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from snowrecord.earth.lattice import Lattice
 from snowrecord.products.pairs import course_errors
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read_cells
 from snowrecord.products.swe import VARIABLES
 from snowrecord.products.writer import create
 from snowrecord.swe.bias import monthly_bias_mm
+from snowrecord.swe.kriging import Lattice
 from snowrecord.workflow.job import run_job
 
 

@@ -14,8 +14,7 @@ from snowrecord.products.tables import write_table
 from snowrecord.products.writer import create
 from snowrecord.radiometer.seasons import months_of
 from snowrecord.statistics.completeness import usual_amount
-from snowrecord.swe.mass import basin_mean, march_mean, mass_like_globsnow_gt, snow_mass
-from snowrecord.swe.peak import WinterPeak
+from snowrecord.swe.mass import WinterPeak, basin_mean, march_mean, mass_like_globsnow_gt, snow_mass
 from snowrecord.winters import AUTUMN_DAYS
 from snowrecord.workflow.job import run_job
 

@@ -13,9 +13,8 @@ from snowrecord.products.reader import Reader, read
 from snowrecord.products.stations import read_stations
 from snowrecord.products.tables import write_table
 from snowrecord.progress import progress
-from snowrecord.stations.table import Stations
-from snowrecord.swe.plain_kriging import plain_kriging
-from snowrecord.swe.station_depths import training_stations
+from snowrecord.stations.table import Stations, training_stations
+from snowrecord.swe.kriging import plain_kriging
 from snowrecord.validation.places import kinds_of_place
 from snowrecord.validation.swe import (
     RIVAL,

@@ -136,3 +136,8 @@ def random_by_block(block: Array, purpose: str) -> Array:
     distinct, which = np.unique(block, return_inverse=True)
     digests = [blake2b(f"{purpose} {b}".encode(), digest_size=4).digest() for b in distinct]
     return np.array([int.from_bytes(digest) / 2**32 for digest in digests])[which]
+
+
+def training_stations(stations: Stations, masked: Array) -> Stations:
+    """Those that are typical of their cell and not held out. `masked` is of all the land cells."""
+    return stations[~stations.held_out & stations.representative & (masked[stations.cell] != 1)]

@@ -7,11 +7,8 @@ import pandas as pd
 
 from snowrecord.arrays import Array
 from snowrecord.earth.grids import on_sphere_km
-from snowrecord.earth.lattice import Lattice
 from snowrecord.swe.density import MID_MONTH_DAYS
-from snowrecord.swe.kriging import krige
-from snowrecord.swe.variogram_fitting import fit_variogram
-from snowrecord.swe.variograms import Variogram
+from snowrecord.swe.kriging import Lattice, Variogram, fit_variogram, krige
 
 # In mm², for too few courses to fit one.
 BIAS_VARIOGRAM = Variogram(400, 900, 500)

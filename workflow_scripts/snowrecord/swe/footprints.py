@@ -6,11 +6,11 @@ import numpy as np
 
 from snowrecord.arrays import Array, Readings
 from snowrecord.earth.cells import Cells
-from snowrecord.earth.lattice import Lattice
 from snowrecord.radiometer.brightness import Brightness
 from snowrecord.radiometer.sensors import SSMI, Sensor
 from snowrecord.settings.swe import Emission
 from snowrecord.swe.forward_model import share_seen_through_forest
+from snowrecord.swe.kriging import Lattice
 from snowrecord.swe.terrain import Terrain
 
 CHANNELS = ("19V", "19H", "37V", "37H")

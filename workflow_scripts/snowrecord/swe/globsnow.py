@@ -13,11 +13,9 @@ from snowrecord.swe import radiometer
 from snowrecord.swe.estimate import Estimate
 from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.grain import fit_grain_mm, kriged_grain_mm
-from snowrecord.swe.kriging import krige
+from snowrecord.swe.kriging import Variogram, fit_variogram, krige
 from snowrecord.swe.scene import DayReports, Scene
 from snowrecord.swe.slow_fields import SlowFields
-from snowrecord.swe.variogram_fitting import fit_variogram
-from snowrecord.swe.variograms import Variogram
 
 VARIABLES = ("depth_std", "background_depth", "model_error")
 # GlobSnow's, in square metres. It serves where the stations are too few to fit one.

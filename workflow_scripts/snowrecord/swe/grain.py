@@ -6,9 +6,7 @@ from scipy.spatial import KDTree
 from snowrecord.arrays import Array
 from snowrecord.settings.swe import Retrieval
 from snowrecord.swe.forward_model import DEPTHS_M, GRAINS_MM, Signal
-from snowrecord.swe.kriging import krige
-from snowrecord.swe.variogram_fitting import fit_variogram
-from snowrecord.swe.variograms import Variogram
+from snowrecord.swe.kriging import Variogram, fit_variogram, krige
 
 MIN_STATIONS = 3
 # In thinner snow the modelled signal hardly depends on grain size.

@@ -8,14 +8,68 @@ With a mean of zero, the weights are C⁻¹ c, so
 Ordinary kriging gives what the weights lack of 1 to the window's mean, 1' C⁻¹ z / 1' C⁻¹ 1.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
+from scipy.spatial.distance import pdist
 
 from snowrecord.arrays import Array, chunks
-from snowrecord.swe.variograms import Variogram
+from snowrecord.earth.cells import Cells
+from snowrecord.earth.grids import on_sphere_km
+
+# --- The exponential variogram.
+
+
+class Variogram(NamedTuple):
+    """nugget + sill (1 - exp(-distance / range_km))"""
+
+    nugget: float
+    sill: float
+    range_km: float
+
+
+# --- Fitting a variogram to the values at stations.
+
+LAG_EDGES_KM = np.array([0, 25, 50, 100, 150, 200, 300, 400, 600, 800, 1100, 1500])
+RANGES_KM = np.geomspace(50, 1600, 11)
+MIN_PAIRS_A_LAG = 10
+MAX_FITTED_STATIONS = 600
+
+
+def fit_variogram(
+    points_km: Array, values: Array, default: Variogram, ranges_km: Array = RANGES_KM
+) -> Variogram:
+    """Least squares on relative error, over classes of distance; `default` if pairs are too few."""
+    every = max(math.ceil(len(values) / MAX_FITTED_STATIONS), 1)
+    distance_km = pdist(points_km[::every])
+    half_square = pdist(values[::every, None], "sqeuclidean") / 2
+    near = distance_km < LAG_EDGES_KM[-1]
+    distance_km, half_square = distance_km[near], half_square[near]
+
+    # The empirical variogram.
+    lag = np.searchsorted(LAG_EDGES_KM, distance_km, "right")
+    pairs = np.bincount(lag)
+    filled = pairs >= MIN_PAIRS_A_LAG
+    if filled.sum() < 4 or not half_square.any():
+        return default
+    lag_km = np.bincount(lag, distance_km)[filled] / pairs[filled]
+    gamma = np.bincount(lag, half_square)[filled] / pairs[filled]
+
+    # For each candidate range, nugget and sill are linear.
+    scale = np.maximum(gamma, 0.05 * gamma.max()) + 1e-12
+    misfit = {}
+    for range_km in ranges_km:
+        design = np.column_stack([np.ones(len(lag_km)), 1 - np.exp(-lag_km / range_km)])
+        terms = np.linalg.lstsq(design / scale[:, None], gamma / scale)[0]
+        nugget, sill = terms.clip(0.01 * scale.max())
+        relative_error = (design @ [nugget, sill] - gamma) / scale
+        misfit[Variogram(nugget, sill, range_km)] = (relative_error**2).sum()
+    return min(misfit, key=misfit.__getitem__)
+
 
 # The higher it is, the nearer to the edge of a window its stations begin to lose their weight.
 TAPER_POWER = 12
@@ -111,3 +165,65 @@ def _whitened(vectors: Sequence[Array], positions: Array, noise: Array) -> Array
 
 def _dot(a: Array, b: Array) -> Array:
     return np.einsum("nt,nt->t", a, b)
+
+
+# --- The rival of every method: ordinary kriging of the day's depths, with one fixed variogram.
+#
+# It knows nothing of the radiometer, the landscape or the snow cover.
+
+VARIOGRAM = Variogram(nugget=0.25, sill=1, range_km=300)
+NEIGHBOURS = 30
+
+
+def plain_kriging(points_km: Array, depths: Array, targets_km: Array, wanted: Array) -> Array:
+    """From (day, station) depths with gaps to (day, target) ones, where they are `wanted`."""
+    kriged = np.full(wanted.shape, np.nan, np.float32)
+    for day, today in enumerate(depths):
+        reporting = np.isfinite(today)
+        if not (reporting.any() and wanted[day].any()):
+            continue
+        kriged[day, wanted[day]] = 0
+        if today[reporting].any():
+            given = points_km[reporting], today[None, reporting], targets_km[wanted[day]]
+            (estimates,) = krige(*given, VARIOGRAM, NEIGHBOURS).estimates
+            kriged[day, wanted[day]] = estimates.clip(0)
+    return kriged
+
+
+# --- Smooth fields are worked out on a coarser lattice, and interpolated to the cells.
+
+SPACING_KM = 100
+
+
+class Lattice:
+    """Its nodes are fixed on the whole grid, so that a cell's value does not depend on its band."""
+
+    def __init__(self, cells: Cells, which: slice | Array) -> None:
+        step = max(round(1000 * SPACING_KM / cells.grid.cell_m), 1)
+        (row, down), (column, across) = (np.divmod(p / step, 1) for p in cells.places_of(which))
+        corners = [(0, 0), (0, 1), (1, 0), (1, 1)]
+        weights = [(down if i else 1 - down) * (across if j else 1 - across) for i, j in corners]
+        width = cells.grid.columns // step + 2
+        numbers = np.ravel([(row + i) * width + column + j for i, j in corners]).astype(int)
+        nodes, node = np.unique(numbers, return_inverse=True)
+        cell = np.tile(np.arange(len(row)), len(corners))
+        self.weights = csr_array(
+            (np.ravel(weights), (cell.astype(np.int32), node.astype(np.int32))),
+            shape=(len(row), len(nodes)),
+            dtype=np.float32,
+        )
+        self.weights.eliminate_zeros()  # a cell on a line of the lattice needs no node beyond it
+        node_row, node_column = np.divmod(nodes, width)
+        last_row = cells.grid.rows - 1  # beyond it, the global grid is off the Earth
+        position = cells.grid.locate((step * node_row).clip(max=last_row), step * node_column)
+        self.nodes_km = np.nan_to_num(on_sphere_km(*position))
+
+    def interpolate(self, field: Callable[[Array], Array], which: Array) -> Array:
+        """A (variable, cell) array at some of the cells. `field` gives it at (point, 3) places."""
+        weights = self.weights[which]
+        needed = np.zeros(len(self.nodes_km), bool)
+        needed[weights.indices] = True
+        at_needed = field(self.nodes_km[needed])
+        at_nodes = np.empty((len(needed), len(at_needed)), np.float32)
+        at_nodes[needed] = at_needed.T
+        return (weights @ at_nodes).T

@@ -10,14 +10,14 @@ from snowrecord.radiometer.brightness import Brightness
 from snowrecord.radiometer.seasons import days_of, season_start
 from snowrecord.settings.methods import method_module
 from snowrecord.settings.swe import Retrieval
-from snowrecord.stations.table import Stations
+from snowrecord.stations.table import Stations, training_stations
 from snowrecord.swe.estimate import Estimate
 from snowrecord.swe.flags import SweFlag
 from snowrecord.swe.footprints import Footprints
 from snowrecord.swe.presence import cleared_until, snow_or_bare
 from snowrecord.swe.scene import SCATTERING_DAYS, Scene
 from snowrecord.swe.slow_fields import SlowFields
-from snowrecord.swe.station_depths import StationDepths, training_stations
+from snowrecord.swe.station_depths import StationDepths
 from snowrecord.swe.terrain import Terrain
 
 # Where the cover has snow, there is at least this much.

@@ -6,7 +6,7 @@ They are called slow fields since they change over weeks. `slow_fitting.py` fits
 from typing import NamedTuple
 
 from snowrecord.arrays import Array
-from snowrecord.swe.variograms import Variogram
+from snowrecord.swe.kriging import Variogram
 
 # Stations cannot tell a range apart from the nugget, so it is fixed, and the nugget is fitted.
 RANGE_KM = 300

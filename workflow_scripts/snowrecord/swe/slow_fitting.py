@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 
 from snowrecord.arrays import Array, ratio
 from snowrecord.stations.table import random_by_block
-from snowrecord.swe.kriging import krige
+from snowrecord.swe.kriging import fit_variogram, krige
 from snowrecord.swe.scene import DayReports
 from snowrecord.swe.slow_fields import (
     RANGE_KM,
@@ -25,7 +25,6 @@ from snowrecord.swe.slow_fields import (
     unit_variogram,
 )
 from snowrecord.swe.station_depths import StationDepths
-from snowrecord.swe.variogram_fitting import fit_variogram
 
 WINDOW_DAYS = 45
 FOLDS, MOST_LEFT_OUT_A_DAY = 5, 600

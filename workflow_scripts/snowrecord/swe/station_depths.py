@@ -14,11 +14,6 @@ from snowrecord.swe.screening import screened_depth_m
 ALONE_KM = 200
 
 
-def training_stations(stations: Stations, masked: Array) -> Stations:
-    """Those that are typical of their cell and not held out. `masked` is of all the land cells."""
-    return stations[~stations.held_out & stations.representative & (masked[stations.cell] != 1)]
-
-
 class StationDepths:
     """`depth_m` is (day, station), with zero where the ground is bare or probably so."""
 
