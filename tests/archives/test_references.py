@@ -9,9 +9,10 @@ import pytest
 from builders import write_hdf4, write_mod10c1, write_model, write_raster
 from running import cells_of
 from snowrecord import SnowrecordError
-from snowrecord.archives.references.basins import basin_weights, read_basins
+from snowrecord.archives.references.basins import basin_weights
 from snowrecord.archives.references.climate_model import ModelSnow
 from snowrecord.archives.references.ims import ims_pixel, read_ims
+from snowrecord.archives.references.polygons import read_basins
 from snowrecord.archives.references.rasters import class_shares, mean_and_spread, sample_raster
 from snowrecord.archives.references.rutgers import read_rutgers
 from snowrecord.archives.references.snow_maps import PRODUCTS, AreaSampler

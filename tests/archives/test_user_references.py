@@ -8,9 +8,10 @@ import shapely
 
 from running import ROOT, cells_of
 from snowrecord import SnowrecordError
-from snowrecord.archives.references import vector_files
-from snowrecord.archives.references.basins import basin_weights, read_basins
+from snowrecord.archives.references import polygons
+from snowrecord.archives.references.basins import basin_weights
 from snowrecord.archives.references.flux_towers import read_towers
+from snowrecord.archives.references.polygons import read_basins
 from snowrecord.archives.references.rutgers import read_rutgers
 from snowrecord.settings.trends import Recovery
 from snowrecord.workflow.fingerprints import of_paths
@@ -31,7 +32,7 @@ def write_projected(path, layer=None):
 def test_shapefiles(name, monkeypatch):
     (polygon,) = read_basins(SAMPLES / name)["Sample"]
     assert polygon.equals(BOX)
-    monkeypatch.setattr(vector_files, "MAX_BYTES", 300)
+    monkeypatch.setattr(polygons, "MAX_BYTES", 300)
     with pytest.raises(SnowrecordError, match="limit"):
         read_basins(SAMPLES / name)
 

@@ -10,9 +10,9 @@ from builders import records_of
 from running import ROOT
 from snowrecord import SnowrecordError
 from snowrecord.archives.radiometer.choice import scan
-from snowrecord.archives.references.basins import read_basins
 from snowrecord.archives.references.climate_model import ModelSnow
 from snowrecord.archives.references.daily_flux import read_daily_flux
+from snowrecord.archives.references.polygons import read_basins
 from snowrecord.archives.references.rivers import read_river
 from snowrecord.archives.stations.records import DEPTH_MM, SWE_MM, TEMPERATURE_C
 from snowrecord.clearance.modelled import model_clearance_days

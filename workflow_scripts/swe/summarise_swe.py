@@ -86,7 +86,8 @@ def _autumn_before(swe: Path | None, land: Cells) -> WinterPeak:
 def _basin_weights(
     path: Path, field: str | None, land: Cells, provenance: Provenance
 ) -> dict[str, tuple[Array, Array]]:
-    from snowrecord.archives.references.basins import basin_weights, read_basins  # slow to import
+    from snowrecord.archives.references.basins import basin_weights  # slow to import
+    from snowrecord.archives.references.polygons import read_basins  # slow to import
 
     weights = {
         name: basin_weights(polygons, land) for name, polygons in read_basins(path, field).items()

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import requests
 
-from snowrecord.archives.references.basins import read_basins
 from snowrecord.archives.references.daily_flux import read_daily_flux
 from snowrecord.archives.references.flux_towers import read_towers
+from snowrecord.archives.references.polygons import read_basins
 from snowrecord.archives.references.rivers import read_river
 from snowrecord.archives.references.snow_maps import PRODUCTS, local_files
 from snowrecord.archives.stations.files import LocalSource
