@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from snowrecord.arrays import MISSING_BYTE, chunks
+from snowrecord.products.cover import SEASON_VARIABLES
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
-from snowrecord.products.seasons import VARIABLES
 from snowrecord.products.writer import create
 from snowrecord.winters import AUTUMN_DAYS, Season, first_day, hemispheres, snow_season, winter_of
 from snowrecord.workflow.job import run_job
@@ -22,7 +22,7 @@ def date_seasons(
     title = f"Snow season of the winter that ends in {year}"
     with (
         Reader(filled) as cover,
-        create(seasons, title, VARIABLES, provenance, cover.cells) as file,
+        create(seasons, title, SEASON_VARIABLES, provenance, cover.cells) as file,
     ):
         file.copy_attributes(cover, "method", "node", "platforms")
         file.say_if_cold(filled_before is None)

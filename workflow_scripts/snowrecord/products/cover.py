@@ -1,8 +1,11 @@
-"""The files of snow cover."""
+"""The files of snow cover, and of the snow season."""
 
 from enum import IntEnum
 
 from snowrecord.products.writer import DAILY_MAP, Variable
+from snowrecord.winters import SeasonQuality
+
+# --- The files of snow cover.
 
 DAILY, CURVE = ("time",), ("threshold_level", "time")
 
@@ -43,4 +46,15 @@ FILLED_VARIABLES = {
     "days_from_observation": Variable(
         "days from the nearest observation", DAILY_MAP, "i1", units="day"
     ),
+}
+
+
+# --- The files of the snow season.
+
+SEASON_VARIABLES = {
+    "start_day": Variable("first day of the winter's first pack (1 = 1 January)", dtype="i2"),
+    "end_day": Variable("day after the winter's last pack (1 = 1 January)", dtype="i2"),
+    "duration_days": Variable("days from start_day to end_day", dtype="i2", units="day"),
+    "snow_days": Variable("days with snow cover in the winter", dtype="i2", units="day"),
+    "quality": Variable("why a date is missing, or in doubt", dtype="i1", flags=SeasonQuality),
 }
