@@ -30,7 +30,7 @@ from snowrecord.settings.stations import StationSource, Validation
 from snowrecord.settings.swe import Rasters, Retrieval
 from snowrecord.stations.judgement import judge
 from snowrecord.stations.table import Reports, Stations, random_by_block
-from snowrecord.swe.estimate import Estimate
+from snowrecord.swe.day import Estimate
 from snowrecord.swe.retrieval import BandRetriever, Domain, Retriever
 from snowrecord.swe.slow_fitting import daily_sums, fit_slow_fields
 from snowrecord.swe.terrain import Terrain, terrain_of

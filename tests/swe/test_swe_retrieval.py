@@ -16,7 +16,7 @@ from real_day import SomeDays, retriever_of
 from running import cells_of
 from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.swe import Emission, Retrieval, StationFilter
-from snowrecord.swe.flags import SweFlag
+from snowrecord.swe.day import SweFlag
 from snowrecord.swe.forward_model import land_cover_coefficients
 from snowrecord.swe.hut import snow_brightness_k
 from snowrecord.swe.kriging import plain_kriging

@@ -21,7 +21,7 @@ from snowrecord.products.swe import DEPTH_VARIABLES, read_slow_fields, read_terr
 from snowrecord.products.writer import Writer, create
 from snowrecord.radiometer.brightness import Brightness, LookingBack
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.estimate import Estimate
+from snowrecord.swe.day import Estimate
 from snowrecord.swe.retrieval import BandRetriever, Domain, Retriever
 from snowrecord.swe.super_resolution import FineDomain, MovingWindow
 from snowrecord.workflow.job import run_job

@@ -17,7 +17,7 @@ from snowrecord.explanation.reading import CellYear, MethodResult, Station
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.report.drawing import BLUE, GREEN, NO_SNOW, ORANGE, PURPLE, SKY, UNKNOWN, VERMILION
 from snowrecord.stations.table import State
-from snowrecord.swe.flags import SweFlag
+from snowrecord.swe.day import SweFlag
 from snowrecord.winters import SeasonQuality
 
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)

@@ -10,7 +10,7 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.writer import DAILY_MAP, MAP, Variable, create
 from snowrecord.radiometer.seasons import days_of
-from snowrecord.swe.flags import SweFlag
+from snowrecord.swe.day import SweFlag
 from snowrecord.swe.slow_fields import SlowFields
 from snowrecord.swe.terrain import Terrain
 

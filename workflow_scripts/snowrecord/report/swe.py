@@ -21,7 +21,7 @@ from snowrecord.report.drawing import (
     draw_map,
 )
 from snowrecord.report.parts import Part, Run
-from snowrecord.swe.flags import SweFlag
+from snowrecord.swe.day import SweFlag
 
 FLAG_COLOURS = (
     BLUE,

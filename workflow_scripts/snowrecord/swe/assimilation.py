@@ -17,8 +17,7 @@ import numpy as np
 
 from snowrecord.settings.swe import Retrieval
 from snowrecord.swe import globsnow, radiometer
-from snowrecord.swe.estimate import Estimate
-from snowrecord.swe.flags import SweFlag
+from snowrecord.swe.day import Estimate, SweFlag
 from snowrecord.swe.kriged_stations import KrigedStations, krige_stations
 from snowrecord.swe.scene import DayReports, Scene
 from snowrecord.swe.slow_fields import SlowFields, expected_error

@@ -2,7 +2,7 @@
 
 from snowrecord.settings.swe import Retrieval
 from snowrecord.swe.assimilation import background_estimate
-from snowrecord.swe.estimate import Estimate
+from snowrecord.swe.day import Estimate
 from snowrecord.swe.kriged_stations import krige_stations
 from snowrecord.swe.scene import DayReports, Scene
 from snowrecord.swe.slow_fields import SlowFields

@@ -4,8 +4,7 @@ import numpy as np
 
 from snowrecord.radiometer.dry_snow import chang_1987_depth_mm
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.estimate import Estimate
-from snowrecord.swe.flags import SweFlag
+from snowrecord.swe.day import Estimate, SweFlag
 from snowrecord.swe.scene import DayReports, Scene
 from snowrecord.swe.slow_fields import SlowFields
 

@@ -10,8 +10,7 @@ import numpy as np
 from snowrecord.arrays import Array
 from snowrecord.settings.swe import Retrieval
 from snowrecord.swe import radiometer
-from snowrecord.swe.estimate import Estimate
-from snowrecord.swe.flags import SweFlag
+from snowrecord.swe.day import Estimate, SweFlag
 from snowrecord.swe.grain import fit_grain_mm, kriged_grain_mm
 from snowrecord.swe.kriging import Variogram, fit_variogram, krige
 from snowrecord.swe.scene import DayReports, Scene

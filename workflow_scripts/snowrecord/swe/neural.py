@@ -11,8 +11,7 @@ from snowrecord.arrays import Array
 from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.swe import Retrieval
 from snowrecord.statistics.networks import Networks, fit_networks
-from snowrecord.swe.estimate import Estimate
-from snowrecord.swe.flags import SweFlag
+from snowrecord.swe.day import Estimate, SweFlag
 from snowrecord.swe.scene import DayReports, Scene
 from snowrecord.swe.station_depths import StationDepths
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.estimate import Estimate
-from snowrecord.swe.flags import SweFlag
+from snowrecord.swe.day import Estimate, SweFlag
 from snowrecord.swe.forward_model import Signal
 from snowrecord.swe.scene import DayReports, Scene
 from snowrecord.swe.slow_fields import SlowFields

@@ -11,8 +11,7 @@ from snowrecord.radiometer.seasons import days_of, season_start
 from snowrecord.settings.methods import method_module
 from snowrecord.settings.swe import Retrieval
 from snowrecord.stations.table import Stations, training_stations
-from snowrecord.swe.estimate import Estimate
-from snowrecord.swe.flags import SweFlag
+from snowrecord.swe.day import Estimate, SweFlag
 from snowrecord.swe.footprints import Footprints
 from snowrecord.swe.presence import cleared_until, snow_or_bare
 from snowrecord.swe.scene import SCATTERING_DAYS, Scene

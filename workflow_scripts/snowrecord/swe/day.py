@@ -1,11 +1,29 @@
-"""What a method of retrieval gives back for a day."""
+"""One day of snow depth: what a method is given, and what it gives back."""
 
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.swe.flags import SweFlag
+
+# --- What decided a cell's snow water equivalent.
+
+
+class SweFlag(IntEnum):
+    ASSIMILATION = 0
+    BACKGROUND = 1
+    BACKGROUND_AS_UNOBSERVED = 2
+    RADIOMETER_ALONE = 3
+    CHANG_FORMULA = 4
+    NO_SNOW_FOUND = 5
+    SNOW_HAS_CLEARED = 6
+    MOUNTAIN_OR_WATER = 7
+    NOTHING_TO_GO_BY = 8
+    NEURAL_NETWORK = 9
+
+
+# --- What a method of retrieval gives back for a day.
 
 
 class Estimate(NamedTuple):
