@@ -32,7 +32,7 @@ from snowrecord.earth.grids import GRIDS
 from snowrecord.earth.landscape import Landscape, shipped_landscape
 from snowrecord.earth.masks import land_cells
 from snowrecord.products.cube_writer import create_cube
-from snowrecord.products.cubes import COLUMNS, Cube
+from snowrecord.products.cubes import CALIBRATION_COLUMNS, Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.tables import write_table
 from snowrecord.radiometer import calibration, overlaps
@@ -108,7 +108,7 @@ class World:
             )
             rows = calibration.fit_platform(calibration.paired_k(images, *pair))
             about = {"platform": platform, "partner": pair[1]}
-            write_table(path, [about | row for row in rows], Provenance(), COLUMNS)
+            write_table(path, [about | row for row in rows], Provenance(), CALIBRATION_COLUMNS)
         return path
 
     def _stations(self, year: int) -> Stations:

@@ -11,7 +11,7 @@ from scipy import stats
 from running import Workflow, cells_of
 from snowrecord.clearance.missing_years import MissingYears, missing_years
 from snowrecord.clearance.quality import Quality
-from snowrecord.products.cubes import COLUMNS, Cube, read_calibration
+from snowrecord.products.cubes import CALIBRATION_COLUMNS, Cube, read_calibration
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.tables import write_table
 from snowrecord.radiometer.calibration import fit_platform, paired_k
@@ -42,7 +42,7 @@ def test_a_chain_of_fits_undoes_each_platforms_errors(tmp_path, monkeypatch):
     monkeypatch.setattr("snowrecord.simulate.orbits.DAILY_CYCLE_C", {0: -4})
     paths = [tmp_path / f"{platform}.csv" for platform in links_for(1980, SCHEDULE)]
     for path in paths:
-        write_table(path, fitted(path.stem), Provenance(), COLUMNS)
+        write_table(path, fitted(path.stem), Provenance(), CALIBRATION_COLUMNS)
     lines, true_k = read_calibration(paths), np.array([225.0, 270])
     for platform, limit_k in (("F11", 0.15), ("F08", 0.6), ("NIMBUS7", 1.5)):
         own_k, reference_k = (

@@ -9,7 +9,7 @@ from typing import Any
 from snowrecord.archives.damage import unless_damaged
 from snowrecord.archives.listing import read_listing
 from snowrecord.archives.radiometer.listed import read_listed
-from snowrecord.products.cubes import COLUMNS
+from snowrecord.products.cubes import CALIBRATION_COLUMNS
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells
 from snowrecord.products.tables import write_table
@@ -62,7 +62,7 @@ def fit_calibration(
             partner,
         )
         rows = [about | {"note": note}]
-    write_table(table, rows, provenance, COLUMNS)
+    write_table(table, rows, provenance, CALIBRATION_COLUMNS)
 
 
 if __name__ == "__main__":

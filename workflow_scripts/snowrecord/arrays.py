@@ -77,9 +77,6 @@ def last_true(happened: Array) -> Array:
     return np.where(happened, index, np.int16(-1)).max(axis=0).astype(int)
 
 
-# --- What a station reported before and after each day.
-
-
 class Adjacent(NamedTuple):
     """(day, series) arrays."""
 

@@ -12,10 +12,6 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from snowrecord.arrays import Array, adjacent_reports
 
-# --- A winter runs from summer to summer, and is named for the year in which it ends.
-#
-# In the north it begins on 1 August of the year before. In the south it is the calendar year.
-
 AUTUMN_DAYS = 153  # from 1 August to 31 December
 
 

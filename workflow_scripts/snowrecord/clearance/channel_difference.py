@@ -11,8 +11,6 @@ from snowrecord.clearance.time_series import takala_2009
 from snowrecord.radiometer.dry_snow import is_dry_snow
 from snowrecord.settings.clearance import ChannelDifference, Gaps, TimeSeries
 
-# --- The channel-difference method of Takala et al. 2009, Eqs. 1-4.
-
 
 def date_days(tb_k: Mapping[str, Array], settings: ChannelDifference) -> dict[str, Array]:
     """Dates as `last_change` gives them, from (day, cell) brightness temperatures by channel."""

@@ -11,8 +11,6 @@ from snowrecord.radiometer.seasons import season_start
 from snowrecord.settings.clearance import Learning
 from snowrecord.stations.table import Stations
 
-# --- From daily classes to a date: what the three methods that use only past days share.
-
 
 def last_change(snow: Array, melted: Array, seen: Array, min_observations: int) -> dict[str, Array]:
     """Date the last day that is `melted` when the last class before it was `snow`.

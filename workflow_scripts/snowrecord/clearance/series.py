@@ -1,4 +1,4 @@
-"""What the methods that need only 37 minus 19 GHz share: filled gaps, and the onset of melt."""
+"""What the methods that need only 37 minus 19 GHz share: their dating, and filled gaps."""
 
 import numpy as np
 
@@ -6,8 +6,6 @@ from snowrecord.arrays import Array, last_true
 from snowrecord.clearance.onset import onset_in_series
 from snowrecord.settings.clearance import SeriesDating
 from snowrecord.settings.methods import method_module
-
-# --- The methods that need only 37 minus 19 GHz. The workflow and `detect_clearance` share this.
 
 
 def date_series(
@@ -35,11 +33,8 @@ def date_series(
     return dates
 
 
-# --- Linear interpolation in time, as in Takala et al. 2009, section II-E.
-
-
 def fill_gaps(series: Array, longest_days: int) -> Array:
-    """(day, cell) series with their gaps of up to `longest_days` filled.
+    """(day, cell) series, linear across gaps of up to `longest_days` (Takala et al. 2009, II-E).
 
     Longer gaps, and both ends, stay missing. xarray's `interpolate_na` gives the same, but would
     add a tenth to the whole record's CPU time.

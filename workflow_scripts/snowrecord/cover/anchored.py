@@ -273,7 +273,7 @@ def _at_anchors(
 # --- Cells that physics alone shows to be snow or bare, allowing for the landscape.
 #
 # Snow scatters: it is darker at higher frequencies. Thin air and cold dry ground mimic that, and
-# forest hides it. So each test asks for more scattering of high or barren ground, and less of forest.
+# forest hides it. So each test asks more scattering of high or barren ground, and less of forest.
 
 
 class Scattering(NamedTuple):

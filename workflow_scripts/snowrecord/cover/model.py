@@ -15,8 +15,6 @@ from snowrecord.radiometer.sensors import CHANNELS
 from snowrecord.stations.table import Stations
 from snowrecord.statistics.networks import Networks
 
-# --- What a learning method is given for a year, and what it tells of how to map with its models.
-
 # For some cells, a function from the day to their (feature, cell) inputs beyond the radiometer's.
 Context = Callable[[slice], Callable[[int], Array | None]]
 

@@ -5,8 +5,6 @@ from enum import IntEnum
 from snowrecord.products.writer import DAILY_MAP, Variable
 from snowrecord.winters import SeasonQuality
 
-# --- The files of snow cover.
-
 DAILY, CURVE = ("time",), ("threshold_level", "time")
 
 
@@ -48,8 +46,6 @@ FILLED_VARIABLES = {
     ),
 }
 
-
-# --- The files of the snow season.
 
 SEASON_VARIABLES = {
     "start_day": Variable("first day of the winter's first pack (1 = 1 January)", dtype="i2"),

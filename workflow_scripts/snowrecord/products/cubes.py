@@ -154,7 +154,7 @@ class DayOfChannel:
 
 # --- The tables of calibration: one for each platform and node.
 
-COLUMNS = ("node", "platform", "partner", "channel", "gain", "offset_k", "days")
+CALIBRATION_COLUMNS = ("node", "platform", "partner", "channel", "gain", "offset_k", "days")
 
 
 def read_calibration(paths: Sequence[Path]) -> dict[tuple[str, str], LinearFit]:

@@ -12,8 +12,6 @@ from snowrecord.products.stations import read_stations
 from snowrecord.radiometer.seasons import months_of
 from snowrecord.stations.table import Stations
 
-# --- Clearance dates of stations and of the satellite over them, as tables of pairs.
-
 # A station that moves to another cell begins a new series.
 SERIES = ["station", "cell"]
 

@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from snowrecord.arrays import Array
 from snowrecord.settings.section import Positive, Section
 
-# --- Limits of the dry-snow tests.
-
 
 class DrySnow(Section):
     mm_per_k: Positive = 15.9
@@ -24,8 +22,6 @@ class HSaf(DrySnow):
     max_37v_k: Positive = 255
     max_37h_k: Positive = 250
 
-
-# --- Published tests for dry snow. Each takes brightness temperatures in kelvin, by channel.
 
 CHANNELS = ("19H", "37H", "37V")
 HALL = DrySnow()

@@ -21,8 +21,6 @@ from pydantic import (
 
 from snowrecord.errors import SnowrecordError
 
-# --- What all sections of the settings share.
-
 Item = TypeVar("Item")
 FILE_NAME = re.compile(r"[^\W_][\w .-]{0,59}")
 

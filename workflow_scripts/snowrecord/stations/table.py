@@ -11,8 +11,6 @@ import numpy as np
 from snowrecord.arrays import Array
 from snowrecord.earth.grids import Grid, on_sphere_km
 
-# --- One year of stations on the grid: their reports as read, and as judged.
-
 # What "under half a centimetre" and "a trace" stand for.
 TRACE_MM = 2.5
 

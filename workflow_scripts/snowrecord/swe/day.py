@@ -7,8 +7,6 @@ import numpy as np
 
 from snowrecord.arrays import Array
 
-# --- What decided a cell's snow water equivalent.
-
 
 class SweFlag(IntEnum):
     ASSIMILATION = 0
@@ -21,9 +19,6 @@ class SweFlag(IntEnum):
     MOUNTAIN_OR_WATER = 7
     NOTHING_TO_GO_BY = 8
     NEURAL_NETWORK = 9
-
-
-# --- What a method of retrieval gives back for a day.
 
 
 class Estimate(NamedTuple):

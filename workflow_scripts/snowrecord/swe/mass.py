@@ -12,8 +12,6 @@ from snowrecord.statistics.completeness import total, usual_amount
 from snowrecord.swe.density import water_mm
 from snowrecord.winters import first_day
 
-# --- Sums and means of snow water equivalent: over areas, and over March.
-
 if TYPE_CHECKING:  # the yearly job does without
     import xarray as xr
 
