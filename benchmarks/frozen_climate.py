@@ -18,15 +18,10 @@ import pandas as pd
 import xarray as xr
 import yaml
 
-from real_day import retriever_of
+from in_process import clearance_days, daily_cover, daily_depth_m
 from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.archives.stations.table import StationTable
 from snowrecord.arrays import Array, mean_of_known
-from snowrecord.clearance.series import date_series, fill_gaps
-from snowrecord.cover import anchored
-from snowrecord.cover.filling import fill_through_time, odds_of_snow
-from snowrecord.cover.model import Inputs
-from snowrecord.cover.segment import Segmenter, snow_cover
 from snowrecord.earth.cells import Cells, Surface
 from snowrecord.earth.grids import GRIDS
 from snowrecord.earth.landscape import Landscape, shipped_landscape
@@ -36,9 +31,8 @@ from snowrecord.products.cubes import CALIBRATION_COLUMNS, Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.tables import write_table
 from snowrecord.radiometer import calibration, overlaps
-from snowrecord.radiometer.brightness import LookingBack
-from snowrecord.radiometer.seasons import LONGEST_SEASON_DAYS, day_of_year, days_of, months_of
-from snowrecord.radiometer.sensors import CHANNELS, SCHEDULE, SMMR
+from snowrecord.radiometer.seasons import day_of_year, days_of, months_of
+from snowrecord.radiometer.sensors import CHANNELS, SCHEDULE
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.settings.run import Settings
 from snowrecord.settings.stations import StationSource
@@ -50,7 +44,6 @@ from snowrecord.statistics.completeness import total, usual_amount
 from snowrecord.statistics.station_trends import sensor_correction
 from snowrecord.statistics.trends import trend_table
 from snowrecord.swe.mass import march_mean
-from snowrecord.swe.retrieval import BandRetriever, Domain
 from snowrecord.swe.terrain import terrain_of
 
 RECORD = yaml.safe_load((Path(__file__).parents[1] / "examples/record.yaml").read_text())
@@ -119,33 +112,6 @@ class World:
         return judge(reports, self.landscape, year)
 
 
-def clearance_days(cube: Cube, settings: Settings, cells: Array | slice = slice(None)) -> Array:
-    season = slice(None), np.zeros(cube.cell_count, int), LONGEST_SEASON_DAYS
-    series_k = (cube.season("37V", *season) - cube.season("19V", *season))[:, cells]
-    filled_k = fill_gaps(series_k, settings.clearance.gaps.longest_days)
-    robust = settings.clearance.robust
-    if cube.season_sensor(np.zeros(1, int)) == SMMR.name:
-        robust = robust.at_midnight()
-    return date_series("robust", filled_k, np.isfinite(series_k), robust)["clearance_day"]
-
-
-def daily_cover(world: Any, cube: Cube, year: int, settings: Settings) -> tuple[Array, Array]:
-    """As observed, and filled through time; both (day, cell). The world may be a real one."""
-    land = world.cells, world.water_fraction, world.landscape
-    stations, chosen = world.stations(year).not_held_out(), settings.cover.anchored
-    inputs = Inputs(year, *land, cube, stations, False, settings.cover_channels)
-    models, plan = anchored.train_year(inputs, chosen), anchored.mapping(inputs, chosen)
-    segmenter = Segmenter(models, inputs, plan, chosen.presence_above_mm, settings.cover.threshold)
-    percent = dict(segmenter.probabilities(slice(0, cube.cell_count), iter(range(len(cube.days)))))
-    cover, odds = np.full((2, len(cube.days), cube.cell_count), np.nan, np.float32)
-    for day, facts in segmenter.thresholds():
-        cover[day] = np.where(
-            np.isnan(percent[day]), np.nan, snow_cover(percent[day], facts, np.array(False))
-        )
-        odds[day] = odds_of_snow(percent[day] / 100, facts.get("threshold", np.nan))
-    return cover, fill_through_time(odds, settings.cover.filling).snow_cover
-
-
 def march_swe_mm(
     world: World, cube: Cube, year: int, dates: Array, cover: Array, settings: Settings
 ) -> Array:
@@ -153,12 +119,9 @@ def march_swe_mm(
     terrain = terrain_of(
         world.landscape, world.water_fraction, unknown, unknown, settings.swe.rasters
     )
-    domain = Domain(world.cells, year, terrain, LookingBack(cube, None), settings.swe.retrieval)
-    shared = retriever_of("assimilation", domain, world.stations(year), LAST_OF_MARCH)
-    retriever = BandRetriever(shared, dates)
-    daily = {
-        day: 240 * retriever.on(day, cover[day]).depth_m for day in range(58, LAST_OF_MARCH + 1)
-    }
+    march = range(58, LAST_OF_MARCH + 1)
+    depth_m = daily_depth_m(world, terrain, cube, year, dates, cover, settings, march)
+    daily = dict(zip(march, 240 * depth_m, strict=True))
     return march_mean(daily.__getitem__, months_of(year), world.cells.latitude)[terrain.masked == 0]
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import real_day
-from frozen_climate import clearance_days, daily_cover
+from in_process import clearance_days, daily_cover
 from snowrecord.arrays import Array
 from snowrecord.products.cubes import Cube
 from snowrecord.products.landscape import read_landscape
