@@ -21,11 +21,13 @@ from snowrecord.products.writer import create
 from snowrecord.radiometer.seasons import USES
 from snowrecord.radiometer.sensors import SCHEDULE
 from snowrecord.settings.places import Extent
-from snowrecord.simulate.native import write_archive
 from speed import timed
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "workflow_scripts" / "inputs"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from grid_radiometer import grid_radiometer
+
+from native_files import write_archive
 
 YEAR, NODE, GRID = 2001, "morning", "ease2-north"
 

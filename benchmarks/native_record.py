@@ -1,6 +1,7 @@
 """The providers' own files for any years of the northern grid, all from one simulated year."""
 
 import io
+import sys
 from datetime import date
 from pathlib import Path
 
@@ -15,8 +16,10 @@ from snowrecord.radiometer.seasons import day_of_year, days_of
 from snowrecord.radiometer.sensors import SCHEDULE, usable_channels
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate import ground
-from snowrecord.simulate.native import flat_name, write_archive
 from snowrecord.simulate.radiometer import platform_flying
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from native_files import flat_name, write_archive
 
 YEAR, PLATFORM = 2000, "F13"
 SIMULATION = Simulation(stations=2000, history=False)

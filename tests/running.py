@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 import yaml
 
+from native_files import write_archive
 from snowrecord.earth.grids import GRIDS
 from snowrecord.earth.masks import land_cells
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.places import Region
-from snowrecord.simulate.native import write_archive
 
 ROOT = Path(__file__).resolve().parents[1]
 LAPLAND = {"south": 64, "north": 68, "west": 24, "east": 32}

@@ -8,6 +8,7 @@ import pytest
 
 from inputs.grid_radiometer import grid_radiometer
 from inputs.list_archive import list_archive
+from native_files import write_archive
 from running import cells_of
 from snowrecord.archives.radiometer.choice import Wanted, choose
 from snowrecord.archives.radiometer.names import parse_name
@@ -17,7 +18,6 @@ from snowrecord.products.writer import create
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.radiometer.sensors import SCHEDULE
 from snowrecord.settings.places import Extent
-from snowrecord.simulate.native import write_archive
 from snowrecord.validation.coverage import stand_ins
 
 DAYS = days_of(2008)[100:110]

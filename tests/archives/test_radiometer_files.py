@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from native_files import write_archive
 from running import LAPLAND, cells_of
 from snowrecord import SnowrecordError
 from snowrecord.archives.radiometer.cetb import read_cetb
@@ -17,7 +18,6 @@ from snowrecord.earth.grids import GRIDS
 from snowrecord.radiometer.seasons import USES
 from snowrecord.radiometer.sensors import SCHEDULE
 from snowrecord.settings.places import Extent
-from snowrecord.simulate.native import write_archive
 
 NL = GRIDS["ease1-north"]
 

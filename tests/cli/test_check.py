@@ -5,12 +5,12 @@ from collections import namedtuple
 import pytest
 import yaml
 
+from native_files import write_archive
 from running import LAPLAND, ROOT, cells_of, spring_archive
 from servers import PASSWORD, TOKEN, USER, Provider
 from snowrecord.cli import main
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.run import Settings
-from snowrecord.simulate.native import write_archive
 from snowrecord.workflow import sizes
 
 

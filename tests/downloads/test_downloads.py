@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from builders import write_mod10c1
+from native_files import write_archive
 from running import cells_of
 from servers import PASSWORD, TOKEN, USER, Provider
 from snowrecord import SnowrecordError
@@ -23,7 +24,6 @@ from snowrecord.settings.cover import Reference
 from snowrecord.settings.places import Extent
 from snowrecord.settings.radiometer import Downloads, Earthdata
 from snowrecord.settings.stations import StationSource
-from snowrecord.simulate.native import write_archive
 
 SEARCH = "/search/granules.umm_json"
 

@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 from scipy import stats
 
+from native_files import write_archive
 from running import Workflow, cells_of
 from snowrecord.clearance.missing_years import MissingYears, missing_years
 from snowrecord.clearance.quality import Quality
@@ -20,7 +21,6 @@ from snowrecord.radiometer.seasons import days_of
 from snowrecord.radiometer.sensors import SCHEDULE, common_channels
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.settings.trends import Regression
-from snowrecord.simulate.native import write_archive
 from snowrecord.simulate.radiometer import as_measured_k, observe_overlap
 from snowrecord.statistics.completeness import total, usual_amount
 from snowrecord.statistics.platforms import Eras

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from native_files import write_archive
 from running import LAPLAND, Workflow, cells_of, copy_project
 from servers import PASSWORD, TOKEN, USER, Provider
 from snowrecord.archives.radiometer.choice import Wanted
@@ -19,7 +20,6 @@ from snowrecord.products.provenance import Provenance, read_provenance
 from snowrecord.radiometer.sensors import SCHEDULE
 from snowrecord.settings.places import Extent
 from snowrecord.settings.radiometer import Downloads, Earthdata
-from snowrecord.simulate.native import write_archive
 
 CELLS = cells_of(grid="ease2-north")
 DAYS = [date(2009, 2, day) for day in (1, 2, 3)]

@@ -13,6 +13,7 @@ from playwright.sync_api import sync_playwright
 
 from conftest import missing
 from example_inputs import CELLS, HOSTILE, YEARS, publish_stations, users_files
+from native_files import write_archive
 from running import LAPLAND, ROOT, Workflow
 from servers import TOKEN, Provider
 from snowrecord import detect_clearance, open_record
@@ -20,7 +21,6 @@ from snowrecord.cli import main
 from snowrecord.products.reader import read_cells
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.report.view import view_of
-from snowrecord.simulate.native import write_archive
 
 
 @pytest.fixture(scope="module")

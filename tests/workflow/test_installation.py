@@ -13,9 +13,9 @@ import pytest
 import yaml
 
 from conftest import missing
+from native_files import write_archive
 from running import LAPLAND, ROOT, Workflow, cells_of, differences, environment, values_of
 from servers import PASSWORD, TOKEN, Provider
-from snowrecord.simulate.native import write_archive
 
 SUBMITTED = r"has been submitted with SLURM jobid (\d+)"
 TINY = {

@@ -7,11 +7,11 @@ from datetime import date
 import pytest
 
 import faults
+from native_files import write_archive
 from running import LAPLAND, Workflow, cells_of, copy_project, spring_archive
 from snowrecord.cli import main
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.ground import station_table
-from snowrecord.simulate.native import write_archive
 from snowrecord.workflow.code import code_digest
 
 REPORT = {"write_report"}
