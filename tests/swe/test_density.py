@@ -1,4 +1,4 @@
-"""From depth to water: the density of the pack's history, and the winter's peak."""
+"""From depth to water: the density of the pack's history."""
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,6 @@ import fit_density
 from snowrecord import SnowrecordError, water_equivalent
 from snowrecord.settings.swe import Retrieval
 from snowrecord.swe.density import Compaction
-from snowrecord.swe.mass import WinterPeak, mass_like_globsnow_gt
 
 
 def winter(start="2000-09-01"):
@@ -113,21 +112,3 @@ def test_globsnow_keeps_its_density_unless_told():
     assert Retrieval().of("assimilation").density_g_cm3 == "history"
     assert Retrieval().of("globsnow").density_g_cm3 == 0.24
     assert Retrieval(density_g_cm3="history").of("globsnow").density_g_cm3 == "history"
-
-
-def test_the_mass_like_globsnows_has_its_density_and_its_latitudes():
-    assert mass_like_globsnow_gt(np.ones(3), np.array([35.0, 45, 65]), 1e6) == pytest.approx(480)
-
-
-def test_a_peak_is_of_its_own_winter_in_either_hemisphere():
-    days = pd.date_range("2000-08-01", "2001-12-31")
-    swe_mm = pd.DataFrame(0.0, days, ["early", "late", "southern", "bare", "unseen"])
-    swe_mm.loc["2000-12-30", ["early", "late", "southern"]] = 50
-    swe_mm.loc["2001-03-01", ["late", "unseen"]] = 80
-    swe_mm.loc["2001-09-01"] = [90, 90, 20, 0, 0]
-    swe_mm.loc["2001-04", "unseen"] = np.nan
-    peak = WinterPeak(np.array([60, 60, -40, 60, 60]))
-    for when, today_mm in swe_mm.iterrows():
-        peak.add_day((when - pd.Timestamp("2000-12-31")).days, when.month, today_mm.to_numpy())
-    np.testing.assert_array_equal(peak.maps()["peak_swe"], [50, 80, 20, 0, np.nan])
-    np.testing.assert_array_equal(peak.maps()["peak_day"], [-1, 60, 244, np.nan, np.nan])

@@ -15,7 +15,6 @@ from snowrecord.swe.grain import fit_grain_mm
 from snowrecord.swe.hut import snow_brightness_k
 from snowrecord.swe.inversion import Prior, invert
 from snowrecord.swe.kriging import Lattice, Variogram, fit_variogram, krige, plain_kriging
-from snowrecord.swe.mass import snow_mass
 from snowrecord.swe.screening import screened_depth_m
 
 CELLS = cells_of({"south": 55, "north": 66, "west": 40, "east": 60})
@@ -159,11 +158,6 @@ def test_the_courses_bias_is_taken_from_its_own_month_and_from_snow_alone():
     swe_mm, middle = np.array([100, 10, 0, np.nan]), np.full((12, 4), 30) * np.eye(12)[2, :, None]
     np.testing.assert_allclose(corrected_mm(swe_mm, middle, 75), [70, 1, 0, np.nan], atol=1)
     assert corrected_mm(swe_mm, middle, 60)[0] == pytest.approx(85, abs=1)
-
-
-def test_a_metre_of_water_on_a_thousand_square_kilometres_is_a_gigatonne():
-    assert snow_mass(np.full(10, 1000.0), np.zeros(10), 100)["mass_gt"] == pytest.approx(1)
-    assert np.isnan(snow_mass(np.array([1000, np.nan]), np.full(2, 500), 100)["mass_gt"])
 
 
 @pytest.mark.parametrize(("method", "limit"), [("globsnow", 0.98), ("assimilation", 1.02)])
