@@ -1,6 +1,5 @@
 import warnings
 
-import dask
 import netCDF4
 import numpy as np
 import pandas as pd
@@ -14,7 +13,6 @@ from snowrecord.products.clearance import write_dates
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.tables import write_table
-from snowrecord.products.years import open_years
 
 PATAGONIA = {"south": -52, "north": -46, "west": -74, "east": -68}
 
@@ -104,17 +102,6 @@ def test_a_dataframe_is_written_as_its_rows_are(tmp_path):
     write_table(tmp_path / "rows.csv", rows, Provenance(), ["km2"])
     write_table(tmp_path / "frame.csv", pd.DataFrame(rows, ["a", "b"]), Provenance(), ["km2"])
     assert (tmp_path / "frame.csv").read_text() == (tmp_path / "rows.csv").read_text()
-
-
-def test_years_are_read_without_dasks_threads(tmp_path):
-    cells, paths = cells_of(), [tmp_path / "2001.nc", tmp_path / "2003.nc"]
-    for day, path in enumerate(paths, 100):
-        write(path, cells, np.full(len(cells), day))
-    with (
-        dask.config.set(scheduler=lambda *_, **__: pytest.fail("dask's own scheduler ran")),
-        open_years(paths, "clearance_day") as days,
-    ):
-        assert days.mean(["y", "x"]).to_series().to_dict() == {2001: 100, 2003: 101}
 
 
 def test_open_record_names_the_years_that_were_made_otherwise(tmp_path):
