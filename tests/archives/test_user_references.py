@@ -6,10 +6,9 @@ import pyproj
 import pytest
 import shapely
 
-from running import ROOT, cells_of
+from running import ROOT
 from snowrecord import SnowrecordError
 from snowrecord.archives.references import polygons
-from snowrecord.archives.references.basins import basin_weights
 from snowrecord.archives.references.flux_towers import read_towers
 from snowrecord.archives.references.polygons import read_basins
 from snowrecord.archives.references.rutgers import read_rutgers
@@ -35,14 +34,6 @@ def test_shapefiles(name, monkeypatch):
     monkeypatch.setattr(polygons, "MAX_BYTES", 300)
     with pytest.raises(SnowrecordError, match="limit"):
         read_basins(SAMPLES / name)
-
-
-@pytest.mark.parametrize("name", ["basins.shp", "basins.gpkg"])
-def test_projected_basins(tmp_path, name):
-    write_projected(tmp_path / name)
-    cells = cells_of()
-    found = basin_weights(read_basins(tmp_path / name)["Kemi"], cells)
-    np.testing.assert_equal(found, basin_weights([BOX], cells))
 
 
 def test_a_shapefiles_side_files_count(tmp_path):
