@@ -20,7 +20,7 @@ from snowrecord.products.writer import EPOCH, MAP
 
 class Opened(NamedTuple):
     values: netCDF4.Variable | Chunked
-    is_map: bool
+    dimensions: tuple[str, ...]
     step: np.float32
     fill: Any
 
@@ -80,23 +80,22 @@ class Reader:
         variable.set_var_chunk_cache(size=2**20)
         step = np.float32(getattr(variable, "scale_factor", 1))
         fill = getattr(variable, "_FillValue", None)
-        return Opened(chunked or variable, variable.dimensions[-2:] == MAP, step, fill)
+        return Opened(chunked or variable, variable.dimensions, step, fill)
 
     def get(self, name: str, at: Any = ..., cells: Array | Band | None = None) -> Array:
         """`cells` picks some of a map's land cells; of a band, no more than it is read."""
-        if not self._variable(name).is_map:
-            stored = self.stored(name, at)
-        elif isinstance(cells, Band):
-            stored = self.packed(name, at, cells)
-        else:
+        dimensions = self._variable(name).dimensions
+        if dimensions[-2:] == MAP and isinstance(cells, Band):
+            stored = cells.cells.from_map(self.stored(name, (at, cells.rows, slice(None))))
+        elif dimensions[-2:] == MAP:
             image = self.stored(name, at)
             index = self._land_index if cells is None else self._land_index[cells]
             stored = image.reshape(*image.shape[:-2], -1).take(index, axis=-1)
+        elif dimensions[-1] == "cell" and isinstance(cells, Band):
+            stored = self.stored(name, (at, cells.part))
+        else:
+            stored = self.stored(name, at)
         return self.unpacked(name, stored)
-
-    def packed(self, name: str, at: Any, band: Band) -> Array:
-        """A band's land cells of a map, as the file stores them."""
-        return band.cells.from_map(self.stored(name, (at, band.rows, slice(None))))
 
     @cached_property
     def _land_index(self) -> Array:

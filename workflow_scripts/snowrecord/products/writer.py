@@ -142,7 +142,9 @@ class Writer:
         """With a band, maps are given for its cells alone."""
         for name, value in values.items():
             about = self.variables[name]
-            if about.dimensions[-2:] != MAP:
+            if about.dimensions[-1] == "cell" and band:
+                self.put_stored(name, _packed(name, np.asarray(value), about), (at, band.part))
+            elif about.dimensions[-2:] != MAP:
                 self.put_stored(name, _packed(name, np.asarray(value), about), at)
             elif band:
                 self._put_band(name, np.asarray(value), at, band)
@@ -162,10 +164,13 @@ class Writer:
         image = band.cells.to_map(stored, fill_value(stored.dtype))
         self.put_stored(name, image, (at, band.rows, slice(None)))
 
-    def stored(self, name: str, at: Any) -> Array:
-        """What has been written so far."""
+    def written(self, name: str, at: Any, band: Band) -> Array:
+        """A band's cells of a packed map, as a reader will get them."""
         with writing(self.path):
-            return np.asarray(self._variable(name)[at])
+            stored = band.cells.from_map(self._variable(name)[at, band.rows])
+        values = stored * np.float32(self.variables[name].step or 1)
+        values[stored == fill_value(stored.dtype)] = np.nan
+        return values
 
     def put_stored(self, name: str, stored: Array, at: Any = ...) -> None:
         """`at` counts from the time axis, wherever CF wants that; without one, from the first."""
