@@ -43,9 +43,7 @@ def daily_cover(world: Any, cube: Cube, year: int, settings: Settings) -> tuple[
     percent = dict(segmenter.probabilities(slice(0, cube.cell_count), iter(range(len(cube.days)))))
     cover, odds = np.full((2, len(cube.days), cube.cell_count), np.nan, np.float32)
     for day, facts in segmenter.thresholds():
-        cover[day] = np.where(
-            np.isnan(percent[day]), np.nan, snow_cover(percent[day], facts, np.array(False))
-        )
+        cover[day] = snow_cover(percent[day] / 100, facts, np.array(False))
         odds[day] = odds_of_snow(percent[day] / 100, facts.get("threshold", np.nan))
     return cover, fill_through_time(odds, settings.cover.filling).snow_cover
 

@@ -10,7 +10,6 @@ from scipy.special import expit
 from builders import flat_land, stations_at
 from real_day import SomeDays
 from running import cells_of
-from snowrecord.arrays import MISSING_BYTE
 from snowrecord.cover import anchored
 from snowrecord.cover.anchored import calibrated
 from snowrecord.cover.model import Inputs, MappingPlan, MonthModel
@@ -38,8 +37,7 @@ def segmented(models, transferred=(False,) * 3, fade_days=0, before=None):
     percent = dict(segmenter.probabilities(slice(0, 3), range(365)))
     days = dict(segmenter.thresholds())
     for day, facts in days.items():
-        snow = snow_cover(np.nan_to_num(percent[day], nan=MISSING_BYTE), facts, transferred)
-        facts["snow_cover"] = np.where(snow == MISSING_BYTE, np.nan, snow)
+        facts["snow_cover"] = snow_cover(percent[day] / 100, facts, transferred)
         facts["percent"] = percent[day][0]
     return days
 

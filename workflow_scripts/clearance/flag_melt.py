@@ -1,17 +1,17 @@
 """Flag each day of a melt season as dry snow, wet snow or temporary melt."""
 
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
-import numpy as np
-
-from snowrecord.arrays import Array, chunks
+from snowrecord.arrays import Array
 from snowrecord.clearance.channel_difference import melt_flags, on_day
-from snowrecord.earth.cells import Band
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
+from snowrecord.products.walk import walk_brightness
 from snowrecord.products.writer import DAILY_MAP, Variable, create
-from snowrecord.radiometer.seasons import days_of, season_start
+from snowrecord.radiometer.seasons import season_start
 from snowrecord.settings.clearance import ChannelDifference, Gaps, TimeSeries
 from snowrecord.workflow.job import run_job
 
@@ -36,24 +36,23 @@ def flag_melt(
 ) -> None:
     land = read_cells(cells)
     start = season_start(year, land.latitude)
-    days = days_of(year)[: start.max() + series.season_days]
+    day_count = start.max() + series.season_days
 
-    def flags_of(cube: Cube, band: Band) -> dict[str, Array]:
-        parts = []
-        for chunk in chunks(len(band.cells)):
-            part = slice(band.part.start + chunk.start, band.part.start + chunk.stop)
-            tb_k = {c: cube.season(c, part, start[part], series.season_days) for c in CHANNELS}
-            parts.append(melt_flags(tb_k, channels, series, gaps))
-        return {name: np.hstack([part[name] for part in parts]) for name in VARIABLES}
+    def flags_of(cube: Cube, part: slice) -> dict[str, Array]:
+        tb_k = {c: cube.season(c, part, start[part], series.season_days) for c in CHANNELS}
+        return melt_flags(tb_k, channels, series, gaps)
 
-    title = f"Daily melt flags {year}"
-    with Cube(brightness) as cube, create(flags, title, VARIABLES, provenance, land) as file:
-        file.time_axis(days)
-        file.attributes(node=node, platforms=cube.monthly_platforms)
-        for band in land.bands():
-            for name, flag in flags_of(cube, band).items():
-                for day in range(len(days)):
-                    file.put({name: on_day(flag, day, start[band.part])}, day, band)
+    with (
+        walk_brightness(land, brightness) as walk,
+        create(flags, f"Daily melt flags {year}", VARIABLES, provenance, land) as file,
+    ):
+        file.time_axis(walk.source.days[:day_count])
+        file.attributes(node=node, platforms=walk.source.monthly_platforms)
+        for band, days in walk:
+            season = band.joined(partial(flags_of, walk.source))
+            for day in islice(days, day_count):
+                maps = {name: on_day(season[name], day.number, start[band.part]) for name in season}
+                day.put(file, maps)
 
 
 if __name__ == "__main__":

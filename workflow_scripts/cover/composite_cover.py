@@ -8,11 +8,10 @@ import numpy as np
 
 from snowrecord.arrays import Array
 from snowrecord.cover.composites import PERIODS, Compositor, cell_counts, extent_km2, spans
-from snowrecord.earth.bands import days_by_band
 from snowrecord.products.cover import VARIABLES
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import Reader
 from snowrecord.products.tables import write_table
+from snowrecord.products.walk import walk_maps
 from snowrecord.products.writer import create
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.workflow.job import run_job
@@ -31,8 +30,8 @@ def composite_cover(
     """`composites` has a file for each of `PERIODS`."""
     dates = days_of(year)
     counts: dict[tuple[str, int], Array] = defaultdict(lambda: np.zeros(3, int))
-    with Reader(cover) as daily, ExitStack() as stack:
-        land, files = daily.cells, {}
+    with walk_maps(cover) as walk, ExitStack() as stack:
+        land, files = walk.cells, {}
         for period, path in zip(PERIODS, composites, strict=True):
             files[period] = stack.enter_context(
                 create(path, f"Snow cover {year}, {period}", VARIABLES, provenance, land)
@@ -43,13 +42,15 @@ def composite_cover(
         yearly = stack.enter_context(
             create(snow_days, f"Snow days {year}", VARIABLES, provenance, land)
         )
-        yearly.attributes(platforms=daily.attribute("platforms"))
-        for band, days in days_by_band(land, len(dates)):
+        yearly.attributes(platforms=walk.source.attribute("platforms"))
+        for band, days in walk:
             compositor = Compositor(year, len(band.cells))
             for day in days:
-                snow_cover = daily.get("snow_cover", day, band)
-                counts["daily", day] += cell_counts(snow_cover)
-                for period, position, first_day, composite in compositor.add(day, snow_cover):
+                snow_cover = day.get("snow_cover")
+                counts["daily", day.number] += cell_counts(snow_cover)
+                for period, position, first_day, composite in compositor.add(
+                    day.number, snow_cover
+                ):
                     merged = composite.snow_cover
                     maps = {"snow_cover": merged, "observed_days": composite.observed_days}
                     files[period].put(maps, position, band)

@@ -6,15 +6,14 @@ from typing import Any
 
 from snowrecord.cover.model import Inputs, MonthModel
 from snowrecord.cover.segment import LEVELS, ModelStatus, Segmenter, ThresholdSource, snow_cover
-from snowrecord.earth.bands import days_by_band
 from snowrecord.products.cover import DAILY, PROMISED, VARIABLES
-from snowrecord.products.cubes import Cube
 from snowrecord.products.landscape import read_landscape
 from snowrecord.products.models import read_models
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells
 from snowrecord.products.stations import read_stations
-from snowrecord.products.writer import Variable, create
+from snowrecord.products.walk import walk_brightness
+from snowrecord.products.writer import Variable
 from snowrecord.settings.cover import Methods, Threshold
 from snowrecord.settings.methods import method_module
 from snowrecord.workflow.job import run_job
@@ -57,32 +56,35 @@ def segment_cover(
         )
     channels = "; ".join(f"{month}: {' '.join(model.channels)}" for month, model in monthly.items())
     with (
-        Cube(brightness) as cube,
-        create(cover, f"Snow cover {year}", VARIABLES | FLAGS, provenance, land) as file,
+        walk_brightness(land, brightness) as walk,
+        walk.create(cover, f"Snow cover {year}", VARIABLES | FLAGS, provenance) as file,
     ):
+        cube = walk.source
         inputs = Inputs(year, land, water_fraction, ground, cube, table, northern_only)
         plan = method_module("cover", method).mapping(inputs, chosen)
         segmenter = Segmenter(
             monthly, inputs, plan, chosen.presence_above_mm, threshold, prevalence, before
         )
 
-        file.time_axis(cube.days)
         file.axis("threshold_level", LEVELS, long_name="threshold of probability", units="1")
         file.attributes(method=method, node=node, channels_by_month=channels or "none")
         file.attributes(platforms=cube.monthly_platforms)
         file.declare(*PROMISED, *FLAGS, "model_month", "f_pb_curve")
         file.put({"model_origin": inputs.transferred(land.latitude)})
-        for band, days in days_by_band(land, len(cube.days)):
-            for day, percent in segmenter.probabilities(band.part, days):
-                file.put({"probability": percent / 100}, day, band)
+        for band, days in walk:
+            for number, percent in segmenter.probabilities(band.part, (day.number for day in days)):
+                file.put({"probability": percent / 100}, number, band)
 
-        transferred = inputs.transferred(land.latitude_map)
-        for day, facts in segmenter.thresholds():
-            file.put(facts, day)
-            for band in land.bands():
-                at = day, band.rows
-                snow = snow_cover(file.stored("probability", at), facts, transferred[band.rows])
-                file.put_stored("snow_cover", snow, at)
+        # A day's threshold needs the stations of all bands, and of the days after it.
+        daily_facts = dict(segmenter.thresholds())
+        for band, days in walk:
+            transferred = inputs.transferred(band.cells.latitude)
+            for day in days:
+                if facts := daily_facts.get(day.number):
+                    probability = file.written("probability", day.number, band)
+                    day.put(
+                        file, facts | {"snow_cover": snow_cover(probability, facts, transferred)}
+                    )
 
 
 def _monthly(path: Path) -> dict[int, MonthModel]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from snowrecord.arrays import Array, adjacent_reports
+from snowrecord.arrays import Array, adjacent_reports, chunks
 
 AUTUMN_DAYS = 153  # from 1 August to 31 December
 
@@ -36,6 +36,8 @@ def hemispheres(latitude: Array) -> list[tuple[bool, Array]]:
 # A pack is at least seven days of snow in a row. Arrays are (day, series), of 1, 0 or missing.
 
 PACK_DAYS = 7
+# Enough for the record's longest outages, of which the filled cover leaves under six weeks.
+LONGEST_GAP_IN_COVER_DAYS = 45
 
 
 class SeasonQuality(IntEnum):
@@ -116,3 +118,14 @@ def snow_season(snow: Array, first_day: int, longest_gap_days: int) -> Season:
         snow_days=np.where(incomplete, np.nan, (snow == 1).sum(axis=0)),
         quality=np.select(list(qualities.values()), list(map(int, qualities)), SeasonQuality.GOOD),
     )
+
+
+def seasons_of_cells(snow_cover: Array, latitude: Array) -> Season:
+    """From (day, cell) cover that runs from 1 August of the year before to 31 December."""
+    values = np.empty((len(Season._fields), len(latitude)))
+    for southern, cells in hemispheres(latitude):
+        for part in chunks(len(cells)):
+            snow = winter_of(snow_cover, southern).take(cells[part], axis=1).astype(np.float32)
+            season = snow_season(snow, first_day(southern), LONGEST_GAP_IN_COVER_DAYS)
+            values[:, cells[part]] = season
+    return Season(*values)

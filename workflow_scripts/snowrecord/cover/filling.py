@@ -5,24 +5,31 @@ before and after it, which bridges the gaps between swaths and overrules a singl
 Arrays are (day, cell).
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from snowrecord.arrays import Array
-from snowrecord.settings.cover import Filling
+from snowrecord.arrays import Array, chunks
+from snowrecord.settings.cover import FIXED_RULES, Filling
 
 # So many days of the year before are enough for the model to forget where it began.
 LOOK_BACK_DAYS = 30
 # No observation counts as surer than this.
 SUREST = 0.99
+# A fixed rule says yes or no without a doubt, but is wrong about one day in ten.
+CHANCE_THAT_A_RULE_IS_RIGHT = 0.9
+CELLS_AT_ONCE = 5000
 
 
 class Filled(NamedTuple):
-    snow_cover: Array
     probability: Array
     days_from_observation: Array
-    """To the nearest observation, earlier or later. All three are missing if that is too far."""
+    """To the nearest observation, earlier or later. All is missing if that is too far."""
+
+    @property
+    def snow_cover(self) -> Array:
+        return np.where(np.isnan(self.probability), np.float32(np.nan), self.probability >= 0.5)
 
 
 def odds_of_snow(probability: Array, threshold: Array | float) -> Array:
@@ -37,6 +44,22 @@ def odds_of_snow(probability: Array, threshold: Array | float) -> Array:
     return odds(probability) / odds(at_even_odds)
 
 
+def odds_of_a_verdict(snow_cover: Array, method: str) -> Array:
+    """Like `odds_of_snow`, from the 1 or 0 of a fixed rule, or of IMS, which is taken as right."""
+    right = CHANCE_THAT_A_RULE_IS_RIGHT if method in FIXED_RULES else 1
+    return odds_of_snow(right * snow_cover + (1 - right) * (1 - snow_cover), 0.5)
+
+
+def filled_days(observed_odds: Array, settings: Filling) -> Iterator[Filled]:
+    """Each day of `fill_through_time`, for many cells. To save memory, it overwrites the odds."""
+    probability, days_away = observed_odds, np.empty_like(observed_odds, np.float16)
+    for part in chunks(observed_odds.shape[1], CELLS_AT_ONCE):
+        probability[:, part], days_away[:, part] = fill_through_time(
+            observed_odds[:, part], settings
+        )
+    return map(Filled, probability, days_away)
+
+
 def fill_through_time(observed_odds: Array, settings: Filling) -> Filled:
     """From `odds_of_snow`, which are missing where a cell was not mapped."""
     observed = np.isfinite(observed_odds)
@@ -49,8 +72,7 @@ def fill_through_time(observed_odds: Array, settings: Filling) -> Filled:
     days_away = np.minimum(_days_since(observed), _days_since(observed[::-1])[::-1])
     too_far = days_away > settings.reach_days
     probability[too_far] = days_away[too_far] = np.nan
-    snow_cover = np.where(too_far, np.float32(np.nan), probability >= 0.5)
-    return Filled(snow_cover, probability, days_away)
+    return Filled(probability, days_away)
 
 
 def _carried_odds(evidence: Array, persistence: float) -> Array:

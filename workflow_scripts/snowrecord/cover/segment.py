@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from snowrecord.arrays import MISSING_BYTE, Array, ratio
+from snowrecord.arrays import Array, ratio
 from snowrecord.cover.model import WHOLE_YEAR, Inputs, MappingPlan, MonthModel, nearest_month
 from snowrecord.radiometer.seasons import days_of, months_of
 from snowrecord.settings.cover import Threshold
@@ -21,6 +21,7 @@ Facts = dict[str, Any]
 
 
 LEVELS = np.arange(101) / 100
+HALF_A_PERCENT = 0.005  # by which a comparison of whole per cent is safe from rounding
 
 
 def in_percent(probability: Array) -> Array:
@@ -215,11 +216,9 @@ def _blended(
     return probability
 
 
-def snow_cover(percent: Array, facts: Facts, transferred: Array) -> Array:
-    """1 and 0 from whole percents. Missing ones stay so."""
-    northern = np.int8(round(100 * facts.get("threshold", 0)))
-    southern = np.int8(round(100 * facts.get("southern_threshold", 0)))
-    snow = (percent >= northern).astype(percent.dtype)
-    np.copyto(snow, percent >= southern, where=transferred)
-    np.copyto(snow, percent, where=percent == MISSING_BYTE)
-    return snow
+def snow_cover(probability: Array, facts: Facts, transferred: Array) -> Array:
+    """1, 0 or missing, from a day's probability in whole per cent and the day's thresholds."""
+    northern, southern = facts.get("threshold", 0), facts.get("southern_threshold", 0)
+    threshold = np.where(transferred, np.float32(southern), np.float32(northern))
+    snow = probability > threshold - HALF_A_PERCENT
+    return np.where(np.isnan(probability), np.float32(np.nan), snow)

@@ -1,6 +1,6 @@
 """The land cells of a run. Methods work on these as one axis; only files and maps have two."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -29,6 +29,17 @@ class Band(NamedTuple):
     rows: slice
     part: slice
     """Which of the larger window's land cells these are."""
+
+    def joined(self, work: Callable[[slice], Mapping[str, Array]]) -> dict[str, Array]:
+        """The band's results of `work`, which gets runs of cells whose seasons fit in memory.
+
+        The runs count in the larger window, and the results have the cells as their last axis.
+        """
+        first = self.part.start
+        parts = [
+            work(slice(first + run.start, first + run.stop)) for run in chunks(len(self.cells))
+        ]
+        return {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
 
 
 def rows_per_band(grid: Grid, shape: tuple[int, ...]) -> int:
