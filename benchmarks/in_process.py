@@ -9,7 +9,7 @@ import numpy as np
 
 from real_day import retriever_of
 from snowrecord.arrays import Array
-from snowrecord.clearance.series import date_series, fill_gaps
+from snowrecord.clearance.series import at_overpass, date_series, fill_gaps
 from snowrecord.cover import anchored
 from snowrecord.cover.filling import fill_through_time, odds_of_snow
 from snowrecord.cover.model import Inputs
@@ -17,7 +17,6 @@ from snowrecord.cover.segment import Segmenter, snow_cover
 from snowrecord.products.cubes import Cube
 from snowrecord.radiometer.brightness import LookingBack
 from snowrecord.radiometer.seasons import LONGEST_SEASON_DAYS
-from snowrecord.radiometer.sensors import SMMR
 from snowrecord.settings.run import Settings
 from snowrecord.swe.retrieval import BandRetriever, Domain
 from snowrecord.swe.terrain import Terrain
@@ -27,9 +26,8 @@ def clearance_days(cube: Cube, settings: Settings, cells: Array | slice = slice(
     season = slice(None), np.zeros(cube.cell_count, int), LONGEST_SEASON_DAYS
     series_k = (cube.season("37V", *season) - cube.season("19V", *season))[:, cells]
     filled_k = fill_gaps(series_k, settings.clearance.gaps.longest_days)
-    robust = settings.clearance.robust
-    if cube.season_sensor(np.zeros(1, int)) == SMMR.name:
-        robust = robust.at_midnight()
+    sensor = cube.season_sensor(np.zeros(1, int))
+    robust = at_overpass(settings.clearance.robust, sensor, "morning")
     return date_series("robust", filled_k, np.isfinite(series_k), robust)["clearance_day"]
 
 

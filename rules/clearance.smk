@@ -32,6 +32,8 @@ rule detect_melt:
     input:
         cells=CELLS,
         difference=rules.fill_gaps.output.difference,
+        brightness=[],
+        models=[],
     output:
         clearance=CLEARANCE,
     wildcard_constraints:
@@ -68,6 +70,7 @@ rule detect_melt_daily:
     """Date the snow clearance of every land cell by a method that uses only past days."""
     input:
         cells=CELLS,
+        difference=[],
         brightness=brightness("thaw"),
         models=lambda wildcards: (
             rules.train_melt_classifier.output.models
@@ -85,7 +88,7 @@ rule detect_melt_daily:
     params:
         settings=method_settings(settings.clearance),
     script:
-        "../workflow_scripts/clearance/detect_melt_daily.py"
+        "../workflow_scripts/clearance/detect_melt.py"
 
 
 rule detect_onset:

@@ -17,8 +17,15 @@ from snowrecord.products.tables import write_table
 PATAGONIA = {"south": -52, "north": -46, "west": -74, "east": -68}
 
 
-def write(path, cells, days, year=2001):
-    write_dates(path, "Dates", [{"clearance_day": days}], cells, year, Provenance())
+def write(path, cells, days, year=2001, provenance=None):
+    write_dates(
+        path,
+        "Dates",
+        lambda part: {"clearance_day": days[part]},
+        cells,
+        year,
+        provenance or Provenance(),
+    )
 
 
 @pytest.mark.parametrize(
@@ -110,10 +117,8 @@ def test_open_record_names_the_years_that_were_made_otherwise(tmp_path):
         provenance = Provenance(
             "detect_melt", "abc", {"year": year, "settings": {"lag_days": lag_days}}
         )
-        dates = [{"clearance_day": np.ones(len(cells))}]
-        write_dates(
-            tmp_path / f"clearance/robust/morning/{year}.nc", "", dates, cells, year, provenance
-        )
+        path = tmp_path / f"clearance/robust/morning/{year}.nc"
+        write(path, cells, np.ones(len(cells)), year, provenance)
         if year == 2002:
             with warnings.catch_warnings(action="error", category=UserWarning):
                 open_record(tmp_path, "clearance")

@@ -35,7 +35,7 @@ def detect_onset(
                 morning_k, evening_k, clearance_day[part], series_day[part], settings
             )
 
-        write_dates(onset, "Onset of melt", map(onset_of, land.chunks()), land, year, provenance)
+        write_dates(onset, "Onset of melt", onset_of, land, year, provenance)
 
 
 if __name__ == "__main__":

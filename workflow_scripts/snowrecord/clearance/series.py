@@ -4,7 +4,8 @@ import numpy as np
 
 from snowrecord.arrays import Array, last_true
 from snowrecord.clearance.onset import onset_in_series
-from snowrecord.settings.clearance import SeriesDating
+from snowrecord.radiometer.sensors import SMMR
+from snowrecord.settings.clearance import Robust, SeriesDating
 from snowrecord.settings.methods import method_module
 
 
@@ -31,6 +32,17 @@ def date_series(
         min_signal_k=settings.min_amplitude_k / 2,
     )
     return dates
+
+
+def at_overpass(settings: SeriesDating, sensor: str, node: str) -> SeriesDating:
+    """The settings for one sensor's node. SMMR's "morning" pass was at midnight.
+
+    Snow is still wet then that later sensors see frozen at dawn, so its signal ends earlier.
+    """
+    if isinstance(settings, Robust) and sensor == SMMR.name and node == "morning":
+        lag_days = settings.lag_days + settings.midnight_lag_days
+        return settings.model_copy(update={"lag_days": lag_days})
+    return settings
 
 
 def fill_gaps(series: Array, longest_days: int) -> Array:

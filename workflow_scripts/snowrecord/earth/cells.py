@@ -117,12 +117,6 @@ class Cells:
                 window = Cells(self.grid, self.first_row + rows.start, self.first_column, *maps)
                 yield Band(window, rows, slice(first, beyond))
 
-    def chunks(self) -> Iterator[slice]:
-        """Runs of land cells whose seasons fit in memory. None crosses from one band to another."""
-        for band in self.bands():
-            for part in chunks(len(band.cells)):
-                yield slice(band.part.start + part.start, band.part.start + part.stop)
-
     def points_of(self, cells: slice | Array) -> Array:
         at = self.index[cells]
         return on_sphere_km(self.latitude_map.take(at), self.longitude_map.take(at))

@@ -1,12 +1,12 @@
 """The files of clearance dates."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from snowrecord.arrays import Array, chunks
+from snowrecord.arrays import Array
 from snowrecord.clearance.quality import Quality
 from snowrecord.earth.cells import Cells
 from snowrecord.products.provenance import Provenance
@@ -35,19 +35,16 @@ VARIABLES = {
 def write_dates(
     path: Path,
     title: str,
-    parts: Iterable[Mapping[str, Array]],
+    dates_of: Callable[[slice], Mapping[str, Array]],
     cells: Cells,
     year: int,
     provenance: Provenance,
     **attributes: Any,
 ) -> None:
-    """`parts` are the dates of each of `cells.chunks()`, counted from the start of the season."""
-    remaining = iter(parts)
+    """`dates_of` gives the dates of a run of land cells, counted from the start of their season."""
     with create(path, f"{title} {year}", VARIABLES, provenance, cells) as file:
         file.attributes(year=np.int32(year), **attributes)
         for band in cells.bands():
             start = season_start(year, band.cells.latitude)
-            own = [next(remaining) for _ in chunks(len(start))]
-            for name in own[0]:
-                values = np.concatenate([part[name] for part in own])
+            for name, values in band.joined(dates_of).items():
                 file.put({name: values + start if name.endswith("_day") else values}, band=band)

@@ -84,9 +84,6 @@ class Robust(SeriesDating):
             raise ValueError("bare_signal must be less than snow_signal")
         return self
 
-    def at_midnight(self) -> Self:
-        return self.model_copy(update={"lag_days": self.lag_days + self.midnight_lag_days})
-
 
 class ChannelDifference(Dating):
     min_37v_minus_19v_k: float = -21
