@@ -7,14 +7,12 @@ import pytest
 from rivers import real_basin, scores_of, with_wrong_precipitation
 from snowrecord.errors import SnowrecordError
 from snowrecord.rivers.assimilation import learn_relation, nudges_towards
-from snowrecord.rivers.basin import Basin
+from snowrecord.rivers.basin import Basin, springs_in, weather_of
 from snowrecord.rivers.discharge import efficiencies, model_discharge, volume_error
 from snowrecord.rivers.fitting import RANGES, calibrate
 from snowrecord.rivers.model import Model
 from snowrecord.rivers.sacramento import STORES, Soil, account_for_soil_moisture
 from snowrecord.rivers.snow import Nudges
-from snowrecord.rivers.springs import springs_in
-from snowrecord.rivers.weather import weather_of
 from snowrecord.settings.rivers import River
 
 MIDDLE = {name: np.mean(limits) for name, limits in RANGES.items()}

@@ -1,4 +1,4 @@
-"""A river's two runs, free and with SWE assimilated, and their scores."""
+"""A river's two runs, free and with SWE assimilated, their spring floods and their scores."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,15 +8,13 @@ import pandas as pd
 
 from snowrecord.arrays import Array, ratio
 from snowrecord.errors import SnowrecordError
-from snowrecord.rivers.assimilation import MIN_YEARS, learn_relation, nudges_towards
-from snowrecord.rivers.basin import Basin
+from snowrecord.rivers.assimilation import MIN_YEARS, learn_relation, nudges_towards, weight_of_swe
+from snowrecord.rivers.basin import DAYS_A_YEAR, Basin, Weather, springs_in, weather_of
 from snowrecord.rivers.model import Model
 from snowrecord.rivers.snow import Nudges
-from snowrecord.rivers.springs import forecast_volume_mm, springs_in
-from snowrecord.rivers.weather import DAYS_A_YEAR, Weather, weather_of
-from snowrecord.rivers.weighting import weight_of_swe
 
 SPRING_COLUMNS = ("run", "year", "observed_mm", "simulated_mm", "forecast_mm")
+MIN_PAST_YEARS = 3
 
 
 class Discharge(NamedTuple):
@@ -114,7 +112,7 @@ def _spring_volumes(
             "simulated_mm": discharge_mm[spring].sum(),
             "forecast_mm": np.mean(
                 [
-                    forecast_volume_mm(model, weather, nudges, spring, springs)
+                    _forecast_volume_mm(model, weather, nudges, spring, springs)
                     for model, nudges in nudged
                 ]
             ),
@@ -123,3 +121,20 @@ def _spring_volumes(
         if independent[spring].all()
     ]
     return pd.DataFrame(rows, columns=SPRING_COLUMNS)
+
+
+def _forecast_volume_mm(
+    model: Model, weather: Weather, nudges: Nudges | None, spring: slice, springs: list[slice]
+) -> float:
+    """The median volume that the weather of the earlier `springs` gives from this one's eve.
+
+    Nothing of `spring` itself is used. Missing if too few springs came before it.
+    """
+    earlier = [other for other in springs if other.start < spring.start]
+    if len(earlier) < MIN_PAST_YEARS:
+        return np.nan
+    before = slice(spring.start)
+    known = Nudges(*(series[before] for series in nudges)) if nudges else None
+    eve = model.run(weather.during(before), known).end
+    members = [model.run(weather.during(other), start=eve) for other in earlier]
+    return float(np.median([member.discharge_mm.sum() for member in members]))

@@ -5,9 +5,8 @@ from scipy.optimize import differential_evolution, least_squares
 
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
-from snowrecord.rivers.basin import Basin
+from snowrecord.rivers.basin import DAYS_A_YEAR, Basin, weather_of
 from snowrecord.rivers.model import Model
-from snowrecord.rivers.weather import DAYS_A_YEAR, weather_of
 
 # Wide enough for wet mountains and dry plains alike. `Model`, `Snow` and `Soil` give the units.
 RANGES = {

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import gammainc
 
 from snowrecord.arrays import Array
+from snowrecord.rivers.basin import DAYS_A_YEAR, Weather
 from snowrecord.rivers.sacramento import Soil, account_for_soil_moisture, half_full
 from snowrecord.rivers.snow import Nudges, Pack, Snow, bare_ground, grow_and_melt
-from snowrecord.rivers.weather import DAYS_A_YEAR, Weather
 
 LONGEST_TRAVEL_DAYS = 60
 
