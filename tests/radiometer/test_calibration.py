@@ -39,7 +39,7 @@ def fitted(platform):
 
 def test_a_chain_of_fits_undoes_each_platforms_errors(tmp_path, monkeypatch):
     # Without a daily cycle, since the fits take the hour of the pass for an error too.
-    monkeypatch.setattr("snowrecord.simulate.orbits.DAILY_CYCLE_C", {0: -4})
+    monkeypatch.setattr("snowrecord.simulate.radiometer.DAILY_CYCLE_C", {0: -4})
     paths = [tmp_path / f"{platform}.csv" for platform in links_for(1980, SCHEDULE)]
     for path in paths:
         write_table(path, fitted(path.stem), Provenance(), CALIBRATION_COLUMNS)

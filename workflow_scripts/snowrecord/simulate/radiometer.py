@@ -21,9 +21,60 @@ from snowrecord.radiometer.sensors import (
     usable_channels,
 )
 from snowrecord.settings.radiometer import Simulation
-from snowrecord.simulate.orbits import in_swath, warmth_at_pass_c
 from snowrecord.simulate.snowpack import Snowpack, grow_snowpack
 from snowrecord.simulate.weather import Land, SimulatedWeather
+
+# --- When and where each platform passes
+
+ORBITS_A_DAY = 14.1
+SMMR_SWATH_KM, SWATH_KM = 780, 1400
+# The local hour of the morning pass in some years, between which it drifts. The evening pass is
+# twelve hours later. The drifts are rough, after the operators' charts of equator crossings.
+MORNING_HOURS = {
+    "NIMBUS7": {1979: -0.2},
+    "F08": {1987: 6.2},
+    "F10": {1991: 7.7, 1997: 10.4},
+    "F11": {1992: 5.0, 2000: 7.5},
+    "F13": {1995: 5.7, 2005: 6.5, 2009: 6.3},
+    "F14": {1997: 8.8, 2008: 5.3},
+    "F15": {2000: 9.5, 2006: 8.5},
+    "F16": {2005: 8.3, 2019: 3.8},
+    "F17": {2008: 5.5, 2014: 6.0, 2020: 6.6},
+    "F18": {2010: 8.0, 2016: 6.7, 2023: 4.5},
+    "AQUA": {2002: 1.5},
+    "GCOMW1": {2012: 1.5},
+}
+# By the hour: how much warmer the air is than the day's mean.
+DAILY_CYCLE_C = {0: -2, 6: -4, 9: 0, 12: 4, 15: 5.5, 18: 4, 21: 0.5}
+
+
+def _is_on(platform: str, day: date) -> bool:
+    """SMMR was on every other day."""
+    resting = PLATFORMS[platform].sensor is SMMR and day.toordinal() % 2
+    return not resting and not switched_off(platform, day)
+
+
+def platform_flying(day: date, schedule: Mapping[str, date]) -> str | None:
+    platform = scheduled_platform(day, schedule)
+    return platform if platform and _is_on(platform, day) else None
+
+
+def _warmth_at_pass_c(platform: str, day: date, node: str) -> float:
+    """Beside the day's mean."""
+    hours = MORNING_HOURS[platform]
+    hour = np.interp(day.year + day.month / 12, list(hours), list(hours.values()))
+    hour += 12 * (node == "evening")
+    return float(np.interp(hour, list(DAILY_CYCLE_C), list(DAILY_CYCLE_C.values()), period=24))
+
+
+def _in_swath(latitude: Array, longitude: Array, day: date, platform: str, node: str) -> Array:
+    between_orbits_km = 40_000 * np.cos(np.radians(latitude)) / ORBITS_A_DAY
+    orbit = 0.31 * day.toordinal() % 1 + 0.5 * (node == "morning")
+    swath_km = SMMR_SWATH_KM if PLATFORMS[platform].sensor is SMMR else SWATH_KM
+    return (longitude / 360 * ORBITS_A_DAY + orbit) % 1 * between_orbits_km < swath_km
+
+
+# --- What it sees
 
 NOISE_K = 0.6
 # By frequency: the emissivity that deep dry snow loses, and the SWE at which it has lost 1 - 1/e of
@@ -34,17 +85,6 @@ WATER_EMISSIVITY = {"19": 0.62, "22": 0.66, "37": 0.72, "85": 0.84}
 LAKE_MEMORY_DAYS = 20
 # Standard deviations of each platform's and channel's error, in its reading of 250 K and its gain.
 OFFSET_K, GAIN = 1.2, 0.012
-
-
-def is_on(platform: str, day: date) -> bool:
-    """SMMR was on every other day."""
-    resting = PLATFORMS[platform].sensor is SMMR and day.toordinal() % 2
-    return not resting and not switched_off(platform, day)
-
-
-def platform_flying(day: date, schedule: Mapping[str, date]) -> str | None:
-    platform = scheduled_platform(day, schedule)
-    return platform if platform and is_on(platform, day) else None
 
 
 def observe(
@@ -68,7 +108,7 @@ def observe_overlap(
 ) -> Iterator[Image]:
     """What two platforms saw of some cells, on a sample of the days that both were on."""
     days = sampled_days(
-        [day for day in overlap(*platforms) if all(is_on(p, day) for p in platforms)]
+        [day for day in overlap(*platforms) if all(_is_on(p, day) for p in platforms)]
     )
     place = cells.latitude[inland], cells.longitude[inland], None
     for platform in platforms:
@@ -95,8 +135,8 @@ def _images(
     open_water = (
         0 if water_fraction is None else water_fraction * _thawed(year.temperature_c)[index]
     )
-    seen = [in_swath(latitude, longitude, *flight, node) for flight in platform_on.items()]
-    warmth_c = [[warmth_at_pass_c(platform, day, node)] for day, platform in platform_on.items()]
+    seen = [_in_swath(latitude, longitude, *flight, node) for flight in platform_on.items()]
+    warmth_c = [[_warmth_at_pass_c(platform, day, node)] for day, platform in platform_on.items()]
     air_c = pack.temperature_c + np.array(warmth_c, np.float32)
     for channel in channels:
         true_k = brightness_k(pack, weather.land, channel, air_c, open_water)
