@@ -183,7 +183,7 @@ if settings.radiometer.source == "local":
             extent=setting(EXTENT),
             data=overlap_data,
         script:
-            "../workflow_scripts/inputs/list_overlap.py"
+            "../workflow_scripts/inputs/list_archive.py"
 
 elif FROM_EARTHDATA:
 
@@ -208,7 +208,7 @@ elif FROM_EARTHDATA:
             cache=setting(settings.downloads.cache),
             downloads=not_compared(setting(settings.downloads)),
         script:
-            "../workflow_scripts/inputs/download_overlap.py"
+            "../workflow_scripts/inputs/download_radiometer.py"
 
 
 rule fit_calibration:

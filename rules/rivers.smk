@@ -38,7 +38,6 @@ rule run_river:
         "../workflow_scripts/rivers/run_river.py"
 
 
-# Not by gather_tables, which also joins the basin means: the graph of provenance would have a loop.
 rule gather_rivers:
     """Join the rivers' scores, and their springs' volumes."""
     input:
@@ -50,7 +49,7 @@ rule gather_rivers:
     resources:
         **needs(0, 0),
     script:
-        "../workflow_scripts/rivers/gather_rivers.py"
+        "../workflow_scripts/common/gather_tables.py"
 
 
 RIVER_FILES = [*expand(rules.run_river.output.daily, river=RIVERS), *rules.gather_rivers.output]

@@ -12,7 +12,7 @@ from functools import partial
 
 from snakemake.io import strip_wildcard_constraints
 
-from snowrecord.workflow.code import code_digest, method_file
+from snowrecord.workflow.fingerprints import code_digest, method_file
 
 
 def own_script(each):

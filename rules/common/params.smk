@@ -6,7 +6,7 @@ from pydantic_core import to_jsonable_python
 from snakemake.logging import logger
 
 from snowrecord.radiometer.overlaps import overlap_years, partners
-from snowrecord.workflow import fingerprints, stamps
+from snowrecord.workflow import fingerprints
 
 
 def setting(value):
@@ -56,7 +56,7 @@ def data(*paths):
 @cache
 def archive_fingerprint(year, node):
     path = settings.radiometer.path
-    if fault := stamps.archive_fault(path, year, node, EXTENT.grid):
+    if fault := fingerprints.archive_fault(path, year, node, EXTENT.grid):
         logger.warning(f"radiometer.path: {fault} Its job will fail.")
     return fingerprints.of_archive(path, year, node)
 

@@ -1,11 +1,10 @@
 # Loads and checks the settings, and prepares the environment that the jobs inherit.
 
 from snowrecord.errors import SnowrecordError
-from snowrecord.workflow.cautions import cautions
 from snowrecord.workflow.configuration import load_settings
-from snowrecord.workflow.environment import prepare_for_jobs
+from snowrecord.workflow.environment import Login, prepare_for_jobs
 from snowrecord.workflow.events import pass_on_events
-from snowrecord.workflow.login import Login
+from snowrecord.workflow.outlook import cautions
 
 pass_on_events(logger)
 AS_MODULE = Path(workflow.basedir).resolve() != ROOT.resolve()

@@ -9,10 +9,15 @@ from native_files import write_archive
 from running import LAPLAND, cells_of
 from snowrecord import SnowrecordError
 from snowrecord.archives.radiometer.cetb import read_cetb
-from snowrecord.archives.radiometer.choice import Wanted, choose, explain_absence, scan
+from snowrecord.archives.radiometer.choice import (
+    Wanted,
+    choose,
+    explain_absence,
+    local_shortfall,
+    scan,
+)
 from snowrecord.archives.radiometer.flat import decode_flat, read_bytes
 from snowrecord.archives.radiometer.names import parse_name, year_node_and_grid
-from snowrecord.archives.radiometer.shortfall import local_shortfall
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.grids import GRIDS
 from snowrecord.radiometer.seasons import USES

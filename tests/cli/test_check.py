@@ -11,7 +11,7 @@ from servers import PASSWORD, TOKEN, USER, Provider
 from snowrecord.cli import main
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.run import Settings
-from snowrecord.workflow import sizes
+from snowrecord.workflow import outlook
 
 
 @pytest.fixture
@@ -103,5 +103,5 @@ def test_a_local_archive_and_table(check, tmp_path):
 def test_the_examples_fit_a_laptop_if_downloads_are_not_kept(example, limit_gb):
     given = yaml.safe_load((ROOT / f"examples/{example}.yaml").read_text())
     settings = Settings(**given | {"downloads": {"keep": False}})
-    assert sizes.download_gigabytes(settings) > 100
-    assert sizes.cache_gigabytes(settings) + sizes.results_gigabytes(settings) < limit_gb
+    assert outlook.download_gigabytes(settings) > 100
+    assert outlook.cache_gigabytes(settings) + outlook.results_gigabytes(settings) < limit_gb

@@ -9,9 +9,8 @@ import settings_page
 from running import ROOT
 from snowrecord import SnowrecordError
 from snowrecord.settings.run import Settings
-from snowrecord.workflow.cautions import cautions, missing_remedies
 from snowrecord.workflow.configuration import load_settings, read_settings_file
-from snowrecord.workflow.sizes import estimated_cells, job_needs
+from snowrecord.workflow.outlook import cautions, estimated_cells, job_needs, missing_remedies
 
 
 def load(tmp_path, text, encoding="utf-8"):

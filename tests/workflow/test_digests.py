@@ -8,12 +8,12 @@ import pytest
 
 from running import ROOT, copy_project, environment
 from snowrecord.digests import PACKAGE, reached_from
-from snowrecord.workflow.code import GRIDDING_MODULES, GRIDDING_SCRIPTS
+from snowrecord.workflow.fingerprints import GRIDDING_MODULES, GRIDDING_SCRIPTS
 
 DIGESTS = """
 import sys
 from pathlib import Path
-from snowrecord.workflow.code import code_digest
+from snowrecord.workflow.fingerprints import code_digest
 for script in Path(sys.argv[1]).glob("*/*.py"):
     if script.parent.name != "snowrecord":
         print(script.stem, code_digest(script))

@@ -10,7 +10,7 @@ from running import LAPLAND, Workflow, cells_of, copy_project
 from servers import PASSWORD, TOKEN, USER, Provider
 from snowrecord.archives.radiometer.choice import Wanted
 from snowrecord.archives.radiometer.extracts import Extracts
-from snowrecord.archives.radiometer.listed import read_listed
+from snowrecord.archives.radiometer.gridding import read_listed
 from snowrecord.downloads.granules import Fetcher
 from snowrecord.downloads.radiometer import Catalogue
 from snowrecord.errors import SnowrecordError

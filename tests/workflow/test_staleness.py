@@ -12,7 +12,7 @@ from running import LAPLAND, Workflow, cells_of, copy_project, spring_archive
 from snowrecord.cli import main
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.ground import station_table
-from snowrecord.workflow.code import code_digest
+from snowrecord.workflow.fingerprints import code_digest
 
 REPORT = {"write_report"}
 AFTER_DATES = {

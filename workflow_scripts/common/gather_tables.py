@@ -1,4 +1,4 @@
-"""Join yearly tables into one."""
+"""Join the tables of the years, or of the rivers, into one."""
 
 from pathlib import Path
 
@@ -11,5 +11,18 @@ def gather_tables(parts: list[Path], table: Path, provenance: Provenance) -> Non
     write_table(table, read_tables(parts), provenance)
 
 
+def gather_rivers(
+    own_scores: list[Path],
+    own_springs: list[Path],
+    scores: Path,
+    springs: Path,
+    provenance: Provenance,
+) -> None:
+    """It has a name of its own in the graph of provenance, which would otherwise have a loop."""
+    gather_tables(own_scores, scores, provenance)
+    gather_tables(own_springs, springs, provenance)
+
+
 if __name__ == "__main__":
-    run_job(gather_tables, globals()["snakemake"])
+    job = globals()["snakemake"]
+    run_job(gather_rivers if job.output.get("springs") else gather_tables, job)

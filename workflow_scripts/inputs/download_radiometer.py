@@ -1,21 +1,16 @@
-"""Download the files that make up one cube from NASA Earthdata."""
+"""Download from NASA Earthdata the files of one cube, or those of two platforms' overlap."""
 
 import logging
 import shlex
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 from snowrecord.archives.listing import write_listing
-from snowrecord.archives.radiometer.choice import Wanted
+from snowrecord.archives.radiometer.choice import Wanted, shortfall, stand_ins
 from snowrecord.archives.radiometer.extracts import Extracts
-from snowrecord.archives.radiometer.fullness import Fullness
-from snowrecord.archives.radiometer.listed import read_listed
-from snowrecord.archives.radiometer.names import Granule
-from snowrecord.archives.radiometer.shortfall import shortfall, stand_ins
 from snowrecord.downloads.granules import Fetcher
-from snowrecord.downloads.radiometer import Catalogue
+from snowrecord.downloads.radiometer import Catalogue, extracts_wanted, fetch_cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
 from snowrecord.radiometer.seasons import complete_from
@@ -53,21 +48,9 @@ def download_radiometer(
         logger.warning("%s To search the catalogue again, run with %s.", too_few, again)
 
     own = Extracts(extracts, read_cells(cells), lenders)
-    files: list[dict[str, Any]] = []
-    fullness = Fullness()
-
-    def fetch(granules: list[tuple[str, Granule]]) -> None:
-        for file in fetcher.fetch(granules, None if downloads.keep else own):
-            files.append(file)
-            fullness.note(file, read_listed(file, own.land, Provenance(), own.unfinished))
-
-    fetch(chosen)
-    for ranked in catalogue.choices_on(fullness.thin_days(), wanted):
-        fetch(
-            [(c, granule) for c, granule in ranked if fullness.wants(granule.day, granule.platform)]
-        )
+    files = fetch_cube(chosen, wanted, catalogue, fetcher, own)
     for other_cube, folder in borrowers.items():
-        for name in _extracts_wanted(files, replace(wanted, cube=other_cube)):
+        for name in extracts_wanted(files, replace(wanted, cube=other_cube)):
             own.hand_on(name, folder)
     write_listing(listing, files, provenance, fetcher.skipped)
     own.finish()
@@ -75,14 +58,27 @@ def download_radiometer(
         own.keep_for_next_time()  # this year is likely to be searched again
 
 
-def _extracts_wanted(files: list[dict[str, Any]], wanted: Wanted) -> list[str]:
-    return [
-        file["extract"]
-        for file in files
-        if "extract" in file
-        and file["channel"] in wanted.channels.get(date.fromisoformat(file["day"]), ())
-    ]
+def download_overlap(
+    cells: Path,
+    listing: Path,
+    extracts: Path,
+    platform: str,
+    partner: str,
+    node: str,
+    extent: Extent,
+    earthdata: Earthdata,
+    skip_damaged: bool,
+    downloads: Downloads,
+    provenance: Provenance,
+) -> None:
+    fetcher = Fetcher(earthdata.dataset, downloads, skip_damaged)
+    chosen = Catalogue(earthdata, extent, node, downloads).overlap_files((platform, partner))
+    own = Extracts(extracts, read_cells(cells))
+    files = fetcher.fetch(chosen, None if downloads.keep else own)
+    write_listing(listing, files, provenance, fetcher.skipped)
+    own.finish()
 
 
 if __name__ == "__main__":
-    run_job(download_radiometer, globals()["snakemake"])
+    job = globals()["snakemake"]
+    run_job(download_overlap if job.wildcards.get("platform") else download_radiometer, job)

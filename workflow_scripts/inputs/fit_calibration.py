@@ -8,7 +8,7 @@ from typing import Any
 
 from snowrecord.archives.damage import unless_damaged
 from snowrecord.archives.listing import read_listing
-from snowrecord.archives.radiometer.listed import read_listed
+from snowrecord.archives.radiometer.gridding import read_listed
 from snowrecord.products.cubes import CALIBRATION_COLUMNS
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells

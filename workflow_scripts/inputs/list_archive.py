@@ -1,4 +1,4 @@
-"""List the files of a local archive that make up one cube."""
+"""List the files of a local archive that make up one cube, or two platforms' overlap."""
 
 import logging
 from dataclasses import replace
@@ -6,15 +6,17 @@ from datetime import date
 from itertools import chain
 from pathlib import Path
 
-from snowrecord.archives.listing import write_local_listing
 from snowrecord.archives.radiometer.choice import (
     Wanted,
     choices,
     choose,
+    choose_pairs,
     explain_absence,
+    local_shortfall,
     scan,
+    stand_ins,
+    write_local_listing,
 )
-from snowrecord.archives.radiometer.shortfall import local_shortfall, stand_ins
 from snowrecord.products.provenance import Provenance
 from snowrecord.radiometer.seasons import CUBES
 from snowrecord.settings.places import Extent
@@ -45,5 +47,20 @@ def list_archive(
     write_local_listing(listing, [*chosen, *chain(*stand_by)], found, provenance)
 
 
+def list_overlap(
+    listing: Path,
+    platform: str,
+    partner: str,
+    node: str,
+    archive: Path,
+    extent: Extent,
+    provenance: Provenance,
+) -> None:
+    found = scan(archive)
+    chosen = choose_pairs(chain(*found.granules.values()), (platform, partner), node, extent)
+    write_local_listing(listing, chosen, found, provenance)
+
+
 if __name__ == "__main__":
-    run_job(list_archive, globals()["snakemake"])
+    job = globals()["snakemake"]
+    run_job(list_overlap if job.wildcards.get("platform") else list_archive, job)

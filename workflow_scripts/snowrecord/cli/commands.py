@@ -11,8 +11,8 @@ from pathlib import Path
 
 import yaml
 
+import snowrecord
 from snowrecord import __version__
-from snowrecord.cli import explain
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.atomic import write_bytes
 from snowrecord.products.audit import SOUND, Audit, audit
@@ -28,6 +28,30 @@ def workflow_folder() -> Path:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names that the terminal cannot show
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        if arguments[:1] == ["run"]:
+            return _run(arguments[1:])
+        options = _parser().parse_args(arguments)
+        if options.command == "audit":
+            return _audit(options.file, options.json)
+        if options.command == "check":
+            return _check(options.configfile)
+        if options.command == "explain":
+            _explain(options)
+        elif options.command == "init":
+            _init(options.file)
+        else:
+            print(workflow_folder())
+    except SnowrecordError as error:
+        print(f"snowrecord: {error}", file=sys.stderr)
+        return FAILED
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="snowrecord", description="Snow records from passive microwave data."
     )
@@ -48,29 +72,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     auditor.add_argument("file", type=Path)
     auditor.add_argument("--json", action="store_true", help="print every detail, as JSON")
-    explain.declare(commands)
-
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # names that the terminal cannot show
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
-    try:
-        if arguments[:1] == ["run"]:
-            return _run(arguments[1:])
-        options = parser.parse_args(arguments)
-        if options.command == "audit":
-            return _audit(options.file, options.json)
-        if options.command == "check":
-            return _check(options.configfile)
-        if options.command == "explain":
-            return explain.run(options)
-        if options.command == "init":
-            _init(options.file)
-        else:
-            print(workflow_folder())
-    except SnowrecordError as error:
-        print(f"snowrecord: {error}", file=sys.stderr)
-        return FAILED
-    return 0
+    explainer = commands.add_parser("explain", help="draw why a place has its date in a year")
+    explainer.add_argument("folder", type=Path, help="a run's results, such as results/demo")
+    explainer.add_argument("--latitude", type=float, required=True, help="degrees north")
+    explainer.add_argument("--longitude", type=float, required=True, help="degrees east")
+    explainer.add_argument("--year", type=int, required=True)
+    explainer.add_argument(
+        "--node", help="morning or evening; by default the morning, if it was run"
+    )
+    explainer.add_argument(
+        "--output", type=Path, help="a .png, .pdf or .svg file; by default a .png in this folder"
+    )
+    return parser
 
 
 def _init(path: Path) -> None:
@@ -87,7 +100,7 @@ def _init(path: Path) -> None:
 
 
 def _check(configfiles: list[Path]) -> int:
-    from snowrecord.cli.check.run import check  # slow to import
+    from snowrecord.cli.check import check  # slow to import
 
     failed = False
     for line in check(configfiles, workflow_folder()):
@@ -129,6 +142,15 @@ def _as_utf8(path: Path) -> str:
         ).absolute()
         write_bytes(path, content)
     return str(path)
+
+
+def _explain(options: argparse.Namespace) -> None:
+    place = options.latitude, options.longitude
+    parts = ["explain", *(f"{degrees:g}" for degrees in place), str(options.year), options.node]
+    output = options.output or Path(f"{'_'.join(filter(None, parts))}.png")
+    # Through the package, which loads matplotlib only now.
+    snowrecord.explain(options.folder, *place, options.year, node=options.node, output=output)
+    print(f"Wrote {output}")
 
 
 def _audit(path: Path, as_json: bool) -> int:

@@ -23,9 +23,9 @@ from snowrecord.cli.transcript import Transcript
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.atomic import writing
 from snowrecord.settings.run import Settings
-from snowrecord.workflow.cautions import cautions
 from snowrecord.workflow.configuration import load_settings
 from snowrecord.workflow.events import EVENTS_VARIABLE
+from snowrecord.workflow.outlook import cautions
 
 FULL_LOG = "--full-log"
 SNAKEMAKE = (sys.executable, "-P", "-m", "snakemake")  # -P: import nothing from the user's folder

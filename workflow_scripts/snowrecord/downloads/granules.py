@@ -11,7 +11,7 @@ from snowrecord.archives.radiometer.cetb import open_cetb
 from snowrecord.archives.radiometer.choice import listing_entry
 from snowrecord.archives.radiometer.extracts import Extracts
 from snowrecord.archives.radiometer.flat import decode_flat, read_bytes
-from snowrecord.archives.radiometer.listed import read_image
+from snowrecord.archives.radiometer.gridding import read_image
 from snowrecord.archives.radiometer.names import Granule, parse_name
 from snowrecord.arrays import chunks
 from snowrecord.downloads.cache import CacheFolder, Entry, file_name

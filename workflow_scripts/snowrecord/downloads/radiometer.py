@@ -1,16 +1,19 @@
-"""Finding in NASA's catalogue the files of one cube, or of two platforms' overlap."""
+"""Finding and fetching NASA's files of one cube, or of two platforms' overlap."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from snowrecord.archives.radiometer.choice import Wanted, choices, choose
+from snowrecord.archives.radiometer.choice import Wanted, choices, choose, choose_pairs
+from snowrecord.archives.radiometer.extracts import Extracts
+from snowrecord.archives.radiometer.gridding import Entry, Fullness, read_listed
 from snowrecord.archives.radiometer.names import GRID_NAMES, Granule, parse_name
-from snowrecord.archives.radiometer.overlaps import choose_pairs
 from snowrecord.downloads.cache import file_name
-from snowrecord.downloads.catalogue import search_links
+from snowrecord.downloads.earthdata import search_links
+from snowrecord.downloads.granules import Fetcher
 from snowrecord.errors import SnowrecordError
+from snowrecord.products.provenance import Provenance
 from snowrecord.radiometer.overlaps import overlap, overlap_years
 from snowrecord.radiometer.seasons import CUBES, SPRING_CHANNELS
 from snowrecord.radiometer.sensors import (
@@ -125,3 +128,35 @@ class Catalogue:
 
 def _flying(year: int) -> list[str]:
     return [p for p, of in PLATFORMS.items() if of.first_day.year <= year <= of.last_day.year]
+
+
+def fetch_cube(
+    chosen: list[tuple[str, Granule]],
+    wanted: Wanted,
+    catalogue: Catalogue,
+    fetcher: Fetcher,
+    extracts: Extracts,
+) -> list[Entry]:
+    """The entries of the chosen files, and of other platforms' on the days that prove thin."""
+    files: list[Entry] = []
+    fullness = Fullness()
+
+    def fetch(granules: list[tuple[str, Granule]]) -> None:
+        for file in fetcher.fetch(granules, None if fetcher.settings.keep else extracts):
+            files.append(file)
+            fullness.note(file, read_listed(file, extracts.land, Provenance(), extracts.unfinished))
+
+    fetch(chosen)
+    for ranked in catalogue.choices_on(fullness.thin_days(), wanted):
+        fetch([(channel, g) for channel, g in ranked if fullness.wants(g.day, g.platform)])
+    return files
+
+
+def extracts_wanted(files: list[Entry], wanted: Wanted) -> list[str]:
+    """The names of those extracts of the files that this cube needs."""
+    return [
+        file["extract"]
+        for file in files
+        if "extract" in file
+        and file["channel"] in wanted.channels.get(date.fromisoformat(file["day"]), ())
+    ]

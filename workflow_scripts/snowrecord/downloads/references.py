@@ -10,8 +10,7 @@ import requests
 
 from snowrecord.archives.references.snow_maps import PRODUCTS, named_day, pick_days
 from snowrecord.downloads.cache import CacheFolder, file_name
-from snowrecord.downloads.catalogue import search_links
-from snowrecord.downloads.earthdata import log_in
+from snowrecord.downloads.earthdata import log_in, search_links
 from snowrecord.downloads.web import guarded, with_retries
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.cover import Reference

@@ -1,25 +1,32 @@
-"""Which of an archive's files make up one cube."""
+"""Which of an archive's files make up one cube, or show two platforms on the same days."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from snowrecord.archives.folders import walk
+from snowrecord.archives.listing import write_listing
 from snowrecord.archives.radiometer.names import SIMULATED_MARKER, Granule, fits_grid, parse_name
 from snowrecord.errors import SnowrecordError
-from snowrecord.radiometer.seasons import CUBES, SPRING_CHANNELS, cube_channels
+from snowrecord.products.provenance import Provenance
+from snowrecord.radiometer.overlaps import overlap_years, sampled_days
+from snowrecord.radiometer.seasons import CUBES, SEASON_DAYS, SPRING_CHANNELS, cube_channels
 from snowrecord.radiometer.sensors import (
     CHANNELS,
     PLATFORMS,
+    SMMR,
     node_of,
     scheduled_platform,
+    switched_off,
     usable_channels,
 )
 from snowrecord.settings.places import Extent
+
+# --- The files of one cube
 
 
 @dataclass(frozen=True)
@@ -124,6 +131,39 @@ def _platforms_by_day(
     return {day: sorted(seen, key=partial(merit, day))[::-1] for day, seen in channels.items()}
 
 
+# --- The files of an overlap
+
+
+def choose_pairs(
+    granules: Iterable[Granule], platforms: tuple[str, str], node: str, extent: Extent
+) -> list[tuple[str, Granule]]:
+    """Each channel's file of both platforms, on a sample of the days that have both."""
+    years = overlap_years(*platforms)
+    newest: dict[tuple[date, str, str], Granule] = {}
+    for granule in sorted(granules, key=lambda granule: granule.recency):
+        platform, day = granule.platform, granule.day
+        ours = platform in platforms and node_of(platform, granule.orbit_pass) == node
+        channel = granule.channel
+        usable = channel in usable_channels(platform, day)
+        if ours and channel and usable and fits_grid(granule.grid, extent.grid):
+            newest[day, channel, platform] = granule
+    shared = {(day, c) for day, c, _ in newest if all((day, c, p) in newest for p in platforms)}
+    days = set(sampled_days(sorted({day for day, _ in shared if day.year in years})))
+    return [
+        (channel, newest[day, channel, platform])
+        for day, channel in sorted(shared)
+        for platform in platforms
+        if day in days
+    ]
+
+
+# --- What a cube lacks, in words
+
+MIN_SHARE_OF_DAYS = 0.7
+# The latest days cannot be expected yet.
+PUBLISHING_DELAY = timedelta(days=14)
+
+
 def explain_absence(root: Path, wanted: Wanted) -> SnowrecordError:
     granules = scan(root).granules
     if not granules:
@@ -145,6 +185,45 @@ def explain_absence(root: Path, wanted: Wanted) -> SnowrecordError:
     )
 
 
+def shortfall(chosen: list[tuple[str, Granule]], wanted: Wanted, days: Sequence[date]) -> str:
+    """In words, if too few of these days have a file; else empty."""
+    expected = round(sum(_chance_of_a_file(day, wanted) for day in days))
+    found = len({granule.day for _, granule in chosen}.intersection(days))
+    if found >= MIN_SHARE_OF_DAYS * expected:
+        return ""
+    return f"Only {found} days of {wanted} have files, where about {expected} should."
+
+
+def local_shortfall(chosen: list[tuple[str, Granule]], wanted: Wanted) -> str:
+    """Many an archive is meant to end with the published methods' season."""
+    days = [] if CUBES[wanted.cube].out_of_season else wanted.days[:SEASON_DAYS]
+    return shortfall(chosen, wanted, days)
+
+
+def stand_ins(chosen: list[tuple[str, Granule]], wanted: Wanted) -> str:
+    """In words, the days that another platform than the scheduled one gives; else empty."""
+    platform_on = {granule.day: granule.platform for _, granule in chosen}
+    counts = Counter(
+        platform
+        for day, platform in platform_on.items()
+        if platform != scheduled_platform(day, wanted.schedule)
+    )
+    told = ", ".join(f"{platform} on {count} days" for platform, count in counts.items())
+    return told and f"Where the scheduled platform has no files of {wanted}, they come from {told}."
+
+
+def _chance_of_a_file(day: date, wanted: Wanted) -> float:
+    platform = scheduled_platform(day, wanted.schedule)
+    if not platform or switched_off(platform, day) or day > date.today() - PUBLISHING_DELAY:
+        return 0
+    if day < PLATFORMS[platform].first_day:
+        return 0
+    return 0.5 if PLATFORMS[platform].sensor is SMMR else 1  # SMMR was on every other day
+
+
+# --- The listing of the chosen files
+
+
 def listing_entry(channel: str, granule: Granule) -> dict[str, Any]:
     day, platform, grid = granule.day.isoformat(), granule.platform, granule.grid
     return {
@@ -154,3 +233,20 @@ def listing_entry(channel: str, granule: Granule) -> dict[str, Any]:
         "channel": channel,
         "grid": grid,
     }
+
+
+def write_local_listing(
+    path: Path, chosen: list[tuple[str, Granule]], archive: Archive, provenance: Provenance
+) -> None:
+    """Of the files chosen from a local archive, each with its channel."""
+    files = [listing_entry(channel, g) | _stamp(Path(g.location)) for channel, g in chosen]
+    marked = tuple(f"{folder.rstrip('/')}/" for folder in archive.simulated_folders)
+    provenance.simulated = any(file["path"].startswith(marked) for file in files)
+    write_listing(path, files, provenance)
+
+
+def _stamp(path: Path) -> dict[str, int]:
+    """Snakemake takes a listing with the same text for unchanged, even if a file was replaced."""
+    if not path.exists():
+        return {}
+    return {"size": path.stat().st_size, "modified_ns": path.stat().st_mtime_ns}

@@ -1,1 +1,0 @@
-"""`snowrecord check`: a trial of all that a run will need, before the run."""
