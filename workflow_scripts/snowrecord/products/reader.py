@@ -85,14 +85,14 @@ class Reader:
     def get(self, name: str, at: Any = ..., cells: Array | Band | None = None) -> Array:
         """`cells` picks some of a map's land cells; of a band, no more than it is read."""
         dimensions = self._variable(name).dimensions
-        if dimensions[-2:] == MAP and isinstance(cells, Band):
+        if isinstance(cells, Band) and dimensions[-2:] == MAP:
             stored = cells.cells.from_map(self.stored(name, (at, cells.rows, slice(None))))
+        elif isinstance(cells, Band):
+            stored = self.stored(name, (at, cells.part) if dimensions[-1] == "cell" else at)
         elif dimensions[-2:] == MAP:
             image = self.stored(name, at)
             index = self._land_index if cells is None else self._land_index[cells]
             stored = image.reshape(*image.shape[:-2], -1).take(index, axis=-1)
-        elif dimensions[-1] == "cell" and isinstance(cells, Band):
-            stored = self.stored(name, (at, cells.part))
         else:
             stored = self.stored(name, at)
         return self.unpacked(name, stored)

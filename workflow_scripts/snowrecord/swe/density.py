@@ -30,6 +30,16 @@ def water_mm(depth_m: Array, density_g_cm3: Array | float) -> Array:
     return 1000 * density_g_cm3 * depth_m
 
 
+def water_std_mm(depth_m: Array, depth_std_m: Array, density_g_cm3: Array, error: float) -> Array:
+    """Of SWE. The density's `error` is a share of it, and is independent of the depth's."""
+    return water_mm(np.sqrt(depth_std_m**2 + (error * depth_m) ** 2), density_g_cm3)
+
+
+def density_error(settings: Density) -> float:
+    """As a share of the density. One that the user chose counts as exact."""
+    return HISTORY_ERROR if settings.density_g_cm3 == "history" else 0.0
+
+
 class Compaction(NamedTuple):
     """Fitted to snow pillows by benchmarks/fit_density.py."""
 
