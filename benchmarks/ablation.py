@@ -21,6 +21,7 @@ import pandas as pd
 import xarray as xr
 
 import frozen_climate
+import in_process
 import real_data
 import real_day
 import snowrecord
@@ -43,19 +44,19 @@ SWITCHES: dict[str, dict[str, Switch]] = {
     },
     "cover": {
         "another seed": {"seed": 1},
-        "no plateau or desert": {"cover.anchors.OPEN_TREE_COVER": 0},
+        "no plateau or desert": {"cover.anchored.OPEN_TREE_COVER": 0},
         "all anchors get votes": {"cover.anchored.SHARE_WITHOUT_VOTES": 0},
         "votes tip no balance": {"vote_weight": 0},
         "no days of other months": {"reach_days": 0},
         "summits always vote": {"cover.surroundings.THAWED_DAYS": 999},
     },
     "depth": {
-        "no radiometer": {"swe.slow_fitting.USUAL_CONTRASTS": np.array([1e6, 0.15])},
-        "no forest": {"swe.slow_fitting.USUAL_CONTRASTS": np.array([5, 1e6])},
-        "one day's scattering": {"swe.scene.SCATTERING_DAYS": 1},
-        "no fading": {"swe.kriged_stations.NEAR_KM": 1e5, "swe.kriged_stations.FAR_KM": 2e5},
+        "no radiometer": {"swe.assimilation.USUAL_CONTRASTS": np.array([1e6, 0.15])},
+        "no forest": {"swe.assimilation.USUAL_CONTRASTS": np.array([5, 1e6])},
+        "one day's scattering": {"swe.scenes.SCATTERING_DAYS": 1},
+        "no fading": {"swe.assimilation.NEAR_KM": 1e5, "swe.assimilation.FAR_KM": 2e5},
         "no report stands": {"stations": {"stands_for_days": 0}},
-        "every report stands": {"swe.station_depths.ALONE_KM": 1e-6},
+        "every report stands": {"swe.scenes.ALONE_KM": 1e-6},
     },
 }
 SECTIONS = {
@@ -129,9 +130,9 @@ def frozen_step(stage: str, world: frozen_climate.World, settings: Settings) -> 
     for year in (EARLY_YEAR, LATE_YEAR):
         with world.cube(year, settings) as cube:
             if stage == "clearance":
-                values.append(frozen_climate.clearance_days(cube, settings))
+                values.append(in_process.clearance_days(cube, settings))
             elif stage == "cover":
-                values.append(frozen_climate.daily_cover(world, cube, year, settings)[1])
+                values.append(in_process.daily_cover(world, cube, year, settings)[1])
             else:
                 cover = frozen_cover(world, year)
                 no_dates = np.full(cube.cell_count, np.nan)
@@ -152,7 +153,7 @@ def frozen_step(stage: str, world: frozen_climate.World, settings: Settings) -> 
 def frozen_cover(world: frozen_climate.World, year: int) -> Array:
     settings = Settings.model_validate(frozen_climate.RECORD)
     with world.cube(year, settings) as cube:
-        return frozen_climate.daily_cover(world, cube, year, settings)[1]
+        return in_process.daily_cover(world, cube, year, settings)[1]
 
 
 def measures(stage: str, world: Path, folder: str) -> Callable[[Switch], dict[Any, float]]:

@@ -3,23 +3,31 @@
 A world has `cells`, their `water_fraction` and `landscape`, and the `stations` of a year.
 """
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from real_day import retriever_of
 from snowrecord.arrays import Array
 from snowrecord.clearance.series import at_overpass, date_series, fill_gaps
 from snowrecord.cover import anchored
 from snowrecord.cover.filling import fill_through_time, odds_of_snow
 from snowrecord.cover.model import Inputs
 from snowrecord.cover.segment import Segmenter, snow_cover
+from snowrecord.earth.cells import Cells
 from snowrecord.products.cubes import Cube
-from snowrecord.radiometer.brightness import LookingBack
-from snowrecord.radiometer.seasons import LONGEST_SEASON_DAYS
+from snowrecord.radiometer.brightness import Brightness
+from snowrecord.radiometer.seasons import LONGEST_SEASON_DAYS, season_start
 from snowrecord.settings.run import Settings
-from snowrecord.swe.retrieval import BandRetriever, Domain
+from snowrecord.settings.swe import Retrieval
+from snowrecord.stations.table import Stations, training_stations
+from snowrecord.swe import neural
+from snowrecord.swe.assimilation import fit_fields, sums_of_day
+from snowrecord.swe.day import DayReports, Estimate, has_cleared, retrieve_day
+from snowrecord.swe.scenes import SCATTERING_DAYS, Footprints, StationDepths
 from snowrecord.swe.terrain import Terrain
+from snowrecord.swe.variants import method_named
 
 
 def clearance_days(cube: Cube, settings: Settings, cells: Array | slice = slice(None)) -> Array:
@@ -57,7 +65,57 @@ def daily_depth_m(
     days: range,
 ) -> Array:
     """(day, cell) on some `days`, from the clearance `dates` and the (day, cell) `cover`."""
-    domain = Domain(world.cells, year, terrain, LookingBack(cube, None), settings.swe.retrieval)
-    shared = retriever_of("assimilation", domain, world.stations(year), days[-1])
-    retriever = BandRetriever(shared, dates)
-    return np.array([retriever.on(day, cover[day]).depth_m for day in days])
+    given = world.cells, terrain, cube, world.stations(year), settings.swe.retrieval
+    depths = DepthYear("assimilation", *given, year=year, last_day=days[-1], clearance_day=dates)
+    return np.array([depths.on(day, cover[day]).depth_m for day in days])
+
+
+class DepthYear:
+    """The depth of some `cells` on any day up to `last_day`, with what the workflow would fit."""
+
+    def __init__(
+        self,
+        method: str,
+        land: Cells,
+        terrain: Terrain,
+        brightness: Brightness,
+        stations: Stations,
+        settings: Retrieval,
+        *,
+        year: int = 2001,
+        last_day: int,
+        cells: slice | Array = slice(None),
+        clearance_day: Array | float = np.nan,
+        footprints_of: Callable[..., Footprints] | None = None,
+        fitted: Sequence[Any] = (),
+    ) -> None:
+        """Super-resolution has its own `footprints_of`, and what the coarse grid `fitted`."""
+        footprints_of = footprints_of or partial(Footprints, land)
+        self.method, self.settings = method_named(method, settings), settings
+        self.brightness, self.clearance_day = brightness, np.asarray(clearance_day)
+        self.start = season_start(year, land.latitude[cells])
+        self.footprints, self.latest = footprints_of(cells, terrain, settings.emission), -1
+
+        training = training_stations(stations, terrain.masked)
+        at_stations = footprints_of(training.cell, terrain, settings.emission)
+        days = range(365 if method == "neural" else last_day + 1)
+        self.scenes = [at_stations.next_scene(brightness, day) for day in days]
+        self.depths = StationDepths(training, None, settings.stations)
+        if method == "neural":
+            self.fitted = neural.train(self.reports, year)
+        else:
+            sums = (sums_of_day(self.reports(day), settings.neighbours) for day in days)
+            self.fitted = fitted or fit_fields(list(sums))
+
+    def reports(self, day: int) -> DayReports:
+        return self.depths.reports(day, self.scenes[day])
+
+    def on(self, day: int, snow_cover: Array) -> Estimate:
+        """Quickest for one day after another."""
+        first = day if day == self.latest + 1 else day - SCATTERING_DAYS + 1
+        for earlier in range(first, day + 1):
+            scene = self.footprints.next_scene(self.brightness, max(earlier, 0))
+        self.latest = day
+        cleared = has_cleared(day, self.clearance_day, self.start)
+        given = self.reports(day), self.fitted[day], self.settings
+        return retrieve_day(self.method, scene, snow_cover, cleared, *given)

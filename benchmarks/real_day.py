@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from in_process import DepthYear
 from snowrecord.archives.radiometer.flat import decode_flat
 from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.archives.stations.table import StationTable
@@ -31,8 +32,6 @@ from snowrecord.settings.swe import Rasters, Retrieval
 from snowrecord.stations.judgement import judge
 from snowrecord.stations.table import Reports, Stations, random_by_block
 from snowrecord.swe.day import Estimate
-from snowrecord.swe.retrieval import BandRetriever, Domain, Retriever
-from snowrecord.swe.slow_fitting import daily_sums, fit_slow_fields
 from snowrecord.swe.terrain import Terrain, terrain_of
 
 DATA = Path(os.environ.get("SNOWRECORD_DATA", Path(__file__).parents[2] / "shared/data")).resolve()
@@ -141,21 +140,12 @@ def anchored_map(
     return np.where(np.isnan(probability), np.nan, snow), probability
 
 
-def retriever_of(method: str, domain: Domain, stations: Stations, last_day: int) -> Retriever:
-    """With the slow fields that the workflow would fit, up to a day."""
-    sums = daily_sums(
-        domain.station_depths(stations), range(last_day + 1), domain.settings.neighbours
-    )
-    return Retriever(method, domain, stations, fit_slow_fields(sums))
-
-
 def depth_map(
     stations: Stations, snow_cover: Array, method: str = "assimilation", /, **settings: object
 ) -> Estimate:
     cells, _, _, terrain, tb_k = world()
-    domain = Domain(cells, YEAR, terrain, SomeDays({DAY: tb_k}), Retrieval(**settings).of(method))
-    year = retriever_of(method, domain, stations, DAY)
-    return BandRetriever(year, np.full(len(cells), np.nan)).on(DAY, snow_cover)
+    given = cells, terrain, SomeDays({DAY: tb_k}), stations, Retrieval(**settings).of(method)
+    return DepthYear(method, *given, year=YEAR, last_day=DAY).on(DAY, snow_cover)
 
 
 def siberia() -> Array:

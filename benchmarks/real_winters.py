@@ -11,19 +11,17 @@ from typing import Any
 import numpy as np
 
 import real_day
-from in_process import clearance_days, daily_cover
+from in_process import DepthYear, clearance_days, daily_cover
 from snowrecord.arrays import Array
 from snowrecord.products.cubes import Cube
 from snowrecord.products.landscape import read_landscape
 from snowrecord.products.reader import Reader, read, read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.products.swe import read_terrain
-from snowrecord.radiometer.brightness import LookingBack
 from snowrecord.radiometer.seasons import USES, months_of
 from snowrecord.settings.run import Settings
 from snowrecord.stations.table import Stations
 from snowrecord.statistics.scores import Confusion
-from snowrecord.swe.retrieval import BandRetriever, Domain
 from snowrecord.winters import snow_season
 
 sys.path.append(str(real_day.DATA.parent / "tools/winters"))
@@ -99,14 +97,11 @@ class Winters:
             self.cube(year) as cube,
             Reader(self.folder / f"cover_filled/morning/{year}.nc") as cover,
         ):
-            seen = self.terrain, LookingBack(cube, None), settings.swe.retrieval
+            given = self.cells, self.terrain, cube, self.stations(year), settings.swe.retrieval
             days = range(len(cube.days))
-            shared = real_day.retriever_of(
-                "assimilation", Domain(self.cells, year, *seen), self.stations(year), days[-1]
-            )
-            retriever = BandRetriever(shared, np.full(len(self.cells), np.nan))
+            depths = DepthYear("assimilation", *given, year=year, last_day=days[-1])
             wanted = np.isin(np.arange(len(self.cells)), self.withheld_cells)
-            maps = (retriever.on(day, wanted * cover.get("snow_cover", day)) for day in days)
+            maps = (depths.on(day, wanted * cover.get("snow_cover", day)) for day in days)
             return np.array([each.depth_m[self.withheld_cells] for each in maps])
 
     def _date_scores(self, day: Array) -> dict[str, float]:

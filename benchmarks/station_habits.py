@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 import real_day
-from real_day import DATA, DAY, SomeDays, anchored_map, depth_map, judged, retriever_of, world
+from in_process import DepthYear
+from real_day import DATA, DAY, SomeDays, anchored_map, depth_map, judged, world
 from snowrecord.archives.stations.table import StationTable
 from snowrecord.arrays import Array
 from snowrecord.settings.stations import StationSource
@@ -18,7 +19,6 @@ from snowrecord.settings.swe import Retrieval
 from snowrecord.stations.judgement import judge
 from snowrecord.stations.table import Reports, Stations, block_of
 from snowrecord.statistics.sensor_steps import Correction, from_stations
-from snowrecord.swe.retrieval import BandRetriever, Domain
 
 YEARS, MID_MARCH = np.arange(1983, 2011), 73
 MM_PER_M = 240  # of water in snow
@@ -46,9 +46,8 @@ def siberian_trend(complete_only: bool) -> float:
             has_depth = np.isfinite(reports.snow_depth_mm)
             complete = replace(reports, listed=has_depth, reported=has_depth)
             stations = judge(complete, world().landscape, year)
-        domain = Domain(cells, year, terrain, SomeDays({MID_MARCH: tb_k}), Retrieval())
-        shared = retriever_of("assimilation", domain, stations, MID_MARCH)
-        day = BandRetriever(shared, np.full(len(sample), np.nan), sample)
+        given = cells, terrain, SomeDays({MID_MARCH: tb_k}), stations, Retrieval()
+        day = DepthYear("assimilation", *given, year=year, last_day=MID_MARCH, cells=sample)
         means_mm.append(MM_PER_M * np.nanmean(day.on(MID_MARCH, np.ones(len(sample))).depth_m))
     return np.polyfit(YEARS / 10, means_mm, 1)[0]
 

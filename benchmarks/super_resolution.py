@@ -4,11 +4,14 @@ The scene has patches of forest and drifts of snow at every scale. Its brightnes
 come from the retrieval's own emission model, so this shows the plumbing and not the accuracy.
 """
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from scipy.ndimage import gaussian_filter, map_coordinates
 
-from real_day import SomeDays, retriever_of
+from in_process import DepthYear
+from real_day import SomeDays
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.grids import GRIDS
@@ -21,8 +24,7 @@ from snowrecord.swe.forward_model import (
     emissivity_table,
     land_cover_coefficients,
 )
-from snowrecord.swe.retrieval import BandRetriever, Domain, Retriever
-from snowrecord.swe.super_resolution import FineDomain, MovingWindow
+from snowrecord.swe.super_resolution import FineFootprints, MovingWindow
 from snowrecord.swe.terrain import Terrain
 
 SIDE, FACTOR, STATIONS = 24, 5, 120
@@ -103,16 +105,15 @@ def errors_mm(seed: int, method: str = "assimilation") -> dict[str, float]:
         pack_end_day=blank[0],
     )
     terrain = Terrain(stem_volume, forest, *np.zeros((4, len(fine))), tree_cover=0.8 * forest)
-    given = SomeDays({0: tb_k}, SSMI), settings
-    sharp = FineDomain(footprint, 2001, terrain, *given)
-    plain = Domain(coarse, 2001, Terrain(*map(coarsened, terrain)), *given)
+    sky, coarse_terrain = SomeDays({0: tb_k}, SSMI), Terrain(*map(coarsened, terrain))
+    plain = DepthYear(method, coarse, coarse_terrain, sky, stations, settings, last_day=0)
+    finer = {"footprints_of": partial(FineFootprints, footprint), "fitted": plain.fitted}
+    sharp = DepthYear(
+        method, fine, terrain, sky, footprint.placed(stations), settings, last_day=0, **finer
+    )
 
-    fields = retriever_of(method, plain, stations, last_day=0).fitted
-
-    def swe_mm(domain: Domain) -> Array:
-        year = Retriever(method, domain, stations, fields)
-        undated, snow = np.full(len(domain.cells), np.nan), np.ones(len(domain.cells))
-        return 240 * BandRetriever(year, undated).on(0, snow).depth_m
+    def swe_mm(year: DepthYear) -> Array:
+        return 240 * year.on(0, np.ones(len(year.start))).depth_m
 
     centres = (np.indices(fine.shape) + 0.5) / FACTOR - 0.5
     bilinear = map_coordinates(

@@ -59,7 +59,7 @@ use rule fill_cover as fill_ims with:
 
 
 rule fit_slow_fields:
-    """Fit the depth's coefficients to the past weeks, as in snowrecord/swe/slow_fitting.py."""
+    """Fit the depth's coefficients to the past weeks, as in snowrecord/swe/assimilation.py."""
     input:
         terrain=TERRAIN,
         brightness=ALL_YEAR_BRIGHTNESS,

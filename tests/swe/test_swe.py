@@ -11,11 +11,11 @@ from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.swe import Emission, StationFilter
 from snowrecord.swe.bias import corrected_mm, monthly_bias_mm
 from snowrecord.swe.forward_model import Signal, emissivity_table, land_cover_coefficients
-from snowrecord.swe.grain import fit_grain_mm
+from snowrecord.swe.globsnow import fit_grain_mm
 from snowrecord.swe.hut import snow_brightness_k
 from snowrecord.swe.inversion import Prior, invert
 from snowrecord.swe.kriging import Lattice, Variogram, fit_variogram, krige, plain_kriging
-from snowrecord.swe.screening import screened_depth_m
+from snowrecord.swe.scenes import screened_depth_m
 
 CELLS = cells_of({"south": 55, "north": 66, "west": 40, "east": 60})
 
@@ -126,9 +126,9 @@ def test_seamless_kriging_has_no_jumps_and_fades_to_zero():
 
 
 def test_the_lattice_is_exact_for_a_plane():
-    x_km, lattice = CELLS.points_km[:, 0], Lattice(CELLS, slice(None))
+    x_km, lattice = CELLS.points_km[:, 0], Lattice.of(CELLS)
     some = np.arange(0, len(CELLS), 7)
-    np.testing.assert_allclose(lattice.interpolate(np.transpose, some)[0], x_km[some], atol=0.5)
+    np.testing.assert_allclose(lattice[some].interpolate(np.transpose)[0], x_km[some], atol=0.5)
 
 
 def test_globsnows_filters_are_settings_and_count_no_zeros():
@@ -153,7 +153,7 @@ def test_plain_kriging_is_pykriges_with_the_stated_variogram():
 def test_the_courses_bias_is_taken_from_its_own_month_and_from_snow_alone():
     places = {"latitude": CELLS.latitude[::20], "longitude": CELLS.longitude[::20]}
     errors = pd.DataFrame(places).assign(month=3, error_mm=30.0)
-    bias_mm = monthly_bias_mm(errors, Lattice(CELLS, slice(None)))
+    bias_mm = monthly_bias_mm(errors, Lattice.of(CELLS))
     assert np.median(bias_mm[2]) == pytest.approx(30, abs=2) and not bias_mm[[1, 3]].any()
     swe_mm, middle = np.array([100, 10, 0, np.nan]), np.full((12, 4), 30) * np.eye(12)[2, :, None]
     np.testing.assert_allclose(corrected_mm(swe_mm, middle, 75), [70, 1, 0, np.nan], atol=1)

@@ -12,7 +12,8 @@ from test_emission import USUAL
 import real_data
 import real_day
 from builders import stations_at, terrain_with
-from real_day import SomeDays, retriever_of
+from in_process import DepthYear
+from real_day import SomeDays
 from running import cells_of
 from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.swe import Emission, Retrieval, StationFilter
@@ -20,8 +21,7 @@ from snowrecord.swe.day import SweFlag
 from snowrecord.swe.forward_model import land_cover_coefficients
 from snowrecord.swe.hut import snow_brightness_k
 from snowrecord.swe.kriging import plain_kriging
-from snowrecord.swe.retrieval import BandRetriever, Domain
-from snowrecord.swe.station_depths import StationDepths
+from snowrecord.swe.scenes import Footprints, StationDepths
 
 CELLS = cells_of({"south": 55, "north": 66, "west": 40, "east": 60})
 SNOW, BARE, UNKNOWN = np.ones(len(CELLS)), np.zeros(len(CELLS)), np.full(len(CELLS), np.nan)
@@ -41,8 +41,8 @@ def retriever(
     tb_k, network=EVEN, method="assimilation", clearance=UNKNOWN, maps=(), until=60, **settings
 ):
     terrain, chosen = terrain_with(CELLS, **dict(maps)), Retrieval(**settings).of(method)
-    domain = Domain(CELLS, 2001, terrain, SomeDays(tb_k, SSMI), chosen)
-    return BandRetriever(retriever_of(method, domain, network, until), clearance)
+    given = CELLS, terrain, SomeDays(tb_k, SSMI), network, chosen
+    return DepthYear(method, *given, last_day=until, clearance_day=clearance)
 
 
 def test_the_cover_decides_where_there_is_snow_and_each_cell_says_what_gave_its_depth():
@@ -165,7 +165,7 @@ def test_the_trust_fades_over_weeks_once_the_radiometer_stops_helping():
     seen_m = np.where(np.arange(100)[:, None] < 40, depth_m, drifting(100, seed=1))
     stations = stations_at(CELLS, EVERY_9TH, 1000 * depth_m[:, EVERY_9TH])
     year = retriever(dict(enumerate(map(seen_through_hut, seen_m))), stations, until=99)
-    trust = np.array([fields.trust_m_per_k for fields in year.shared.fitted])
+    trust = np.array([fields.trust_m_per_k for fields in year.fitted])
     assert trust[39] > 0.005 and trust[99] < 0.2 * trust[39]
     assert abs(np.diff(trust[20:])).max() < 0.1 * trust[39]
 
@@ -248,8 +248,11 @@ def test_a_lone_stations_depth_stands_while_it_is_silent_also_over_new_year():
     stations = stations_at(cells, np.array([0, near, far]), depth_mm)
 
     def depths_m(day, **settings):
-        depths = StationDepths(stations, before, 2001, None, StationFilter(**settings))
-        return depths.reports(day).depth_m.round(3).tolist()
+        depths = StationDepths(stations, before, StationFilter(**settings))
+        footprints = Footprints(cells, stations.cell, terrain_with(cells), Emission())
+        return (
+            depths.reports(day, footprints.next_scene(SomeDays({}), day)).depth_m.round(3).tolist()
+        )
 
     assert depths_m(13) == [0.1, 0.4]
     assert depths_m(14) == depths_m(0, stands_for_days=0) == [0.1]

@@ -68,11 +68,11 @@ def test_a_footprint_is_a_moving_mean_of_the_fine_map(factor, width_km):
     image = fine.to_map(footprint.oversampled(tb_k))
     expected = fine.from_map(window_mean(image, footprint.reach))
     landscape = Terrain(*random.random((7, len(fine))))
-    seen = landscape, SomeDays({0: {"37V": tb_k}}), Emission(), 1
+    seen, sky = (landscape, Emission()), SomeDays({0: {"37V": tb_k}})
     everywhere = FineFootprints(footprint, slice(None), *seen).coefficients(SSMI)
     for cells in (slice(100, 300), random.choice(len(fine), 50), np.zeros(0, int)):
         view = FineFootprints(footprint, cells, *seen)
-        np.testing.assert_allclose(view.brightness_k(0)["37V"], expected[cells])
+        np.testing.assert_allclose(view.next_scene(sky, 0).tb_k["37V"], expected[cells])
         np.testing.assert_allclose(view.coefficients(SSMI), everywhere[cells])
 
 

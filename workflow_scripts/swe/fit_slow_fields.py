@@ -1,18 +1,20 @@
 """Fit what the depth of each day needs from the weeks before it."""
 
-from contextlib import ExitStack
+from collections.abc import Iterator
 from pathlib import Path
 
-from snowrecord.products.cubes import Cube
+import numpy as np
+
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
 from snowrecord.products.stations import read_stations
-from snowrecord.products.swe import read_terrain, write_slow_fields
-from snowrecord.radiometer.brightness import Brightness, LookingBack
-from snowrecord.radiometer.seasons import days_of
+from snowrecord.products.swe import SLOW_VARIABLES, read_terrain
+from snowrecord.products.walk import walk_brightness
+from snowrecord.products.writer import create
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe import slow_fitting
-from snowrecord.swe.retrieval import Domain
+from snowrecord.stations.table import training_stations
+from snowrecord.swe.assimilation import WINDOW_DAYS, SlowFields, Sums, fit_fields, sums_of_day
+from snowrecord.swe.scenes import SCATTERING_DAYS, Footprints, StationDepths
 from snowrecord.workflow.job import run_job
 
 
@@ -28,23 +30,31 @@ def fit_slow_fields(
     provenance: Provenance,
 ) -> None:
     land, ground = read_cells(terrain), read_terrain(terrain)
+    look_back_days = WINDOW_DAYS + SCATTERING_DAYS
+    with walk_brightness(land, brightness, brightness_before, look_back_days) as walk:
 
-    def sums_of(year: int, cube: Brightness, table: Path, days: slice) -> list[slow_fitting.Sums]:
-        domain = Domain(land, year, ground, cube, settings)
-        depths = domain.station_depths(read_stations(table, year, held_out=False))
-        return slow_fitting.daily_sums(depths, range(len(days_of(year)))[days], settings.neighbours)
+        def sums_of(table: Path, its_year: int, numbers: range) -> Iterator[Sums]:
+            """Of some days of the walk, which all lie in the year of the stations' table."""
+            judged = read_stations(table, its_year, held_out=False)
+            training = training_stations(judged, ground.masked)
+            depths = StationDepths(training, None, settings.stations)
+            footprints = Footprints(land, training.cell, ground, settings.emission)
+            for day in walk.whole_days(range(numbers.start - SCATTERING_DAYS + 1, numbers.stop)):
+                scene = footprints.next_scene(day.source, day.index)
+                if day.number in numbers:
+                    yield sums_of_day(depths.reports(day.index, scene), settings.neighbours)
 
-    with ExitStack() as stack:
-        cube = stack.enter_context(Cube(brightness))
-        before, sums = None, []
+        dates = walk.source.days
+        sums: list[Sums] = []
         if stations_before:
-            before = stack.enter_context(Cube(brightness_before))
-            sums = sums_of(
-                year - 1, before, stations_before, slice(-slow_fitting.WINDOW_DAYS, None)
-            )
-        sums += sums_of(year, LookingBack(cube, before), stations, slice(None))
-    daily = slow_fitting.fit_slow_fields(sums)[-len(cube.days) :]
-    write_slow_fields(fields, year, daily, provenance, cold=before is None)
+            sums += sums_of(stations_before, year - 1, range(-WINDOW_DAYS, 0))
+        sums += sums_of(stations, year, range(len(dates)))
+
+    daily = fit_fields(sums)[-len(dates) :]
+    with create(fields, f"Slow fields of snow depth {year}", SLOW_VARIABLES, provenance) as file:
+        file.time_axis(dates)
+        file.say_if_cold(walk.cold)
+        file.put(dict(zip(SlowFields._fields, np.transpose(daily), strict=True)))
 
 
 if __name__ == "__main__":

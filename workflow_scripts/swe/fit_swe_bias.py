@@ -33,8 +33,7 @@ def fit_swe_bias(
         file.axis("month", range(1, 13), long_name="month of the year", units="1")
         file.attributes(surveys=str(len(errors)))
         for band in land.bands():
-            lattice = Lattice(band.cells, slice(None))
-            file.put({"swe_bias": monthly_bias_mm(errors, lattice)}, band=band)
+            file.put({"swe_bias": monthly_bias_mm(errors, Lattice.of(band.cells))}, band=band)
 
 
 if __name__ == "__main__":

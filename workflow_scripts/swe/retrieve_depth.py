@@ -1,29 +1,32 @@
 """Retrieve a year of daily snow depth, on the grid or on a finer one.
 
-This only opens the files and loops over the days. A day's work is `BandRetriever.on`, in
-snowrecord/swe/retrieval.py, which finds the snow and asks the method for its depth.
+A day's work is `retrieve_day` in snowrecord/swe/day.py, and the default method's formula is in
+snowrecord/swe/assimilation.py.
 """
 
-from contextlib import ExitStack
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
-from types import EllipsisType
+from types import ModuleType
+from typing import Any
 
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.earth.bands import days_by_band
-from snowrecord.earth.cells import Band
-from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import Reader, read_cells
+from snowrecord.products.reader import Reader, read, read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.products.swe import DEPTH_VARIABLES, read_slow_fields, read_terrain
-from snowrecord.products.writer import Writer, create
-from snowrecord.radiometer.brightness import Brightness, LookingBack
+from snowrecord.products.walk import walk_brightness
+from snowrecord.radiometer.seasons import days_of, season_start
+from snowrecord.settings.methods import method_module
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.day import Estimate
-from snowrecord.swe.retrieval import BandRetriever, Domain, Retriever
-from snowrecord.swe.super_resolution import FineDomain, MovingWindow
+from snowrecord.stations.table import training_stations
+from snowrecord.swe.assimilation import SlowFields
+from snowrecord.swe.day import DayReports, Estimate, has_cleared, retrieve_day
+from snowrecord.swe.scenes import SCATTERING_DAYS, Footprints, StationDepths
+from snowrecord.swe.super_resolution import FineFootprints, MovingWindow
+from snowrecord.swe.variants import method_named
 from snowrecord.workflow.job import run_job
 
 
@@ -46,75 +49,73 @@ def retrieve_depth(
     provenance: Provenance,
 ) -> None:
     """`footprint_km` is given for super-resolution alone. `terrain` is then on the finer grid."""
-    with ExitStack() as stack:
-        cube, daily = stack.enter_context(Cube(brightness)), stack.enter_context(Reader(cover))
-        before = stack.enter_context(Cube(brightness_before)) if brightness_before else None
-        dates = stack.enter_context(Reader(clearance)) if clearance else None
-        domain = _domain(cells, terrain, year, LookingBack(cube, before), footprint_km, settings)
-        retriever = Retriever(
-            method,
-            domain,
-            read_stations(stations, year, held_out=False),
-            read_slow_fields(fields) if fields else None,
-            read_stations(stations_before, year - 1, held_out=False),
-        )
-        title = f"Snow depth {year}"
-        file = stack.enter_context(
-            create(depth, title, DEPTH_VARIABLES, provenance, domain.cells, intermediate=True)
-        )
-        file.time_axis(cube.days)
-        file.dimensions(cell=len(domain.cells))
-        file.attributes(method=method, node=node, platforms=cube.monthly_platforms)
-        file.attributes(snow_mask=daily.attribute("method"))
-        file.say_if_cold(before is None)
-        _retrieve_days(retriever, daily, dates, file)
-
-
-def _retrieve_days(
-    retriever: Retriever, cover: Reader, clearance: Reader | None, file: Writer
-) -> None:
-    """To save memory, a large map is worked through in bands of rows."""
-    domain, variables = retriever.domain, retriever.method.VARIABLES
-    file.declare("snow_depth", "depth_std", "flag", *variables)
-    for band, days in days_by_band(domain.cells, len(cover.days)):
-        clearance_day = _map_in_band(clearance, "clearance_day", ..., band, domain)
-        in_band = BandRetriever(retriever, clearance_day, band.part)
-        for day in days:
-            result = in_band.on(day, _map_in_band(cover, "snow_cover", day, band, domain))
-            file.put(_maps(result, variables), (day, band.part))
-            # It is one number a day, which a band without dry snow must not overwrite.
-            if "model_error" in variables and result.model_error_k > 0:
-                file.put({"model_error": result.model_error_k}, day)
-
-
-def _map_in_band(
-    file: Reader | None, name: str, day: int | EllipsisType, band: Band, domain: Domain
-) -> Array:
-    """The file is on the radiometer's grid, which is coarser than a fine domain's."""
-    if file is None:
-        return np.full(len(band.cells), np.nan)
-    if isinstance(domain, FineDomain):
-        return domain.window.oversampled(file.get(name, day), band.part)
-    return file.get(name, day, band)
-
-
-def _domain(
-    cells: Path,
-    terrain: Path,
-    year: int,
-    brightness: Brightness,
-    footprint_km: float | None,
-    settings: Retrieval,
-) -> Domain:
     land, ground = read_cells(terrain), read_terrain(terrain)
-    if not footprint_km:
-        return Domain(land, year, ground, brightness, settings)
-    window = MovingWindow(read_cells(cells), land, footprint_km)
-    return FineDomain(window, year, ground, brightness, settings)
+    table = read_stations(stations, year, held_out=False)
+    coarse = read_cells(cells) if footprint_km else land
+    clearance_day = read(clearance, "clearance_day") if clearance else np.full(len(coarse), np.nan)
+    footprints_of: Callable[..., Footprints] = partial(Footprints, land)
+    window = MovingWindow(coarse, land, footprint_km) if footprint_km else None
+    if window:
+        footprints_of, table = partial(FineFootprints, window), window.placed(table)
+        clearance_day = window.oversampled(clearance_day)
+
+    training = training_stations(table, ground.masked)
+    last_years = read_stations(stations_before, year - 1, held_out=False)
+    depths = StationDepths(training, last_years, settings.stations)
+    module, estimate = method_module("swe", method), method_named(method, settings)
+    with (
+        Reader(cover) as daily_cover,
+        walk_brightness(land, brightness, brightness_before, SCATTERING_DAYS - 1) as walk,
+        walk.create(
+            depth, f"Snow depth {year}", DEPTH_VARIABLES, provenance, intermediate=True
+        ) as file,
+    ):
+        file.dimensions(cell=len(land))
+        file.attributes(method=method, node=node, platforms=walk.source.monthly_platforms)
+        file.attributes(snow_mask=daily_cover.attribute("method"))
+        file.declare("snow_depth", "depth_std", "flag", *module.VARIABLES)
+
+        at_stations = footprints_of(training.cell, ground, settings.emission)
+        scenes = {d.number: at_stations.next_scene(d.source, d.index) for d in walk.whole_days()}
+
+        def reports_on(number: int) -> DayReports:
+            return depths.reports(number, scenes[number])
+
+        fitted = _fitted(module, fields, reports_on, year)
+        for band, days in walk:
+            footprints = footprints_of(band.part, ground, settings.emission)
+            start = season_start(year, band.cells.latitude)
+            for day in days:
+                scene = footprints.next_scene(day.source, day.index)
+                if not day.in_the_year:
+                    continue
+                if window:
+                    snow = window.oversampled(daily_cover.get("snow_cover", day.number), band.part)
+                else:
+                    snow = daily_cover.get("snow_cover", day.number, band)
+                cleared = has_cleared(day.number, clearance_day[band.part], start)
+                reports = reports_on(day.number)
+                result = retrieve_day(
+                    estimate, scene, snow, cleared, reports, fitted[day.number], settings
+                )
+                day.put(file, _variables(result, module.VARIABLES))
 
 
-def _maps(result: Estimate, wanted: tuple[str, ...]) -> dict[str, Array | float]:
+def _fitted(
+    method: ModuleType, fields: Path | None, reports_on: Callable[[int], DayReports], year: int
+) -> Sequence[Any]:
+    """What the method has learnt for each day, in an earlier job or in this one."""
+    if fields:
+        return [SlowFields(**values) for values in read_slow_fields(fields)]
+    if hasattr(method, "train"):
+        return method.train(reports_on, year)
+    return [None] * len(days_of(year))
+
+
+def _variables(result: Estimate, wanted: tuple[str, ...]) -> dict[str, Array | float]:
     optional = {"depth_std": result.std_m, "background_depth": result.background_m}
+    if result.model_error_k > 0:  # one number a day, which a band without dry snow must not erase
+        optional["model_error"] = result.model_error_k
     always = {"snow_depth": result.depth_m, "flag": result.flag}
     return always | {name: values for name, values in optional.items() if name in wanted}
 

@@ -1,17 +1,11 @@
 """The files of snow water equivalent."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from snowrecord.products import landscape
-from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
-from snowrecord.products.writer import DAILY_MAP, MAP, Variable, create
-from snowrecord.radiometer.seasons import days_of
+from snowrecord.products.writer import DAILY_MAP, MAP, Variable
 from snowrecord.swe.day import SweFlag
-from snowrecord.swe.slow_fields import SlowFields
 from snowrecord.swe.terrain import Terrain
 
 AMOUNT = "lwe_thickness_of_surface_snow_amount"
@@ -76,16 +70,8 @@ def read_terrain(path: Path) -> Terrain:
         return Terrain(*map(file.get, Terrain._fields))
 
 
-def write_slow_fields(
-    path: Path, year: int, daily: Sequence[SlowFields], provenance: Provenance, cold: bool
-) -> None:
-    with create(path, f"Slow fields of snow depth {year}", SLOW_VARIABLES, provenance) as file:
-        file.time_axis(days_of(year))
-        file.say_if_cold(cold)
-        file.put(dict(zip(SlowFields._fields, np.transpose(daily), strict=True)))
-
-
-def read_slow_fields(path: Path) -> list[SlowFields]:
+def read_slow_fields(path: Path) -> list[dict[str, float]]:
+    """The `SLOW_VARIABLES` of each day."""
     with Reader(path) as file:
-        series = [file.get(name).tolist() for name in SlowFields._fields]
-    return [SlowFields(*values) for values in zip(*series, strict=True)]
+        series = [file.get(name).tolist() for name in SLOW_VARIABLES]
+    return [dict(zip(SLOW_VARIABLES, values, strict=True)) for values in zip(*series, strict=True)]

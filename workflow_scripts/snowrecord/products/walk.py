@@ -88,10 +88,14 @@ class Walk(Generic[Source]):
         for band, (_, own) in zip(self.cells.bands(), groupby(steps, itemgetter(0)), strict=True):
             yield band, self._days(band, map(itemgetter(1), own))
 
-    def whole_days(self) -> Iterator[Day[Source]]:
-        """The same days with the whole map as one band, for sums and for the stations' cells."""
+    def whole_days(self, numbers: range | None = None) -> Iterator[Day[Source]]:
+        """The days with the whole map as one band, for sums and for the stations' cells.
+
+        With `numbers`, those of them alone that the walk has.
+        """
         whole = Band(self.cells, slice(0, self.cells.shape[0]), slice(0, len(self.cells)))
-        return self._days(whole, progress(self.numbers, "days"))
+        wanted = [number for number in self.numbers if numbers is None or number in numbers]
+        return self._days(whole, progress(wanted, "days"))
 
     def _days(self, band: Band, numbers: Iterator[int]) -> Iterator[Day[Source]]:
         for number in numbers:

@@ -25,21 +25,3 @@ class Brightness(Protocol):
 
     def at_cells(self, cells: Array, days: Array | None = None) -> dict[str, Array]:
         """Every channel, as (day, cell)."""
-
-
-class LookingBack:
-    """A year in which the days before 1 January, from -1 down, are those of the year before."""
-
-    def __init__(self, year: Brightness, before: Brightness | None) -> None:
-        self.year, self.before = year, before
-        self.days, self.has_channel, self.at_cells = year.days, year.has_channel, year.at_cells
-
-    def readings(self, day: int) -> Mapping[str, Readings]:
-        if day >= 0:
-            return self.year.readings(day)
-        return self.before.readings(len(self.before.days) + day) if self.before else {}
-
-    def sensor_on(self, day: int) -> Sensor | None:
-        if day >= 0:
-            return self.year.sensor_on(day)
-        return self.before.sensor_on(len(self.before.days) + day) if self.before else None

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 from enum import IntEnum
-from functools import cached_property
+from functools import cache, cached_property
 from hashlib import blake2b
 from typing import Any, Self
 
@@ -132,8 +132,12 @@ def block_of(grid: Grid, latitude: Array, longitude: Array) -> Array:
 def random_by_block(block: Array, purpose: str) -> Array:
     """A number in [0, 1) for each block, the same whatever other stations or years a run has."""
     distinct, which = np.unique(block, return_inverse=True)
-    digests = [blake2b(f"{purpose} {b}".encode(), digest_size=4).digest() for b in distinct]
-    return np.array([int.from_bytes(digest) / 2**32 for digest in digests])[which]
+    return np.array([_random_number(purpose, each) for each in distinct.tolist()])[which]
+
+
+@cache
+def _random_number(purpose: str, block: int) -> float:
+    return int.from_bytes(blake2b(f"{purpose} {block}".encode(), digest_size=4).digest()) / 2**32
 
 
 def training_stations(stations: Stations, masked: Array) -> Stations:

@@ -22,16 +22,15 @@ def monthly_bias_mm(errors: pd.DataFrame, lattice: Lattice) -> Array:
 
     `errors` has `month`, `latitude`, `longitude` and `error_mm`, estimated minus observed.
     """
-    cells = np.arange(lattice.weights.shape[0])
-    bias_mm = np.zeros((12, len(cells)), np.float32)
+    bias_mm = np.zeros((12, lattice.weights.shape[0]), np.float32)
     means = errors.groupby(["month", "latitude", "longitude"], as_index=False)["error_mm"].mean()
     for month, courses in means.groupby("month"):
         points_km = on_sphere_km(courses["latitude"], courses["longitude"])
-        bias_mm[month - 1] = _kriged(points_km, courses["error_mm"].to_numpy(), lattice, cells)
+        bias_mm[month - 1] = _kriged(points_km, courses["error_mm"].to_numpy(), lattice)
     return bias_mm
 
 
-def _kriged(points_km: Array, error_mm: Array, lattice: Lattice, cells: Array) -> Array:
+def _kriged(points_km: Array, error_mm: Array, lattice: Lattice) -> Array:
     variogram = fit_variogram(points_km, error_mm, BIAS_VARIOGRAM)
     # A bias that all courses share is no part of a variogram, but is what is to be mapped.
     variogram = variogram._replace(sill=variogram.sill + error_mm.mean() ** 2)
@@ -42,7 +41,7 @@ def _kriged(points_km: Array, error_mm: Array, lattice: Lattice, cells: Array) -
             points_km, fields, nodes_km, variogram, NEIGHBOURS, ordinary=False, seamless=True
         ).estimates
 
-    return lattice.interpolate(field, cells)[0]
+    return lattice.interpolate(field)[0]
 
 
 def corrected_mm(swe_mm: Array, bias_mm: Array, day: int) -> Array:

@@ -1,6 +1,7 @@
 """What the satellite sees of snow through forest and atmosphere: 19V - 37V, tabulated."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,7 @@ def share_seen_through_forest(coefficients: Array, sensor: Sensor, model: Emissi
     return (coefficients[:, 2] / open_land[0, 2]).clip(LEAST_SHARE_SEEN).astype(np.float32)
 
 
+@lru_cache(maxsize=2)
 def emissivity_table(sensor: Sensor, model: Emission) -> Array:
     """The snow's vertical emissivity, as (band, grain size, depth) over `GRAINS_MM`, `DEPTHS_M`."""
     _, vertical_k = snow_brightness_k(

@@ -10,6 +10,7 @@ Ordinary kriging gives what the weights lack of 1 to the window's mean, 1' Câ»Â
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +22,6 @@ from snowrecord.arrays import Array, chunks
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.grids import on_sphere_km
 
-# --- The exponential variogram.
-
 
 class Variogram(NamedTuple):
     """nugget + sill (1 - exp(-distance / range_km))"""
@@ -31,8 +30,6 @@ class Variogram(NamedTuple):
     sill: float
     range_km: float
 
-
-# --- Fitting a variogram to the values at stations.
 
 LAG_EDGES_KM = np.array([0, 25, 50, 100, 150, 200, 300, 400, 600, 800, 1100, 1500])
 RANGES_KM = np.geomspace(50, 1600, 11)
@@ -195,35 +192,43 @@ def plain_kriging(points_km: Array, depths: Array, targets_km: Array, wanted: Ar
 SPACING_KM = 100
 
 
+@dataclass(frozen=True)
 class Lattice:
     """Its nodes are fixed on the whole grid, so that a cell's value does not depend on its band."""
 
-    def __init__(self, cells: Cells, which: slice | Array) -> None:
+    weights: csr_array
+    """(cell, node): those of bilinear interpolation."""
+    nodes_km: Array
+
+    @classmethod
+    def of(cls, cells: Cells, which: slice | Array = slice(None)) -> "Lattice":
         step = max(round(1000 * SPACING_KM / cells.grid.cell_m), 1)
         (row, down), (column, across) = (np.divmod(p / step, 1) for p in cells.places_of(which))
         corners = [(0, 0), (0, 1), (1, 0), (1, 1)]
-        weights = [(down if i else 1 - down) * (across if j else 1 - across) for i, j in corners]
+        shares = [(down if i else 1 - down) * (across if j else 1 - across) for i, j in corners]
         width = cells.grid.columns // step + 2
         numbers = np.ravel([(row + i) * width + column + j for i, j in corners]).astype(int)
         nodes, node = np.unique(numbers, return_inverse=True)
         cell = np.tile(np.arange(len(row)), len(corners))
-        self.weights = csr_array(
-            (np.ravel(weights), (cell.astype(np.int32), node.astype(np.int32))),
+        weights = csr_array(
+            (np.ravel(shares), (cell.astype(np.int32), node.astype(np.int32))),
             shape=(len(row), len(nodes)),
             dtype=np.float32,
         )
-        self.weights.eliminate_zeros()  # a cell on a line of the lattice needs no node beyond it
+        weights.eliminate_zeros()  # a cell on a line of the lattice needs no node beyond it
         node_row, node_column = np.divmod(nodes, width)
         last_row = cells.grid.rows - 1  # beyond it, the global grid is off the Earth
         position = cells.grid.locate((step * node_row).clip(max=last_row), step * node_column)
-        self.nodes_km = np.nan_to_num(on_sphere_km(*position))
+        return cls(weights, np.nan_to_num(on_sphere_km(*position)))
 
-    def interpolate(self, field: Callable[[Array], Array], which: Array) -> Array:
-        """A (variable, cell) array at some of the cells. `field` gives it at (point, 3) places."""
-        weights = self.weights[which]
+    def __getitem__(self, cells: Array) -> "Lattice":
+        return Lattice(self.weights[cells], self.nodes_km)
+
+    def interpolate(self, field: Callable[[Array], Array]) -> Array:
+        """A (variable, cell) array. `field` gives it at the (node, 3) nodes that are needed."""
         needed = np.zeros(len(self.nodes_km), bool)
-        needed[weights.indices] = True
+        needed[self.weights.indices] = True
         at_needed = field(self.nodes_km[needed])
         at_nodes = np.empty((len(needed), len(at_needed)), np.float32)
         at_nodes[needed] = at_needed.T
-        return (weights @ at_nodes).T
+        return (self.weights @ at_nodes).T

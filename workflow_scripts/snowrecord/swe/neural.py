@@ -3,6 +3,7 @@
 It learns each month from the run's stations with snow, and is then applied without them.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,7 @@ from snowrecord.arrays import Array
 from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.swe import Retrieval
 from snowrecord.statistics.networks import Networks, fit_networks
-from snowrecord.swe.day import Estimate, SweFlag
-from snowrecord.swe.scene import DayReports, Scene
-from snowrecord.swe.station_depths import StationDepths
+from snowrecord.swe.day import DayReports, Estimate, Scene, SweFlag
 
 VARIABLES = ("depth_std",)
 MEMBERS, HIDDEN, ITERATIONS, PENALTY = 5, 8, 100, 0.1
@@ -29,10 +28,12 @@ class DepthNetworks(NamedTuple):
     """Of the errors in training."""
 
 
-def train(stations: StationDepths) -> list[DepthNetworks | None]:
-    """The model of each day's month. They take the place of the slow fields."""
-    months = months_of(stations.year)
-    monthly = {month: _train_month(stations, month) for month in range(1, 13)}
+def train(reports_on: Callable[[int], DayReports], year: int) -> list[DepthNetworks | None]:
+    """The model of each day's month, from the reports of each day of the year."""
+    months, monthly = months_of(year), {}
+    for month in range(1, 13):
+        days = np.flatnonzero(months == month).tolist()
+        monthly[month] = _train_month([reports_on(day) for day in days], seed=month)
     return [monthly[month] for month in months]
 
 
@@ -41,7 +42,8 @@ def estimate(
 ) -> Estimate:
     depth_m, std_m = np.full((2, len(snow)), np.nan)
     if model:
-        within = _predictors(snow[snow.seen]).clip(model.lowest[:, None], model.highest[:, None])
+        predictors = _predictors(snow[np.flatnonzero(snow.seen)])
+        within = predictors.clip(model.lowest[:, None], model.highest[:, None])
         mean_m = model.networks.output(within).mean(axis=0)
         depth_m[snow.seen] = mean_m.clip(0, settings.stations.max_depth_m)
         std_m[snow.seen] = model.std_m
@@ -49,21 +51,18 @@ def estimate(
 
 
 def _predictors(scene: Scene) -> Array:
-    """(feature, place): scattering, brightness and polarisation, then the `Terrain.features`."""
+    """(feature, cell): scattering, brightness and polarisation, then the `Terrain.features`."""
     v19, h19, v37, h37 = (scene.tb_k[channel] for channel in ("19V", "19H", "37V", "37H"))
-    land = scene.footprints.terrain.features(scene.footprints.cells)[:, scene.which]
-    return np.vstack([v19 - v37, h19 - h37, v19, v37, v19 - h19, v37 - h37, land])
+    return np.vstack([v19 - v37, h19 - h37, v19, v37, v19 - h19, v37 - h37, scene.landscape.T])
 
 
-def _train_month(stations: StationDepths, month: int) -> DepthNetworks | None:
-    days = np.flatnonzero(months_of(stations.year) == month).tolist()
-    daily = [reports.subset(reports.depth_m > 0) for reports in map(stations.reports, days)]
+def _train_month(daily: list[DayReports], seed: int) -> DepthNetworks | None:
     features = np.hstack([_predictors(reports.scene) for reports in daily])
     depth_m = np.concatenate([reports.depth_m for reports in daily], dtype=np.float32)
-    usable = np.flatnonzero(np.isfinite(features.sum(axis=0)))
+    usable = np.flatnonzero((depth_m > 0) & np.isfinite(features.sum(axis=0)))
     if len(usable) < MIN_SAMPLES:
         return None
-    random = np.random.default_rng(month)
+    random = np.random.default_rng(seed)
     drawn = random.permutation(usable)[:MAX_SAMPLES]
     features, depth_m = features[:, drawn], depth_m[drawn]
     seeds = random.integers(2**31, size=MEMBERS)

@@ -3,16 +3,14 @@
 import numpy as np
 
 from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.day import Estimate, SweFlag
+from snowrecord.swe.day import DayReports, Estimate, Scene, SweFlag
 from snowrecord.swe.forward_model import Signal
-from snowrecord.swe.scene import DayReports, Scene
-from snowrecord.swe.slow_fields import SlowFields
 
 VARIABLES = ("depth_std",)
 
 
-def estimate(snow: Scene, reports: DayReports, fields: SlowFields, settings: Retrieval) -> Estimate:
-    return _inverted(snow.signal(settings.any_snow), settings)
+def estimate(snow: Scene, reports: DayReports, fitted: None, settings: Retrieval) -> Estimate:
+    return _inverted(snow.signal(settings.any_snow, settings.emission), settings)
 
 
 def where_unknown(result: Estimate, snow: Scene, settings: Retrieval) -> Estimate:
@@ -20,7 +18,7 @@ def where_unknown(result: Estimate, snow: Scene, settings: Retrieval) -> Estimat
     unknown = np.flatnonzero(np.isnan(result.depth_m))
     if not len(unknown):
         return result
-    alone = _inverted(snow[unknown].signal(settings.dry_snow), settings)
+    alone = _inverted(snow[unknown].signal(settings.dry_snow, settings.emission), settings)
     return result.replaced(unknown, alone._replace(model_error_k=result.model_error_k))
 
 

@@ -13,13 +13,10 @@ from scipy.sparse import csr_array
 
 from snowrecord.arrays import Array, Readings, chunks, ratio
 from snowrecord.earth.cells import Cells, Surface
-from snowrecord.radiometer.brightness import Brightness
 from snowrecord.radiometer.sensors import Sensor
-from snowrecord.settings.swe import Emission, Retrieval
+from snowrecord.settings.swe import Emission
 from snowrecord.stations.table import Stations
-from snowrecord.swe.footprints import Footprints
-from snowrecord.swe.retrieval import Domain
-from snowrecord.swe.station_depths import StationDepths
+from snowrecord.swe.scenes import Footprints
 from snowrecord.swe.terrain import Terrain
 
 
@@ -43,6 +40,11 @@ class MovingWindow:
         """Each fine cell's value is that of the coarse cell in which it lies."""
         parent = self.parent[cells]
         return np.where(parent >= 0, coarse_values[parent], np.float32(np.nan))
+
+    def placed(self, stations: Stations) -> Stations:
+        """Those that lie on the fine grid's land, with their fine cells."""
+        cell, _ = self.fine.cell_of(stations.latitude, stations.longitude)
+        return replace(stations, cell=cell)[cell >= 0]
 
     def weights(self, cells: slice | Array) -> csr_array:
         """A (fine cell, coarse cell) matrix of how much of each one's land lies in the window."""
@@ -71,16 +73,12 @@ class MovingWindow:
 
 
 class FineFootprints(Footprints):
+    """Takes coarse brightness temperatures and a fine terrain."""
+
     def __init__(
-        self,
-        window: MovingWindow,
-        cells: slice | Array,
-        terrain: Terrain,
-        brightness: Brightness,
-        model: Emission,
-        days_kept: int,
+        self, window: MovingWindow, cells: slice | Array, terrain: Terrain, model: Emission
     ) -> None:
-        super().__init__(window.fine, cells, terrain, brightness, model, days_kept)
+        super().__init__(window.fine, cells, terrain, model)
         weights = window.weights(cells)
         self.window, self.sources = window, np.unique(weights.indices)
         self.weights = weights[:, self.sources]
@@ -109,26 +107,3 @@ class FineFootprints(Footprints):
 
     def _through_window(self, values: Array) -> Array:
         return ratio(self.weights @ np.nan_to_num(values), self.weights @ np.isfinite(values))
-
-
-class FineDomain(Domain):
-    """Takes coarse brightness temperatures and a fine terrain."""
-
-    def __init__(
-        self,
-        window: MovingWindow,
-        year: int,
-        terrain: Terrain,
-        brightness: Brightness,
-        settings: Retrieval,
-    ) -> None:
-        super().__init__(window.fine, year, terrain, brightness, settings)
-        self.window = window
-
-    def footprints(self, cells: slice | Array, days_kept: int) -> Footprints:
-        seen = self.terrain, self.brightness, self.settings.emission
-        return FineFootprints(self.window, cells, *seen, days_kept)
-
-    def station_depths(self, stations: Stations, before: Stations | None = None) -> StationDepths:
-        cell, _ = self.cells.cell_of(stations.latitude, stations.longitude)
-        return super().station_depths(replace(stations, cell=cell)[cell >= 0], before)

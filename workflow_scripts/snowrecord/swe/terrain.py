@@ -33,9 +33,9 @@ class Terrain(NamedTuple):
         return land_cover_coefficients(sensor, stem_volume, forest, model)
 
     def features(self, cells: slice | Array) -> Array:
-        """What a statistical model of depth may know of some cells, as (feature, cell)."""
+        """What a statistical model of depth may know of some cells, as (cell, feature)."""
         maps = self.water_fraction, self.elevation_m, self.relief_m, self.tree_cover
-        return np.array([values[cells] for values in maps], np.float32)
+        return np.stack([values[cells] for values in maps], axis=1, dtype=np.float32)
 
 
 def terrain_of(
