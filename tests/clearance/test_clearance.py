@@ -13,7 +13,7 @@ from running import cells_of
 from snowrecord import SnowrecordError, detect_clearance
 from snowrecord.clearance.onset import onset_by_day_and_night, onset_from_both_nodes
 from snowrecord.clearance.quality import Quality, with_lakes_flagged
-from snowrecord.clearance.series import fill_gaps
+from snowrecord.clearance.series import at_overpass, date_series, fill_gaps
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.clearance import Onset, Robust
 from snowrecord.settings.radiometer import Simulation
@@ -138,7 +138,7 @@ def test_any_dimensions_and_absent_days():
         (season(step(100)), {"method": "som"}, "time-series or robust"),
         (season(step(100)), {"levle": 0.8}, "Did you mean level"),
         (season(step(100)).rename(time="t"), {}, "no time axis"),
-        (season(step(100), "2000-11-01"), {}, "one calendar year"),
+        (xr.DataArray(np.zeros(400), dims="day"), {}, "For several years, give it dates"),
         (xr.concat([season(step(100))] * 2, "time"), {}, "several values a day"),
     ],
 )
@@ -273,3 +273,62 @@ def test_the_longest_gap_of_robust_is_one_limit():
     difference = xr.DataArray([-25.0] * 100 + [np.nan] * 17 + [0.0] * 63, dims="day")
     dates = [detect_clearance(difference, "robust", longest_gap_days=n) for n in range(13, 19)]
     assert [bool(each.clearance_day.notnull()) for each in dates] == [False] * 4 + [True] * 2
+
+
+def winters(first, last, first_bare_days):
+    """Snow lies from 1 November to each year's first bare day."""
+    time = pd.date_range(first, last)
+    snow = (time.dayofyear < time.year.map(first_bare_days)) | (time.month > 10)
+    return xr.DataArray(np.where(snow, -25.0, 0), {"time": time})
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_season_may_begin_on_2_january(method):
+    whole = winters("2001-01-01", "2001-08-31", {2001: 120})
+    xr.testing.assert_identical(
+        detect_clearance(whole[1::2], method),
+        detect_clearance(whole.where(whole.time.dt.dayofyear % 2 == 0), method),
+    )
+    assert 122 <= detect_clearance(whole[1::2], method).clearance_day <= 124
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_several_years_give_a_year_axis(method):
+    days = {1999: 100, 2000: 130, 2001: 110, 2002: 140}
+    difference = winters("1999-10-01", "2002-03-31", days).expand_dims(cell=["a", "b"])
+    dates = detect_clearance(difference, method)
+    assert dates.year.values.tolist() == [2000, 2001, 2002] and dates.quality.dims == (
+        "year",
+        "cell",
+    )
+    for year in (2000, 2001):
+        alone = detect_clearance(difference.sel(time=str(year)), method)
+        xr.testing.assert_identical(dates.sel(year=year, drop=True), alone)
+        assert (abs(alone.clearance_day - days[year] - 3.5) < 1).all()
+    assert (dates.quality.sel(year=2002) == Quality.TOO_FEW_OBSERVATIONS).all()
+
+
+def test_a_water_year_gives_its_spring():
+    dates = detect_clearance(winters("2000-10-01", "2001-09-30", {2000: 0, 2001: 120}), "robust")
+    assert dates.clearance_day.to_series().to_dict() == {2001: 123}
+
+
+def test_in_several_years_the_latitude_tells_each_places_season():
+    north = winters("2000-01-01", "2001-12-31", {2000: 100, 2001: 100})
+    southern_snow = (north.time.dt.month > 4) & (north.time.dt.dayofyear < 290)
+    both = xr.concat([north, xr.where(southern_snow, -25.0, 0)], "site")
+    dates = detect_clearance(both.assign_coords(latitude=("site", [60, -50])), "robust")
+    assert dates.clearance_day.values.tolist() == [[103, 293], [103, 293]]
+    with pytest.raises(SnowrecordError, match="no day of a melt season"):
+        detect_clearance(north.where(north.time.dt.month > 8, drop=True))
+
+
+@pytest.mark.parametrize(
+    ("sensor", "node", "later"),
+    [("SMMR", "morning", True), ("SMMR", "evening", False), ("SSMI", "morning", False)],
+)
+def test_only_smmrs_pass_at_midnight_is_dated_later(sensor, node, later):
+    series_k = step(120).astype(np.float32)[:, None]
+    settings = at_overpass(Robust(midnight_lag_days=2), sensor, node)
+    dates = date_series("robust", series_k, np.isfinite(series_k), settings)
+    assert dates["clearance_day"] == (125 if later else 123)
