@@ -5,14 +5,19 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
+import xarray as xr
 from rasterio.warp import transform
 
 from running import LAPLAND, cells_of
 from snowrecord import SnowrecordError, open_record
+from snowrecord.products import swe
 from snowrecord.products.clearance import write_dates
+from snowrecord.products.models import write_models
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.tables import write_table
+from snowrecord.products.writer import create
+from snowrecord.radiometer.seasons import days_of
 
 PATAGONIA = {"south": -52, "north": -46, "west": -74, "east": -68}
 
@@ -126,3 +131,32 @@ def test_open_record_names_the_years_that_were_made_otherwise(tmp_path):
         UserWarning, match="lag_days of detect_melt is 3 in 2001, 2002 but 5 in 2003"
     ):
         open_record(tmp_path, "clearance")
+
+
+def test_open_record_finds_the_first_method_of_swe_by_its_name(tmp_path):
+    cells = cells_of()
+    folders = {"swe": "assimilation", "swe/fine": "assimilation", "swe/chang": "chang"}
+    for swe_mm, (folder, method) in enumerate(folders.items()):
+        path = tmp_path / folder / "morning/2001.nc"
+        with create(path, "", swe.VARIABLES, Provenance(), cells) as file:
+            file.time_axis(days_of(2001)[:1])
+            file.attributes(method=method)
+            file.put({"swe": np.full(len(cells), swe_mm)}, 0)
+    for swe_mm, method in enumerate(("assimilation", "fine", "chang")):
+        assert open_record(tmp_path, "swe", method=method).swe.max() == swe_mm
+    with pytest.raises(SnowrecordError, match="no yearly files of that kind"):
+        open_record(tmp_path, "swe", method="globsnow")
+
+
+def test_open_record_of_files_that_are_no_maps(tmp_path):
+    for year in (2001, 2002):
+        models = {"1": {"c": np.array(0.5)}}
+        write_models(tmp_path / f"models/pbl/morning/{year}.nc", "", models, Provenance())
+        path = tmp_path / f"swe_fields/morning/{year}.nc"
+        with create(path, "", swe.SLOW_VARIABLES, Provenance()) as file:
+            file.time_axis(days_of(year))
+            file.put({"nugget_ratio": np.ones(365)})
+    assert open_record(tmp_path, "swe_fields").nugget_ratio.sum() == 730
+    with pytest.raises(SnowrecordError, match="open_datatree"):
+        open_record(tmp_path, "models")
+    assert xr.open_datatree(tmp_path / "models/pbl/morning/2001.nc")["1"].c == 0.5

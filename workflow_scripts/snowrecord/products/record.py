@@ -13,12 +13,19 @@ import xarray as xr
 
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.provenance import SIMULATED_NOTICE, read_provenance
+from snowrecord.products.reader import Reader
 from snowrecord.settings import clearance, cover
 
 YEARLY = "[0-9][0-9][0-9][0-9].nc"
 ONCE = ("crs", "surface", "model_origin")
 PREFERRED = (*clearance.METHODS, *cover.METHODS)
 SHOWN = 5
+# Yearly files that do not join into one dataset.
+NO_SERIES = {
+    "stations": "other stations. Open one with xarray.open_dataset",
+    "courses": "other courses. Open one with xarray.open_dataset",
+    "models": "trained models, in a group for each month. Open one with xarray.open_datatree",
+}
 
 
 def open_record(
@@ -32,10 +39,8 @@ def open_record(
     different settings or code.
     """
     chosen = _choose(Path(folder).expanduser(), product, method, node)
-    if product in ("stations", "courses"):
-        raise SnowrecordError(
-            f"Each year in {chosen} has other stations. Open one with xarray.open_dataset."
-        )
+    if kind := NO_SERIES.get(product.partition("/")[0]):
+        raise SnowrecordError(f"Each year in {chosen} has {kind}.")
     paths = sorted(chosen.glob(YEARLY))
     simulated = any(read_provenance(path)["simulated"] for path in paths)
     if unlike := list(differences(paths)):
@@ -46,7 +51,8 @@ def open_record(
         )
     years = [xr.open_dataset(path, chunks={}, decode_timedelta=False) for path in paths]
     daily = "time" in years[0].dims
-    if not all(year.x.equals(years[0].x) and year.y.equals(years[0].y) for year in years):
+    map_axes = [axis for axis in ("x", "y") if axis in years[0].dims]
+    if not all(year[axis].equals(years[0][axis]) for year in years for axis in map_axes):
         raise SnowrecordError(
             f"The years in {chosen} cover different regions or grids. Delete those left by "
             "earlier settings, or run them again."
@@ -82,7 +88,9 @@ def open_record(
 def _choose(folder: Path, product: str, method: str | None, node: str | None) -> Path:
     root = folder / product
     found = sorted({path.parent.relative_to(root).parts for path in root.rglob(YEARLY)})
-    fitting = [parts for parts in found if all(wish in parts for wish in (method, node) if wish)]
+    fitting = [parts for parts in found if not node or node in parts]
+    if method:
+        fitting = [p for p in fitting if method in p or method == _method_in(root.joinpath(*p))]
     if not fitting:
         there = ", ".join("/".join(parts) for parts in found)
         remedy = (
@@ -95,6 +103,12 @@ def _choose(folder: Path, product: str, method: str | None, node: str | None) ->
         return len(parts), preference, "morning" not in parts
 
     return root.joinpath(*min(fitting, key=rank))
+
+
+def _method_in(folder: Path) -> str | None:
+    """By the files' own word, since the folder of a run's first method of SWE does not bear it."""
+    with Reader(min(folder.glob(YEARLY))) as file:
+        return getattr(file.file, "method", None)
 
 
 # --- Whether the years of a product were all made the same way.
