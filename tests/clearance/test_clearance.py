@@ -278,7 +278,7 @@ def test_the_longest_gap_of_robust_is_one_limit():
 def winters(first, last, first_bare_days):
     """Snow lies from 1 November to each year's first bare day."""
     time = pd.date_range(first, last)
-    snow = (time.dayofyear < time.year.map(first_bare_days)) | (time.month > 10)
+    snow = (time.day_of_year < time.year.map(first_bare_days)) | (time.month > 10)
     return xr.DataArray(np.where(snow, -25.0, 0), {"time": time})
 
 

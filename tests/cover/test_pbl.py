@@ -134,3 +134,10 @@ def test_pbl_maps_no_snow_on_hot_ground_and_borrows_where_it_cannot_learn():
     probe_k = {"37V": np.array([240, 270, 280], np.float32)}
     assert (models[4].probability(probe_k) > 0).tolist() == [True, True, False]
     assert (models[4].borrowed().probability(probe_k) > 0).tolist() == [True, False, False]
+
+
+def test_the_features_are_the_twelve_of_xus_table_1():
+    v19, h19, v22, v37, h37, v85, h85 = kelvins = 2.0 ** np.arange(7)  # no two differences agree
+    features = radiometer_features(dict(zip(CHANNELS, kelvins[:, None], strict=True)), CHANNELS)
+    differences = [v19 - v37, v22 - v85, v19 - h19, v37 - h37, v37 - v85]
+    assert features[:, 0].tolist() == [v19, h19, v22, v37, h37, v85, h85, *differences]

@@ -15,6 +15,7 @@ from running import LAPLAND, ROOT, Workflow, cells_of
 from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.archives.stations.records import DEPTH_MM, SNOWFALL_MM
 from snowrecord.settings.stations import Validation
+from snowrecord.stations.checks import coldest_normal_c, measured_temperature_c
 from snowrecord.stations.judgement import doubts, judge
 from snowrecord.stations.table import State
 
@@ -221,3 +222,12 @@ def test_ghcn_gives_its_snowfall_and_no_presumed_zero(tmp_path, text):
     (record,) = records_of(1987, format="ghcnd", path=tmp_path).values()
     np.testing.assert_equal(record.values[DEPTH_MM, 52:55], [BLANK, 559, 0])
     assert record.values[SNOWFALL_MM, 53] == 508 and not record.flagged.any()
+
+
+def test_a_neighbours_temperature_falls_by_the_standard_lapse_rate_on_the_way_up():
+    temperature_c = np.tile([10, BLANK, BLANK], (365, 1))
+    reports = reports_at(CELLS, NEAR[:3], np.zeros((1, 3)), temperature_c=temperature_c)
+    elevation_m = np.array([500, 1500, 100])
+    assert measured_temperature_c(reports, elevation_m)[0] == pytest.approx([10, 3.5, 12.6])
+    lowland_c, summit_c = coldest_normal_c(np.full(2, 50), np.array([0, 2000]), 365).T
+    assert lowland_c - summit_c == pytest.approx(13, abs=1e-4)

@@ -7,8 +7,8 @@ import xarray as xr
 
 import fit_density
 from snowrecord import SnowrecordError, water_equivalent
-from snowrecord.settings.swe import Retrieval
-from snowrecord.swe.density import Compaction
+from snowrecord.settings.swe import Density, Retrieval
+from snowrecord.swe.density import Compaction, density_error, water_std_mm
 
 
 def winter(start="2000-09-01"):
@@ -112,3 +112,12 @@ def test_globsnow_keeps_its_density_unless_told():
     assert Retrieval().of("assimilation").density_g_cm3 == "history"
     assert Retrieval().of("globsnow").density_g_cm3 == 0.24
     assert Retrieval(density_g_cm3="history").of("globsnow").density_g_cm3 == "history"
+
+
+def test_swe_std_is_the_spread_of_a_random_depth_times_a_random_density():
+    random, error = np.random.default_rng(0), density_error(Density())
+    depths_m, densities = random.normal(0.8, 0.1, 10**5), random.normal(0.25, 0.25 * 0.2, 10**5)
+    std_mm = water_std_mm(np.array(0.8), np.array(0.1), np.array(0.25), error)
+    assert std_mm == pytest.approx(np.std(1000 * depths_m * densities), rel=0.02)
+    chosen = density_error(Density(density_g_cm3=0.25))
+    assert water_std_mm(np.array(0.8), np.array(0.1), np.array(0.25), chosen) == pytest.approx(25)

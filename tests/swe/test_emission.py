@@ -14,7 +14,7 @@ from snowrecord.swe.forward_model import (
     land_cover_coefficients,
     top_of_atmosphere_k,
 )
-from snowrecord.swe.hut import snow_brightness_k
+from snowrecord.swe.hut import hallikainen_1987_extinction_per_m, snow_brightness_k
 
 USUAL = {
     "density_g_cm3": 0.24,
@@ -89,3 +89,20 @@ def test_the_canopy_is_crossed_twice():
         top_of_atmosphere_k(0.8, canopy, 1, 0, clear_sky) for canopy in (1, 0.5)
     )
     assert (268.15 - under_trees_k) / (268.15 - bare_k) == pytest.approx(0.25)
+
+
+def test_extinction_is_hallikainens_decibels_as_a_loss_of_power():
+    """His fit gives 44.3 dB/m for grains of 1 mm at 37 GHz, and four times that for 2 mm."""
+    passed = np.exp(-hallikainen_1987_extinction_per_m(37, np.array([1, 2])))
+    assert -10 * np.log10(passed) == pytest.approx([44.3, 177.2], abs=0.2)
+
+
+def test_each_band_is_seen_through_its_own_air():
+    """Air that is opaque at 37 GHz hides the snow's emissivity there, and not at 19 GHz."""
+    model = Emission(atmosphere_transmissivity=(1, 0))
+    ((_, low_gain_k, high_gain_k),) = land_cover_coefficients(SSMI, np.zeros(1), np.zeros(1), model)
+    assert (low_gain_k, high_gain_k) == pytest.approx((268.15 - 2.7, 0))
+    ((_, low_gain_k, high_gain_k),) = land_cover_coefficients(
+        SSMI, np.zeros(1), np.zeros(1), Emission()
+    )
+    assert high_gain_k < low_gain_k  # real air absorbs more at 37 GHz

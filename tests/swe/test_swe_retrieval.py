@@ -151,6 +151,17 @@ def test_so_does_the_neural_network():
     assert np.std(day.depth_m - true_m) < 0.6 * np.std(true_m)
 
 
+@pytest.mark.parametrize("method", ["assimilation", "background"])
+@pytest.mark.parametrize("forest_m", [0.3, -0.2])
+def test_the_stations_tell_what_forest_does_to_the_depth_between_them(method, forest_m):
+    tree_cover = np.random.default_rng(0).random(len(CELLS))
+    depth_m = 0.5 + forest_m * tree_cover
+    stations = stations_at(CELLS, EVERY_9TH, np.tile(1000 * depth_m[EVERY_9TH], (10, 1)))
+    year = retriever({}, stations, method, maps={"tree_cover": tree_cover}, until=9)
+    assert year.fitted[9].forest_effect_m == pytest.approx(forest_m, rel=0.1)
+    np.testing.assert_allclose(year.on(9, SNOW).depth_m, depth_m, atol=0.02)
+
+
 @pytest.mark.parametrize("misleading", [False, True], ids=["noise", "the wrong way round"])
 def test_a_radiometer_that_does_not_help_has_no_say(misleading):
     depth_m = drifting(30)
