@@ -125,3 +125,20 @@ def _tar_streams(path: Path, stream: IO[bytes]) -> Iterator[tuple[str, IO[bytes]
         # tarfile stops quietly at a cut between two members; a whole tar ends in empty blocks.
         if (end := stream.read(MB)).strip(b"\0") or not end:
             raise EOFError("the tar file ends early")
+
+
+def is_zip(path: Path) -> bool:
+    """By its content; a workbook is one too."""
+    with unpacking(path), path.open("rb") as file:
+        return file.read(len(ZIP)) == ZIP
+
+
+def zipped_files(path: Path, limit_bytes: int) -> list[str]:
+    """The members' names, if their unpacked sizes add up to no more than the limit."""
+    if not zipfile.is_zipfile(path):
+        raise DamagedFileError(path, "it is not a whole spreadsheet or zip file")
+    with unpacking(path), zipfile.ZipFile(path) as bundle:
+        files = [info for info in bundle.infolist() if not info.is_dir()]
+    if sum(info.file_size for info in files) > limit_bytes:
+        raise too_large(path, limit_bytes)
+    return [info.filename for info in files if not Path(info.filename).name.startswith(".")]

@@ -7,8 +7,7 @@ import numpy as np
 
 from snowrecord.errors import SnowrecordError
 from snowrecord.tables.coded import Coded
-from snowrecord.tables.headers import name_of_key, own_meaning, simplified
-from snowrecord.tables.names import TEMPERATURES
+from snowrecord.tables.headers import TEMPERATURES, name_of_key, own_meaning, simplified
 from snowrecord.tables.table import Table
 from snowrecord.tables.units import Unit, meaning_of
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.stations import TableFormat
 from snowrecord.tables.headers import Aliases, Column, Kinds, find_columns, simplified
-from snowrecord.tables.workbooks import Lines
+from snowrecord.tables.text import Lines
 
 SEPARATORS = ",;\t| "
 HEADER_WITHIN_LINES = 100_000

@@ -19,6 +19,8 @@ from snowrecord.tables import spellings
 from snowrecord.tables.coded import Coded, narrowed
 from snowrecord.tables.header_line import header_among
 from snowrecord.tables.headers import (
+    DATE_PARTS,
+    PLACE_KINDS,
     Aliases,
     Column,
     Kinds,
@@ -27,10 +29,9 @@ from snowrecord.tables.headers import (
     named_like,
     simplified,
 )
-from snowrecord.tables.names import DATE_PARTS, PLACE_KINDS
 from snowrecord.tables.rows import Rows
+from snowrecord.tables.text import sheets_of
 from snowrecord.tables.units import meaning_of
-from snowrecord.tables.workbooks import sheets_of
 
 YEAR_AND_DAY = ("year", "day_of_year")
 # The columns that tell a report from a note: the first of these that a table has.

@@ -13,7 +13,7 @@ from snowrecord.errors import SnowrecordError
 from snowrecord.settings.trends import Recovery
 from snowrecord.tables.amounts import amounts, no_unit, unit_of
 from snowrecord.tables.days import daily
-from snowrecord.tables.names import LONG_FORM, POSITION, POSITION_KINDS, WHEN
+from snowrecord.tables.headers import LONG_FORM, POSITION, POSITION_KINDS, WHEN
 from snowrecord.tables.table import Table
 
 ALIASES = {

@@ -10,7 +10,7 @@ from snowrecord.archives.stations.catalogues import read_catalogue
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.trends import Recovery
-from snowrecord.tables.names import POSITION, POSITION_KINDS
+from snowrecord.tables.headers import POSITION, POSITION_KINDS
 from snowrecord.tables.table import Table
 
 FLUXNET_SITE = re.compile(r"(?<![^_])[A-Z]{2}-[A-Za-z0-9]{3}(?=[_.])")

@@ -16,9 +16,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from snowrecord.archives.folders import SHAPEFILE_PARTS, with_sidecars
 from snowrecord.errors import SnowrecordError
-from snowrecord.packed import MB, ZIP, read_unpacked, too_large, unpacking
+from snowrecord.packed import MB, ZIP, is_zip, read_unpacked, too_large, unpacking, zipped_files
 from snowrecord.tables.text import decode
-from snowrecord.tables.workbooks import is_zip, zipped_files
 
 MAX_BYTES = 128 * MB
 SHAPEFILE, GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3"

@@ -15,8 +15,14 @@ from snowrecord.settings.rivers import River
 from snowrecord.tables.amounts import TRACE, amounts, mean_temperature_c, no_unit, unit_of
 from snowrecord.tables.coded import Coded
 from snowrecord.tables.days import daily
-from snowrecord.tables.headers import Kinds, listed
-from snowrecord.tables.names import LONG_FORM, TEMPERATURE_KINDS, TEMPERATURES, WHEN
+from snowrecord.tables.headers import (
+    LONG_FORM,
+    TEMPERATURE_KINDS,
+    TEMPERATURES,
+    WHEN,
+    Kinds,
+    listed,
+)
 from snowrecord.tables.table import Table
 from snowrecord.tables.units import Unit, meaning_of
 

@@ -12,15 +12,13 @@ from snowrecord.archives.stations import elevations
 from snowrecord.archives.stations.layouts import STATION_IDS, STATION_LABELS, STATION_NAMES
 from snowrecord.archives.stations.records import wmo_alias
 from snowrecord.errors import DamagedFileError, SnowrecordError
-from snowrecord.packed import MAX_TEXT_BYTES, read_unpacked
+from snowrecord.packed import MAX_TEXT_BYTES, is_zip, read_unpacked, zipped_files
 from snowrecord.settings.stations import StationSource, TableFormat
 from snowrecord.tables.header_line import NoHeaderError
-from snowrecord.tables.headers import Column, simplified
-from snowrecord.tables.names import ELEVATION, PLACE_KINDS, POSITION
+from snowrecord.tables.headers import ELEVATION, PLACE_KINDS, POSITION, Column, simplified
 from snowrecord.tables.spellings import parse_degrees
 from snowrecord.tables.table import Table
-from snowrecord.tables.text import decode
-from snowrecord.tables.workbooks import is_zip, member_lines, zipped_files
+from snowrecord.tables.text import decode, member_lines
 
 NAMED_LIKE = {
     "table": re.compile(r"Metadaten_Geographie_\d+\.txt|.*_Beschreibung_Stationen\.txt"),

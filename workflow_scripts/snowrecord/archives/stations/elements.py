@@ -14,8 +14,7 @@ from snowrecord.settings.stations import StationSource
 from snowrecord.stations.table import TRACE_MM
 from snowrecord.tables.amounts import TRACE, amounts, mean_temperature_c, no_unit, unit_of
 from snowrecord.tables.coded import Coded
-from snowrecord.tables.headers import find_columns, simplified
-from snowrecord.tables.names import FLAG_WORDS, TEMPERATURES
+from snowrecord.tables.headers import FLAG_WORDS, TEMPERATURES, find_columns, simplified
 from snowrecord.tables.spellings import is_number, parse_number
 from snowrecord.tables.table import Table
 

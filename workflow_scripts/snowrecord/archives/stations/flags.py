@@ -7,8 +7,7 @@ from enum import IntEnum
 from snowrecord.archives.stations.layouts import Layout
 from snowrecord.tables.amounts import TRACE
 from snowrecord.tables.coded import Coded
-from snowrecord.tables.headers import Column, listed, simplified
-from snowrecord.tables.names import FLAG_WORDS
+from snowrecord.tables.headers import FLAG_WORDS, Column, listed, simplified
 from snowrecord.tables.spellings import MISSING
 from snowrecord.tables.table import Table
 

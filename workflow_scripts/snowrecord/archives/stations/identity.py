@@ -8,8 +8,7 @@ import numpy as np
 from snowrecord.archives.stations.layouts import STATION_LABELS, Layout
 from snowrecord.settings.stations import StationSource
 from snowrecord.tables.coded import Coded
-from snowrecord.tables.headers import listed, simplified
-from snowrecord.tables.names import FLAG_WORDS, TEMPERATURES
+from snowrecord.tables.headers import FLAG_WORDS, TEMPERATURES, listed, simplified
 from snowrecord.tables.spellings import is_number
 from snowrecord.tables.table import Table
 

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from snowrecord.settings.stations import StationSource
-from snowrecord.tables.headers import Kinds, listed, simplified
-from snowrecord.tables.names import (
+from snowrecord.tables.headers import (
     ELEVATION,
     LONG_FORM,
     PLACE_KINDS,
@@ -14,6 +13,9 @@ from snowrecord.tables.names import (
     TEMPERATURE_KINDS,
     TEMPERATURES,
     WHEN,
+    Kinds,
+    listed,
+    simplified,
 )
 from snowrecord.tables.spellings import is_number
 from snowrecord.tables.table import Table

@@ -11,7 +11,7 @@ from snowrecord.arrays import Array
 from snowrecord.errors import DamagedFileError
 from snowrecord.packed import open_unpacked, unpacking
 from snowrecord.settings.stations import TableFormat
-from snowrecord.tables.names import POSITION, POSITION_KINDS
+from snowrecord.tables.headers import POSITION, POSITION_KINDS
 from snowrecord.tables.spellings import MISSING
 from snowrecord.tables.table import Table
 
