@@ -12,7 +12,6 @@ from builders import records_of
 from running import ROOT
 from snowrecord import SnowrecordError
 from snowrecord.archives.stations.records import DEPTH_MM, SWE_MM, TEMPERATURE_C
-from snowrecord.tables import workbooks
 
 NAN = np.nan
 HERE = {"latitude": 62, "longitude": 25}
@@ -286,7 +285,7 @@ def test_workbooks(tmp_path, monkeypatch):
     with pytest.raises(SnowrecordError, match=r"several tables.*sheet"):
         records_of(2014, **source)
     assert records_of(2014, **source, sheet="depths")
-    monkeypatch.setattr(workbooks, "MAX_WORKBOOK_BYTES", 1000)
+    monkeypatch.setattr("snowrecord.tables.text.MAX_WORKBOOK_BYTES", 1000)
     with pytest.raises(SnowrecordError, match="limit"):
         records_of(2014, **source)
 

@@ -1,4 +1,8 @@
-"""A long column with few distinct values, in a byte or two for each row."""
+"""A long column with few distinct values, in a byte or two for each row.
+
+Unlike pandas' Categorical, it may hold a value twice, or NaN. So whatever is done to its values
+costs nothing for each row, and leaves it as small as it was.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,11 +27,16 @@ class Coded:
         return self.values[self.codes[rows]]
 
     def map(self, function: Callable[[Array], Array]) -> "Coded":
+        """The function is given all values at once."""
         return Coded(function(self.values), self.codes)
+
+    def each(self, function: Callable[[Any], Any], dtype: Any = float) -> "Coded":
+        """The function is given one value at a time."""
+        return Coded(np.array([function(value) for value in self.values], dtype), self.codes)
 
     def where(self, test: Callable[[Any], object]) -> "Coded":
         """Whether each row passes the test."""
-        return Coded(np.array([bool(test(value)) for value in self.values], bool), self.codes)
+        return self.each(lambda value: bool(test(value)), bool)
 
     def take(self, rows: Array) -> "Coded":
         """Those rows alone, without the values that only others had."""

@@ -5,6 +5,7 @@ import csv
 import io
 import logging
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections import deque
@@ -53,6 +54,11 @@ def read_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
         unfinished.append(rest)
     if last := "".join(unfinished):
         yield last
+
+
+def cleaned(text: str) -> str:
+    """In one Unicode spelling, without unseen characters or the spaces around it."""
+    return unicodedata.normalize("NFC", text.replace("\u200b", "").replace("\xa0", " ").strip())
 
 
 def _texts(blocks: Blocks, path: Path | str, encoding: str | None) -> Iterator[str]:

@@ -11,10 +11,13 @@ from snowrecord.archives.references import flux_towers
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.trends import Recovery
-from snowrecord.tables.amounts import amounts, no_unit, unit_of
-from snowrecord.tables.days import daily
 from snowrecord.tables.headers import LONG_FORM, POSITION, POSITION_KINDS, WHEN
-from snowrecord.tables.table import Table
+from snowrecord.tables.reader import read_user_table
+from snowrecord.tables.values import (
+    Reading,
+    no_unit,
+    unit_of,
+)
 
 ALIASES = {
     "site": flux_towers.ALIASES["site"],
@@ -41,15 +44,16 @@ def read_daily_flux(settings: Recovery) -> pd.DataFrame:
 
 
 def _flux_in(path: Path, settings: Recovery) -> pd.DataFrame:
-    table = Table(path, ALIASES, {"gpp": "carbon", **POSITION_KINDS}, settings)
+    table = read_user_table(path, ALIASES, {"gpp": "carbon", **POSITION_KINDS}, settings)
     if not len(table):
         raise SnowrecordError(f"{path} has a header but no rows. Give a row for each site and day.")
-    site, latitude, longitude = flux_towers.sites_of(table, settings)
+    reading = Reading(table)
+    site, latitude, longitude = flux_towers.sites_of(reading, settings)
     if (wrong := site == "").any():
         raise table.fault(wrong, "the site is empty. Name it in every row")
-    keys = {"site": site, "date": table.dates()[:]}
-    gpp = daily(table, keys, _gpp_g_m2_day(table)).rename("gpp_g_m2_day")
-    logging.getLogger("snowrecord").info("%s: %s.", path, table.reading())
+    keys = {"site": site, "date": reading.dates()[:]}
+    gpp = reading.daily(keys, _gpp_g_m2_day(reading)).rename("gpp_g_m2_day")
+    logging.getLogger("snowrecord").info("%s: %s.", path, reading.account())
 
     days = pd.DataFrame(keys | {"latitude": latitude, "longitude": longitude})
     flux = days.drop_duplicates(list(keys)).join(gpp, on=list(keys))
@@ -63,7 +67,8 @@ def _flux_in(path: Path, settings: Recovery) -> pd.DataFrame:
     return flux
 
 
-def _gpp_g_m2_day(table: Table) -> Array:
+def _gpp_g_m2_day(reading: Reading) -> Array:
+    table = reading.table
     if (unit := unit_of(table, "gpp")) is None:
         header = table.column("gpp").header
         remedy = (
@@ -71,4 +76,4 @@ def _gpp_g_m2_day(table: Table) -> Array:
             f"{{gpp_umol_m2_s: {header}}} for CO2."
         )
         raise no_unit(table, "gpp", remedy)
-    return amounts(table, "gpp", unit)[:]
+    return reading.amounts("gpp", unit)[:]

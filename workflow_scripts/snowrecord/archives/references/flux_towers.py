@@ -11,7 +11,11 @@ from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.trends import Recovery
 from snowrecord.tables.headers import POSITION, POSITION_KINDS
-from snowrecord.tables.table import Table
+from snowrecord.tables.reader import read_user_table
+from snowrecord.tables.spellings import MISSING_NUMBERS
+from snowrecord.tables.values import (
+    Reading,
+)
 
 FLUXNET_SITE = re.compile(r"(?<![^_])[A-Z]{2}-[A-Za-z0-9]{3}(?=[_.])")
 ALIASES = {
@@ -36,33 +40,36 @@ class Towers(NamedTuple):
 
 def read_towers(settings: Recovery) -> Towers:
     """A recovery day or an uptake that is not given is NaN."""
-    table = Table(settings.path, ALIASES, {"uptake": "carbon", **POSITION_KINDS}, settings)
+    table = read_user_table(
+        settings.path, ALIASES, {"uptake": "carbon", **POSITION_KINDS}, settings
+    )
     if not len(table):
         raise SnowrecordError(
             f"{settings.path} has a header but no rows. Give a row for each site and year."
         )
     # An uptake can be -99 g/m².
-    table.missing_numbers = [code for code in table.missing_numbers if code <= -999]
-    year, day = table.numbers("year")[:], table.numbers("recovery_day")[:]
+    reading = Reading(table, usual_codes=[code for code in MISSING_NUMBERS if code <= -999])
+    year, day = reading.numbers("year")[:], reading.numbers("recovery_day")[:]
     if (wrong := ~((year > 1900) & (year < 3000))).any():
         raise table.fault(wrong, "the year is missing or impossible. Write it with four digits")
     if (wrong := (day < 1) | (day > 366)).any():
         raise table.fault(wrong, "recovery_day is not a day of the year. Count from 1 on 1 January")
-    uptake = table.numbers("uptake")[:] if "uptake" in table else np.full(len(table), np.nan)
-    site, latitude, longitude = sites_of(table, settings)
-    logging.getLogger("snowrecord").info("%s: %s.", settings.path, table.reading())
+    uptake = reading.numbers("uptake")[:] if "uptake" in table else np.full(len(table), np.nan)
+    site, latitude, longitude = sites_of(reading, settings)
+    logging.getLogger("snowrecord").info("%s: %s.", settings.path, reading.account())
     return Towers(site, year.astype(int), latitude, longitude, day, uptake)
 
 
-def sites_of(table: Table, settings: Recovery) -> tuple[Array, Array, Array]:
+def sites_of(reading: Reading, settings: Recovery) -> tuple[Array, Array, Array]:
     """Each row's site, latitude and longitude: from its columns, or else from the settings."""
+    table = reading.table
     if "site" in table:
-        site = table.texts("site")[:]
+        site = reading.texts("site")[:]
     else:  # the networks give a file to each site, and name it so
         in_name = FLUXNET_SITE.search(table.path.name)
         site = np.full(len(table), in_name[0] if in_name else table.path.stem, object)
     if "latitude" in table or "longitude" in table:
-        return site, table.degrees("latitude", 90)[:], table.degrees("longitude", 360)[:]
+        return site, reading.degrees("latitude", 90)[:], reading.degrees("longitude", 360)[:]
 
     names, position = set(site), (settings.latitude, settings.longitude)
     places: dict[str, tuple[float | None, ...]]

@@ -12,9 +12,7 @@ from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
 from snowrecord.rivers.basin import M3_S_PER_MM_KM2, Basin
 from snowrecord.settings.rivers import River
-from snowrecord.tables.amounts import TRACE, amounts, mean_temperature_c, no_unit, unit_of
 from snowrecord.tables.coded import Coded
-from snowrecord.tables.days import daily
 from snowrecord.tables.headers import (
     LONG_FORM,
     TEMPERATURE_KINDS,
@@ -23,8 +21,16 @@ from snowrecord.tables.headers import (
     Kinds,
     listed,
 )
+from snowrecord.tables.reader import read_user_table
 from snowrecord.tables.table import Table
 from snowrecord.tables.units import Unit, meaning_of
+from snowrecord.tables.values import (
+    TRACE,
+    Reading,
+    mean_temperature_c,
+    no_unit,
+    unit_of,
+)
 
 ALIASES = {
     **WHEN,
@@ -66,10 +72,11 @@ class RiverTable(NamedTuple):
 
 def read_river(river: River) -> RiverTable:
     """From the first day with weather to the last. Without a column for it, SWE is all NaN."""
-    table = Table(river.path, ALIASES, KINDS, river, [*river.missing_values, *NOT_GAUGED])
+    table = read_user_table(river.path, ALIASES, KINDS, river)
     if not len(table):
         raise SnowrecordError(f"{river.path} has a header but no rows. Give a row for each day.")
-    dates, values = _by_day(table, river)
+    reading = Reading(table, [*river.missing_values, *NOT_GAUGED])
+    dates, values = _by_day(reading, river)
 
     with_weather = np.flatnonzero(np.isfinite(values[:2]).all(axis=0))
     kept = slice(with_weather[0], with_weather[-1] + 1) if len(with_weather) else slice(None)
@@ -86,12 +93,12 @@ def read_river(river: River) -> RiverTable:
             f"its weather runs from {basin.dates[0]} to {basin.dates[-1]}, so the "
             f"{len(dates) - len(basin.dates)} days before and after are left out."
         )
-    if table.rows.doubtful_count:
-        notes.append(f"{table.rows.doubtful_count} rows have no date, and are left out.")
+    if table.doubtful_count:
+        notes.append(f"{table.doubtful_count} rows have no date, and are left out.")
     if "swe" not in table and (why := table.why_not("swe")):
         notes.append(f"{why}If it is the basin's SWE, name it in columns.")
-    simulated = "simulated" in table and "true" in map(str.lower, table.texts("simulated").values)
-    logging.getLogger("snowrecord").info("%s: %s.", river.path, table.reading())
+    simulated = reading.is_simulated()
+    logging.getLogger("snowrecord").info("%s: %s.", river.path, reading.account())
     return RiverTable(basin, simulated, notes)
 
 
@@ -103,9 +110,9 @@ def lacks_swe(river: River) -> bool:
         return False
 
 
-def _by_day(table: Table, river: River) -> tuple[Array, Array]:
+def _by_day(reading: Reading, river: River) -> tuple[Array, Array]:
     """Consecutive dates, and precipitation, temperature, discharge and SWE as (quantity, day)."""
-    read = partial(_values, table, river)
+    table, read = reading.table, partial(_values, reading, river)
     _, *extremes = TEMPERATURES
     if not all(name in table for name in extremes):
         table.column("temperature")  # says what is missing
@@ -115,14 +122,14 @@ def _by_day(table: Table, river: River) -> tuple[Array, Array]:
         "discharge": read("discharge"),
         "swe": read("swe") if "swe" in table else Coded.constant(np.nan, len(table)),
     }
-    row_dates = table.dates()[:]
+    row_dates = reading.dates()[:]
     dates = np.arange(row_dates.min(), row_dates.max() + 1)
     values = []
     for name, own in rows.items():
         # Several rows of a day add up if they are amounts of water, and not rates.
         is_water = name in ("precipitation", "discharge")
         is_amount = is_water and not meaning_of(_unit_words(table, name), KINDS[name]).is_rate
-        by_day = daily(table, {"date": row_dates}, own[:], summed=is_amount)
+        by_day = reading.daily({"date": row_dates}, own[:], summed=is_amount)
         values.append(by_day.reindex(pd.DatetimeIndex(dates)))
     return dates, np.array(values)
 
@@ -132,8 +139,9 @@ def _unit_words(table: Table, name: str) -> str:
     return "".join([table.column(name).words, *keys]).strip("_")
 
 
-def _values(table: Table, river: River, name: str) -> Coded:
+def _values(reading: Reading, river: River, name: str) -> Coded:
     """In our unit, NaN where missing."""
+    table = reading.table
     quantity, unit = QUANTITIES[name], unit_of(table, name)
     if unit is None:
         raise no_unit(table, name, f"Add it to the header, as in {quantity.column}.")
@@ -143,7 +151,7 @@ def _values(table: Table, river: River, name: str) -> Coded:
     def code(text: str) -> float | None:
         return 0 if name in ("precipitation", "swe") and TRACE.fullmatch(text) else None
 
-    values = amounts(table, name, unit, code)
+    values = reading.amounts(name, unit, code)
     if (wrong := (values[:] < quantity.lowest) | (values[:] > quantity.highest)).any():
         raise table.fault(
             wrong,

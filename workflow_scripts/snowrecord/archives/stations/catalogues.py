@@ -8,17 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowrecord.archives.stations import elevations
 from snowrecord.archives.stations.layouts import STATION_IDS, STATION_LABELS, STATION_NAMES
 from snowrecord.archives.stations.records import wmo_alias
 from snowrecord.errors import DamagedFileError, SnowrecordError
 from snowrecord.packed import MAX_TEXT_BYTES, is_zip, read_unpacked, zipped_files
 from snowrecord.settings.stations import StationSource, TableFormat
-from snowrecord.tables.header_line import NoHeaderError
 from snowrecord.tables.headers import ELEVATION, PLACE_KINDS, POSITION, Column, simplified
+from snowrecord.tables.reader import NoHeaderError, read_user_table
 from snowrecord.tables.spellings import parse_degrees
 from snowrecord.tables.table import Table
 from snowrecord.tables.text import decode, member_lines
+from snowrecord.tables.values import (
+    Reading,
+    plausible_m,
+)
 
 NAMED_LIKE = {
     "table": re.compile(r"Metadaten_Geographie_\d+\.txt|.*_Beschreibung_Stationen\.txt"),
@@ -74,18 +77,19 @@ def _is_isd_history(path: Path) -> bool:
 
 
 def _isd_history(path: Path) -> dict[str, Place]:
-    table = Table(
+    table = read_user_table(
         path,
         {"usaf": ("usaf",), "wban": ("wban",), **NAMES, **POSITION, **ELEVATION},
         {"elevation": "height"},
         TableFormat(),
     )
+    reading = Reading(table)
     # The edition of 2012 counts thousandths of a degree.
     per_degree = 1000 if "ELEV(.1M)" in table.headers else 1
-    latitude, longitude = (table.parsed(name, parse_degrees)[:] / per_degree for name in POSITION)
+    latitude, longitude = (reading.parsed(name, parse_degrees)[:] / per_degree for name in POSITION)
     texts = (table.texts(name)[:] for name in ("usaf", "wban", "name"))
     # Its heights are in tenths of a metre, and are not used.
-    heights_m = elevations.elevations_m(table)[:] * (1 if per_degree == 1 else np.nan)
+    heights_m = reading.elevations_m()[:] * (1 if per_degree == 1 else np.nan)
     rows = zip(*texts, latitude, longitude, heights_m, strict=True)
     return {
         f"{usaf:0>6}{wban:0>5}": Place(name, north, east, elevation_m=height_m)
@@ -103,18 +107,19 @@ def _plain_list(
             aliases[name] = (simplified(header), *aliases[name])
     form = TableFormat(encoding=encoding, columns=source.station_list_columns if source else {})
     try:
-        table = Table(path, aliases, PLACE_KINDS, form, lines=_dwd_positions(path))
+        table = read_user_table(path, aliases, PLACE_KINDS, form, lines=_dwd_positions(path))
     except NoHeaderError:
         raise DamagedFileError(
             path, "as a station list, it lacks a header such as station, latitude, longitude"
         ) from None
     if "station" not in table and "name" not in table:
-        table.candidates["station"] = [_identifying_column(table)]
-    identifiers = table.texts("station" if "station" in table else "name")
-    names = table.texts("name") if "name" in table else identifiers
-    position = table.degrees("latitude", 90)[:], table.degrees("longitude", 360)[:]
+        table = table.with_candidates({"station": [_identifying_column(table)]})
+    reading = Reading(table)
+    identifiers = reading.texts("station" if "station" in table else "name")
+    names = reading.texts("name") if "name" in table else identifiers
+    position = reading.degrees("latitude", 90)[:], reading.degrees("longitude", 360)[:]
     places: dict[str, Place] = {}
-    heights_m = elevations.elevations_m(table)[:]
+    heights_m = reading.elevations_m()[:]
     rows = zip(identifiers[:], names[:], *position, heights_m, strict=True)
     for identifier, name, north, east, height_m in rows:
         place = Place(name, north, east, elevation_m=height_m)
@@ -124,7 +129,7 @@ def _plain_list(
         if moved and station_format == "table" and "since" not in table:
             raise SnowrecordError(f"{path} gives {key} two positions. Remove one of its rows.")
         places[key] = place
-    logging.getLogger("snowrecord").info("%s: %s.", path, table.reading())
+    logging.getLogger("snowrecord").info("%s: %s.", path, reading.account())
     return places
 
 
@@ -164,7 +169,7 @@ def _fixed_width(path: Path, station_format: str, encoding: str | None) -> dict[
                 _degrees(found[3]),
                 _degrees(found[4]),
                 "",
-                elevations.plausible_m(found[2]),
+                plausible_m(found[2]),
             )
         elif station_format != "gsod" and GHCN_LINE.match(line):
             alias = wmo_alias(line[80:85]) if line[80:85].strip() else ""
@@ -173,7 +178,7 @@ def _fixed_width(path: Path, station_format: str, encoding: str | None) -> dict[
                 _degrees(line[12:20]),
                 _degrees(line[21:30]),
                 alias,
-                elevations.plausible_m(line[31:37]),
+                plausible_m(line[31:37]),
             )
         elif station_format == "gsod" and re.match(r"\w{6} \d{5} ", line):
             places[line[:6] + line[7:12]] = Place(
@@ -181,7 +186,7 @@ def _fixed_width(path: Path, station_format: str, encoding: str | None) -> dict[
                 _degrees(line[57:64]),
                 _degrees(line[65:73]),
                 "",
-                elevations.plausible_m(line[74:81]),
+                plausible_m(line[74:81]),
             )
     return places
 

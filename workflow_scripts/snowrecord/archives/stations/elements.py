@@ -2,21 +2,33 @@
 
 import re
 from collections.abc import Collection
+from enum import IntEnum
 from functools import partial
 
 import numpy as np
 
-from snowrecord.archives.stations.flags import FlagMeaning, flag_columns, meaning_of
 from snowrecord.archives.stations.layouts import Layout
 from snowrecord.archives.stations.records import A_FEW
 from snowrecord.arrays import Array
 from snowrecord.settings.stations import StationSource
 from snowrecord.stations.table import TRACE_MM
-from snowrecord.tables.amounts import TRACE, amounts, mean_temperature_c, no_unit, unit_of
 from snowrecord.tables.coded import Coded
-from snowrecord.tables.headers import FLAG_WORDS, TEMPERATURES, find_columns, simplified
-from snowrecord.tables.spellings import is_number, parse_number
+from snowrecord.tables.headers import (
+    FLAG_WORDS,
+    TEMPERATURES,
+    Column,
+    listed,
+    simplified,
+)
+from snowrecord.tables.spellings import MISSING, is_number, parse_number
 from snowrecord.tables.table import Table
+from snowrecord.tables.values import (
+    TRACE,
+    Reading,
+    mean_temperature_c,
+    no_unit,
+    unit_of,
+)
 
 BARE = re.compile(r"no snow|bare|bare ground|snow[- ]free", re.IGNORECASE)
 PATCHES = re.compile(r"patchy|patches|(snow cover )?not continuous\.?", re.IGNORECASE)
@@ -35,8 +47,9 @@ class Elements:
     `flagged` says in which rows a flag rejects the depth, and `notes` what the user should know.
     """
 
-    def __init__(self, table: Table, source: StationSource, layout: Layout) -> None:
-        self._table, self._source, self._layout = table, source, layout
+    def __init__(self, reading: Reading, source: StationSource, layout: Layout) -> None:
+        table = reading.table
+        self._reading, self._table, self._source, self._layout = reading, table, source, layout
         self.notes: list[str] = []
         # NOAA keeps files of stations without snow among the others.
         if "swe" not in table and source.format != "ghcnd":
@@ -69,22 +82,19 @@ class Elements:
                 return 0
             return self._if_missing(name, text)
 
-        return self._with_flags(name, amounts(self._table, name, unit, code), trace_mm)
+        return self._with_flags(name, self._reading.amounts(name, unit, code), trace_mm)
 
     def _snowfall_mm(self) -> Coded:
         """It only clears depths of suspicion, so whatever is unclear about it is passed over."""
         table = self._table
-        if "snowfall" not in table and self._layout.snowfall_header:
-            aliases = {"snowfall": [self._layout.snowfall_header]}
-            found = find_columns(table.headers, aliases, table.kinds, {}).get("snowfall", [])
-            if unread := [column for column in found if column.position not in table.readings]:
-                table.candidates["snowfall"] = unread
-        if len(table.candidates.get("snowfall", [])) != 1:
+        if not table.has_one("snowfall"):
             return self._nothing
         usual = self._source.depth_unit or self._layout.depth_unit
         if (unit := unit_of(table, "snowfall", usual=usual)) is None:
             return self._nothing
-        return amounts(table, "snowfall", unit, lambda text: None if is_number(text) else np.nan)
+        return self._reading.amounts(
+            "snowfall", unit, lambda text: None if is_number(text) else np.nan
+        )
 
     def _temperature_c(self, name: str) -> Coded:
         column = self._table.column(name)
@@ -94,7 +104,7 @@ class Elements:
                 f"{column.header!r} is left out, as its unit is unknown. Set temperature_unit."
             )
             return self._nothing
-        celsius = amounts(self._table, name, unit, partial(self._if_missing, name))
+        celsius = self._reading.amounts(name, unit, partial(self._if_missing, name))
         impossible = np.abs(celsius.values) >= MAX_TEMPERATURE_C
         if impossible.any():
             share = (
@@ -119,7 +129,7 @@ class Elements:
             why := self._table.why_not("temperature")
         ):
             self.notes.append(f"{why}If it is the air's daily mean, name it in columns.")
-        words = {header: simplified(header) for header in self._table.passed_over()}
+        words = {header: simplified(header) for header in self._reading.passed_over()}
         if snowy := [
             header
             for header, own in words.items()
@@ -133,8 +143,9 @@ class Elements:
     def _with_flags(self, name: str, values: Coded, trace_mm: float | None) -> Coded:
         column, texts = self._table.column(name), self._table.texts(name)
         rejected = [flag.casefold() for flag in self._source.rejected_flags]
-        for header, flags in flag_columns(self._table, column):
-            said = [meaning_of(flag, header, self._layout, rejected) for flag in flags.values]
+        for position, header, _ in _flag_columns(self._table, column):
+            flags = self._reading.texts_at(position, "flags")
+            said = [_flag_meaning(flag, header, self._layout, rejected) for flag in flags.values]
             meanings = Coded(np.array(said), flags.codes)
             if unknown := sorted(flags.values[meanings.values == FlagMeaning.UNKNOWN]):
                 self.notes.append(
@@ -159,6 +170,66 @@ def _is_among(text: str, codes: Collection[float | str]) -> bool:
         return any(text.casefold() == str(code).casefold() for code in codes)
     number = parse_number(text.replace(",", "."), ".")
     return any(is_number(str(code)) and number == float(code) for code in codes)
+
+
+# --- Quality flags beside a value
+
+REJECTING = listed(
+    "m missing bad suspect suspicious invalid rejected fail failed erroneous error doubtful "
+    "questionable wrong"
+)
+HARMLESS = listed("0 ok good valid pass passed approved checked e estimated v g")
+
+
+class FlagMeaning(IntEnum):
+    SOUND = 0
+    UNKNOWN = 1
+    TRACE = 2
+    PRESUMED = 3
+    """Nothing was reported, and the provider has put a zero in its place."""
+    REJECTED = 4
+
+
+def _flag_columns(table: Table, column: Column) -> list[Column]:
+    """The columns that flag the values of this one.
+
+    Such a column repeats the value's name, as "Snow on Grnd Flag" does, or is a bare "Flag"
+    that follows it. In a long table, with one column of values, it may stand anywhere.
+    """
+    is_long = column.position >= table.width
+    column = table.column("value") if is_long else column
+    own = simplified(column.header).split("_")
+    found = []
+    for position, header in enumerate(table.headers[: table.width]):
+        words = simplified(header).split("_")
+        if position == column.position or FLAG_WORDS.isdisjoint(words):
+            continue
+        stem = [word for word in words if word not in FLAG_WORDS and word not in ("code", "data")]
+        beside = position == column.position + 1
+        belongs = set(stem) <= set(own) if stem else beside or is_long
+        if belongs:
+            found.append(Column(position, header))
+    return found
+
+
+def _flag_meaning(text: str, header: str, layout: Layout, rejected: Collection[str]) -> FlagMeaning:
+    """What one entry of a flag column says. `rejected` are the user's own, in lower case."""
+    flag = re.sub(r"(?<=\d)\.0+$", "", text.casefold())
+    if flag in rejected or flag in layout.rejecting_flags:
+        return FlagMeaning.REJECTED
+    if simplified(header).endswith("attributes") and "," in flag:
+        # NOAA's flags of measurement, quality and source.
+        measurement, quality, *_ = map(str.strip, flag.split(","))
+        by_measurement = {"t": FlagMeaning.TRACE, "p": FlagMeaning.PRESUMED}
+        return (
+            FlagMeaning.REJECTED if quality else by_measurement.get(measurement, FlagMeaning.SOUND)
+        )
+    if TRACE.fullmatch(flag):
+        return FlagMeaning.TRACE
+    if flag in REJECTING:
+        return FlagMeaning.REJECTED
+    harmless = flag in MISSING or flag in HARMLESS or re.fullmatch(layout.harmless_flags, flag)
+    return FlagMeaning.SOUND if harmless else FlagMeaning.UNKNOWN
 
 
 def _is_rejected(values: Array, meanings: Array) -> Array:

@@ -11,10 +11,9 @@ from snowrecord.errors import SnowrecordError
 from snowrecord.packed import MAX_BUNDLE_BYTES, MB, ZIP, open_unpacked, too_large
 from snowrecord.settings.stations import TableFormat
 from snowrecord.tables import spellings
-from snowrecord.tables.header_line import SEPARATORS
 from snowrecord.tables.headers import listed, simplified
-from snowrecord.tables.rows import cleaned
-from snowrecord.tables.text import read_lines
+from snowrecord.tables.reader import SEPARATORS
+from snowrecord.tables.text import cleaned, read_lines
 
 DLY_LINE_LENGTH = 269
 BLOCK_BYTES, BLOCK_LINES = 4 * MB, 100_000

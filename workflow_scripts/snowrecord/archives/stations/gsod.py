@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.archives.stations.elevations import plausible_m
 from snowrecord.archives.stations.records import (
     DEPTH_MM,
     TEMPERATURE_C,
@@ -25,8 +24,10 @@ from snowrecord.errors import DamagedFileError, SnowrecordError
 from snowrecord.packed import members
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.stations import StationSource
-from snowrecord.tables.rows import cleaned
-from snowrecord.tables.text import decode
+from snowrecord.tables.text import cleaned, decode
+from snowrecord.tables.values import (
+    plausible_m,
+)
 
 # 999.9 is written both for bare ground and for no report, so it can only be taken for missing.
 NO_DEPTH_IN, NO_TEMPERATURE_F = 999.9, 9999.9
@@ -125,7 +126,7 @@ def _is_saved_again(lines: list[str]) -> bool:
 
 
 def _from_table(name: str, text: str, year: int, source: StationSource) -> list[Record]:
-    records = list(StationTable(Path(name), source, iter(text.splitlines(True))).records(year))
+    records = StationTable(Path(name), source, iter(text.splitlines(True))).records(year)
     for record in records:
         # A spreadsheet drops leading zeros, and rounds long numbers to such as 7.24298E+10.
         if not record.identifier.isalnum():

@@ -14,6 +14,7 @@ from snowrecord.tables.headers import (
     TEMPERATURES,
     WHEN,
     Kinds,
+    find_columns,
     listed,
     simplified,
 )
@@ -132,6 +133,16 @@ def layout_of(table: Table, source: StationSource) -> Layout:
     if source.format == "ghcnd" or _is_ghcnd(table, headers):
         return _ghcnd_units(table, source, headers)
     return Layout()
+
+
+def with_snowfall(table: Table, layout: Layout) -> Table:
+    """A service's own header for new snow, such as SNOW, could be anything in other tables."""
+    if "snowfall" in table or not layout.snowfall_header:
+        return table
+    taken = {column.position for columns in table.candidates.values() for column in columns}
+    found = find_columns(table.headers, {"snowfall": [layout.snowfall_header]}, KINDS, {})
+    free = [column for column in found.get("snowfall", []) if column.position not in taken]
+    return table.with_candidates({"snowfall": free}) if free else table
 
 
 def _is_ghcnd(table: Table, headers: list[str]) -> bool:

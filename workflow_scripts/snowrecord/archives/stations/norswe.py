@@ -12,8 +12,11 @@ from snowrecord.errors import DamagedFileError
 from snowrecord.packed import open_unpacked, unpacking
 from snowrecord.settings.stations import TableFormat
 from snowrecord.tables.headers import POSITION, POSITION_KINDS
+from snowrecord.tables.reader import read_user_table
 from snowrecord.tables.spellings import MISSING
-from snowrecord.tables.table import Table
+from snowrecord.tables.values import (
+    Reading,
+)
 
 SNOW_COURSE = 0
 NEEDED = {"snw", "lat", "lon", "time", "station_id"}
@@ -34,9 +37,10 @@ def is_netcdf(path: Path) -> bool:
 
 def read_norswe_table(path: Path, year: int, form: TableFormat) -> list[Record]:
     """The same, from a row for each station and day."""
-    table = Table(path, ALIASES, {**POSITION_KINDS}, form)
-    dates, swe_mm = table.dates()[:], table.numbers("snw")[:]
-    depth_mm = 1000 * table.numbers("snd")[:] if "snd" in table else np.full(len(table), np.nan)
+    table = read_user_table(path, ALIASES, POSITION_KINDS, form)
+    reading = Reading(table)
+    dates, swe_mm = reading.dates()[:], reading.numbers("snw")[:]
+    depth_mm = 1000 * reading.numbers("snd")[:] if "snd" in table else np.full(len(table), np.nan)
 
     def failed(name: str) -> Array:
         if name not in table:
@@ -47,10 +51,10 @@ def read_norswe_table(path: Path, year: int, form: TableFormat) -> list[Record]:
     wanted = (dates.astype("M8[Y]") == np.datetime64(str(year))) & np.isfinite(swe_mm)
     wanted &= ~failed("qc_flag_snw")
     if "type_mes" in table:
-        wanted &= table.numbers("type_mes")[:] == SNOW_COURSE
+        wanted &= reading.numbers("type_mes")[:] == SNOW_COURSE
     bad_depth = failed("qc_flag_snd") & np.isfinite(depth_mm)
     identifiers, records = table.texts("station"), Records()
-    latitude, longitude = table.degrees("latitude", 90), table.degrees("longitude", 360)
+    latitude, longitude = reading.degrees("latitude", 90), reading.degrees("longitude", 360)
     for row in np.flatnonzero(wanted).tolist():
         record = records[identifiers[row]]
         record.latitude, record.longitude = latitude[row], longitude[row]

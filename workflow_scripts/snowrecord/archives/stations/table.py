@@ -1,21 +1,35 @@
 """A table of station reports, be it a user's own or a weather service's export."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 
 import numpy as np
 
-from snowrecord.archives.stations import elevations, identity
 from snowrecord.archives.stations.elements import Elements
-from snowrecord.archives.stations.layouts import ALIASES, KINDS, layout_of
+from snowrecord.archives.stations.layouts import (
+    ALIASES,
+    KINDS,
+    STATION_LABELS,
+    Layout,
+    layout_of,
+    with_snowfall,
+)
 from snowrecord.archives.stations.records import DEPTH_MM, TEMPERATURE_C, Record
 from snowrecord.arrays import Array, chunks, ratio
 from snowrecord.errors import SnowrecordError
 from snowrecord.settings.stations import StationSource
 from snowrecord.tables.coded import Coded
+from snowrecord.tables.headers import FLAG_WORDS, TEMPERATURES, listed, simplified
+from snowrecord.tables.reader import read_user_table
+from snowrecord.tables.spellings import is_number
 from snowrecord.tables.table import Table
+from snowrecord.tables.values import (
+    Reading,
+)
 
 ROWS_PER_PASS = 200_000
 
@@ -26,42 +40,42 @@ class StationTable:
     def __init__(
         self, path: Path, source: StationSource, lines: Iterator[str] | None = None
     ) -> None:
-        table = Table(path, ALIASES, KINDS, source, source.missing_values, lines)
+        table = read_user_table(path, ALIASES, KINDS, source, lines)
         if not len(table):
             raise SnowrecordError(
                 f"{path} has a header but no rows. Give a table with reports in it."
             )
         layout = layout_of(table, source)
-        self.dates = table.dates(layout.day_first)
+        reading = Reading(with_snowfall(table, layout), source.missing_values)
+        self.dates = reading.dates(layout.day_first)
         self._years = self.dates.map(lambda dates: dates.astype("M8[Y]").astype(int) + 1970)
         self.years = set(self._years.values.tolist())
-        self.simulated = "simulated" in table and "true" in {
-            text.lower() for text in table.texts("simulated").values
-        }
-        self.position = identity.positions_of(table, source, layout)
-        self.has_positions = "latitude" in table or (layout.position_in_x_y and "y" in table)
-        self.elevation_m = elevations.elevations_m(table)
-        named = identity.identifiers_of(table, source, layout, self.dates, self.position)
-        self.has_identifiers = named is not None
-        self.identifiers = named or identity.names_by_position(path.stem, self.position)
-        no_names = Coded.constant("", len(table), object)
-        self.names = table.texts("name") if "name" in table else no_names
+        self.simulated = reading.is_simulated()
 
-        read = Elements(table, source, layout)
+        self.position = _positions_of(reading, source, layout)
+        self.has_positions = "latitude" in table or (layout.position_in_x_y and "y" in table)
+        self.elevation_m = reading.elevations_m()
+        named = _identifiers_of(reading, source, layout, self.dates, self.position)
+        self.has_identifiers = named is not None
+        self.identifiers = named or _names_by_position(path.stem, self.position)
+        no_names = Coded.constant("", len(table), object)
+        self.names = reading.texts("name") if "name" in table else no_names
+
+        read = Elements(reading, source, layout)
         no_melt_flags = Coded.constant(np.nan, len(table))
         self.elements = [read.depth_mm, read.swe_mm, read.temperature_c, no_melt_flags]
         self._snowfall_mm, self._flagged = read.snowfall_mm, read.flagged
-        self._signs_of_life = [element.map(np.isfinite) for element in self.elements[:2]]
-        self._signs_of_life += identity.other_measurements(table, self.identifiers, layout)
-        self._signs_of_life.append(read.temperature_c.map(np.isfinite))
-        self.reading = table.reading()
+        measured = (read.depth_mm, read.swe_mm, read.temperature_c)
+        self._signs_of_life = [element.map(np.isfinite) for element in measured]
+        self._signs_of_life += _other_measurements(reading, self.identifiers, layout)
+
+        self.account = reading.account()
         """In words, which column became what."""
         self.notes = read.notes
         """What the user should be told about the file."""
-        self.unread = Counter({"have no date": table.rows.doubtful_count})
-        """How many depths reached no record, by cause, once `records` has run."""
+        self._undated_count = table.doubtful_count
 
-    def records(self, year: int) -> Iterable[Record]:
+    def records(self, year: int) -> list[Record]:
         """A station that has moved gives one record for each position.
 
         Of several rows a day, the temperatures are averaged. Of all else the first is kept.
@@ -69,7 +83,7 @@ class StationTable:
         records: dict[tuple[str, bytes], Record] = {}
         # Of each record's days: the sum of its temperatures, and their count.
         warmth: dict[tuple[str, bytes], Array] = defaultdict(lambda: np.zeros((2, 366)))
-        any_flagged, depth_count = self._flagged.values.any(), 0
+        any_flagged = self._flagged.values.any()
         for rows in self._rows_of(year):
             identifiers, position = self.identifiers[rows], self._positions(rows)
             members = defaultdict(list)
@@ -81,7 +95,6 @@ class StationTable:
             values = np.array([element[rows] for element in (*self.elements, self._snowfall_mm)])
             values = np.where(np.isfinite(values), values.clip(-1e9, 1e9), np.nan)
             reported, flagged = self._reported(rows), self._flagged[rows]
-            depth_count += int(np.isfinite(values[DEPTH_MM]).sum())
             for key, own in members.items():
                 if key not in records:
                     first = rows[own[:1]]
@@ -103,9 +116,15 @@ class StationTable:
                     record.reject_depth(day[flagged[at]])
         for key, (summed_c, count) in warmth.items():
             records[key].values[TEMPERATURE_C] = ratio(summed_c, count)
-        kept = sum(np.count_nonzero(np.isfinite(r.values[DEPTH_MM])) for r in records.values())
-        self.unread["repeat a station's day"] = int(depth_count - kept)
-        return records.values()
+        return list(records.values())
+
+    def unread(self, year: int, records: Iterable[Record]) -> Counter[str]:
+        """How many depths did not reach the year's `records`, by cause."""
+        depths_mm = self.elements[DEPTH_MM]
+        given = sum(np.count_nonzero(np.isfinite(depths_mm[rows])) for rows in self._rows_of(year))
+        kept = sum(np.count_nonzero(np.isfinite(record.values[DEPTH_MM])) for record in records)
+        repeated = int(given - kept)
+        return Counter({"have no date": self._undated_count, "repeat a station's day": repeated})
 
     def digest(self, year: int) -> str:
         """Of one year's rows as read, so that adding days to a table leaves other years fresh."""
@@ -141,3 +160,123 @@ class StationTable:
 
     def _reported(self, rows: Array) -> Array:
         return np.any([sign[rows] for sign in self._signs_of_life], axis=0)
+
+
+# --- Which station a row is of
+
+# What pandas and spreadsheets make of a numeric identifier: 4019999.0, or 4,019,999.
+NUMBER_RESPELLED = re.compile(r"\d+\.0|[1-9]\d{0,2}([,. ]\d{3}){2,}")
+
+
+def _positions_of(reading: Reading, source: StationSource, layout: Layout) -> list[Coded]:
+    """Latitude and longitude of each row, in degrees; NaN if a station list must tell them."""
+    table = reading.table
+    if "latitude" in table or "longitude" in table:
+        return [reading.degrees("latitude", 90), reading.degrees("longitude", 360)]
+    if layout.position_in_x_y and "x" in table and "y" in table:
+        return [reading.degrees("y", 90), reading.degrees("x", 360)]
+    given = (source.latitude, source.longitude)
+    return [Coded.constant(np.nan if value is None else value, len(table)) for value in given]
+
+
+def _identifiers_of(
+    reading: Reading, source: StationSource, layout: Layout, dates: Coded, position: list[Coded]
+) -> Coded | None:
+    """The station of each row; None if the table does not say."""
+    table = reading.table
+    names = ["station", "id", "name"]
+    if "station" in table and "station" not in source.columns:
+        header = simplified(table.column("station").header)
+        names = ["id", "station", "name"] if header in STATION_LABELS else names
+    for name in filter(table.__contains__, names):
+        texts = reading.texts(name)
+        if name == "id" and _numbers_rows(texts, table, source, dates, position):
+            continue
+        plain = [re.sub(layout.not_of_identifier, "", text) for text in texts.values]
+        if all(NUMBER_RESPELLED.fullmatch(text) for text in plain if text):
+            plain = [re.sub(r"\.0$|\D", "", text) for text in plain]
+        return Coded(np.array(plain, object), texts.codes)
+    return None
+
+
+def _numbers_rows(
+    ids: Coded, table: Table, source: StationSource, dates: Coded, position: list[Coded]
+) -> bool:
+    """No two rows have one ID, although the same stations come day after day."""
+    if len(ids.values) < len(table) or len(dates.values) == 1:
+        return False
+    others = [table.texts(name) for name in ("station", "name") if name in table]
+    if any(len(texts.values) < len(table) for texts in others):
+        return True
+    if np.isnan(position[0].values).all():
+        return not source.station_list
+    return len(position[0].combine(position[1], np.add).values) <= len(table) / 2
+
+
+def _names_by_position(stem: str, position: list[Coded]) -> Coded:
+    """For a table without identifiers: the file's name, and the position if there are several."""
+    latitude, longitude = position
+    if len(latitude.values) == len(longitude.values) == 1:
+        return Coded.constant(stem, len(latitude.codes), object)
+    label = np.frompyfunc(lambda north, east: f"{stem} {north:g} {east:g}", 2, 1)
+    return latitude.combine(longitude, label)
+
+
+# --- Whether a row reports anything
+
+# Columns with such a word describe the row or the station, not the weather.
+BOOKKEEPING = FLAG_WORDS | frozenset(
+    listed(
+        "id identifier code index number no nr row unnamed objectid fid wmo usaf wban qn eor "
+        "year hyear wy month week day doy julian date time hour klo aika tid zone season elev "
+        "elevation altitude easting northing lat lon latitude longitude source version level"
+    )
+)
+WEATHER = re.compile(
+    r"prec|prcp|rain|snow|temp|wind|humid|pressure|sade|nedbør|nederbörd|^(rsk?|tobs)$"
+)
+
+
+def _other_measurements(reading: Reading, identifiers: Coded, layout: Layout) -> list[Coded]:
+    """For each further column of weather, which rows have a value in it: a sign of life."""
+    table = reading.table
+    named = {
+        column.position: name for name, columns in table.candidates.items() for column in columns
+    }
+    missing = {*reading.missing_numbers, *layout.missing_values.get("temperature", ())}
+    signs = []
+    for position, texts in enumerate(table.cells[: table.width]):
+        header = simplified(table.headers[position])
+        is_weather = named.get(position) in (*TEMPERATURES, "snowfall", "value")
+        if not is_weather and (position in named or not header or _is_bookkeeping(header)):
+            continue
+        has_value = texts.where(partial(_is_value, missing))
+        if not has_value.values.any():
+            continue
+        unknown = not is_weather and not WEATHER.search(header)
+        if unknown and has_value.values.all() and _is_label(texts, identifiers):
+            continue
+        signs.append(has_value)
+    return signs
+
+
+def _is_bookkeeping(header: str) -> bool:
+    words = header.split("_")
+    if WEATHER.search(header):
+        return not FLAG_WORDS.isdisjoint(words)
+    return words[-1] in BOOKKEEPING or words[0] in BOOKKEEPING
+
+
+def _is_value(missing: set[float], text: str) -> bool:
+    return is_number(text) and float(text.replace(",", ".").replace("−", "-")) not in missing
+
+
+def _is_label(texts: Coded, identifiers: Coded) -> bool:
+    """Whether a column counts the rows, or never changes at a station."""
+    if len(texts.values) == len(texts.codes) and all(map(str.isdecimal, texts.values)):
+        steps = np.diff([float(text) for text in texts.values])
+        if (steps == 1).all():
+            return True
+    code_at_station = np.zeros(len(identifiers.values), texts.codes.dtype)
+    code_at_station[identifiers.codes] = texts.codes
+    return bool((code_at_station[identifiers.codes] == texts.codes).all())
