@@ -15,7 +15,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 import yaml
 
 from in_process import clearance_days, daily_cover, daily_depth_m
@@ -26,9 +25,11 @@ from snowrecord.earth.cells import Cells, Surface
 from snowrecord.earth.grids import GRIDS
 from snowrecord.earth.landscape import Landscape, shipped_landscape
 from snowrecord.earth.masks import land_cells
+from snowrecord.earth.places import whole_cells
 from snowrecord.products.cube_writer import create_cube
 from snowrecord.products.cubes import CALIBRATION_COLUMNS, Cube
 from snowrecord.products.provenance import Provenance
+from snowrecord.products.quantities import QUANTITIES
 from snowrecord.products.tables import write_table
 from snowrecord.radiometer import calibration, overlaps
 from snowrecord.radiometer.seasons import day_of_year, days_of, months_of
@@ -39,11 +40,11 @@ from snowrecord.settings.stations import StationSource
 from snowrecord.simulate import ground, radiometer
 from snowrecord.stations.judgement import judge
 from snowrecord.stations.table import Stations
-from snowrecord.statistics.areas import area_mean
-from snowrecord.statistics.completeness import total, usual_amount
+from snowrecord.statistics.completeness import total, usual_of_years
+from snowrecord.statistics.place_means import place_means
 from snowrecord.statistics.station_trends import sensor_correction
 from snowrecord.statistics.trends import trend_table
-from snowrecord.swe.mass import march_mean
+from snowrecord.swe.mass import period_mean
 from snowrecord.swe.terrain import terrain_of
 
 RECORD = yaml.safe_load((Path(__file__).parents[1] / "examples/record.yaml").read_text())
@@ -122,7 +123,9 @@ def march_swe_mm(
     march = range(58, LAST_OF_MARCH + 1)
     depth_m = daily_depth_m(world, terrain, cube, year, dates, cover, settings, march)
     daily = dict(zip(march, 240 * depth_m, strict=True))
-    return march_mean(daily.__getitem__, months_of(year), world.cells.latitude)[terrain.masked == 0]
+    march = QUANTITIES["march_swe"].needs
+    mean_mm = period_mean(daily.__getitem__, months_of(year), world.cells.latitude, march)
+    return mean_mm[terrain.masked == 0]
 
 
 def trends(
@@ -158,12 +161,10 @@ def trends(
         ("clearance", dates, correction),
         ("true clearance", truths, None),
     ):
-        maps = xr.DataArray(np.array(values)[:, None], {"year": list(years)}, ("year", "y", "x"))
-        means = {
-            f"{name}, {zone}": area_mean(maps, xr.DataArray([inside], dims=("y", "x"))).to_series()
-            for zone, inside in zones.items()
-        }
-        result |= trend_table(pd.DataFrame(means), settings.trends, corrected).slope.to_dict()
+        places = {f"{name}, {zone}": whole_cells(inside) for zone, inside in zones.items()}
+        every_cell = [(slice(None), np.array(values))]
+        means = place_means(every_cell, pd.Index(years), places, len(true_day))
+        result |= trend_table(means.yearly, settings.trends, corrected).slope.to_dict()
     if with_totals:
         extents = [_totals(maps, world.cells.latitude) for maps in np.swapaxes(monthly, 0, 1)]
         totals = {
@@ -179,7 +180,7 @@ def trends(
 
 
 def _totals(yearly: Array, latitude: Array) -> Array:
-    usual = usual_amount(mean_of_known(yearly, axis=0), latitude)
+    usual = usual_of_years(yearly, latitude)
     return np.array([sum(total(values, usual)) for values in yearly])
 
 

@@ -28,7 +28,7 @@ from snowrecord.products.chunks import Chunked
 from snowrecord.radiometer.seasons import SEASON_DAYS, day_of_year, days_of
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.radiometer import observe
-from snowrecord.statistics.ranks import theil_sen
+from snowrecord.statistics.trends import theil_sen
 from snowrecord.swe.kriging import Variogram, krige
 
 

@@ -1,17 +1,65 @@
 # Stage 8: regress the records on the year.
 
-from snowrecord.settings.trends import PEAK_QUANTITIES, SEASON_QUANTITIES, Regression
+from snowrecord.products.quantities import GROUPS, QUANTITIES
+from snowrecord.settings.trends import Regression
 
 REGRESSION = settings.trends.model_dump(include=set(Regression.model_fields))
+# The jobs of these groups of quantities also correct dates, or sum the extent or the mass.
+GROUPS_WITH_OWN_RULES = ("clearance", "snow_days", "march_swe")
+
+
+def yearly_files(quantity):
+    return fill(f"{RESULTS}/{quantity.folder}/{{year}}.nc", year=YEARS)
+
+
+def trend_map(quantity):
+    return f"{RESULTS}/trends/{quantity.name}_{quantity.run_pattern}.nc"
+
+
+def of_every_run(patterns, quantity):
+    """For each method and node that the quantity has; none if the run lacks its product."""
+    methods = getattr(settings, quantity.product).methods
+    files = expand(patterns, method=methods, node=settings.nodes_of(quantity.product))
+    return list(dict.fromkeys(files))
+
+
+# What the report reads of all the other groups: their yearly files, and their trends.
+GROUP_FILES = []
+
+for group_name, members in GROUPS.items():
+    if group_name in GROUPS_WITH_OWN_RULES:
+        continue
+    leader = members[0]
+    rule_name = "regress_peak_swe" if group_name == "peak" else f"regress_{group_name}"
+
+    rule:
+        """Regress a group of quantities on the year: in each cell, overall and at the sites."""
+        name:
+            rule_name
+        input:
+            products=yearly_files(leader),
+        output:
+            maps=[trend_map(quantity) for quantity in members],
+            means=f"{RESULTS}/trends/{group_name}_mean_{leader.run_pattern}.csv",
+            trends=f"{RESULTS}/trends/{group_name}_trend_{leader.run_pattern}.csv",
+        resources:
+            **needs(300, 5),
+        params:
+            group=setting(group_name),
+            settings=setting(settings.trends.model_dump(exclude={"correction"})),
+        script:
+            "../workflow_scripts/trends/regress_quantities.py"
+
+    GROUP_FILES += of_every_run([*yearly_files(leader), *getattr(rules, rule_name).output], leader)
 
 
 rule regress_clearance:
     """Regress clearance dates on the year: in each cell, overall, at the sites and at the stations."""
     input:
-        products=fill(CLEARANCE, year=YEARS),
+        products=yearly_files(QUANTITIES["clearance"]),
         tables=station_tables(YEARS),
     output:
-        trend=f"{RESULTS}/trends/clearance_{{method}}_{{node}}.nc",
+        trend=trend_map(QUANTITIES["clearance"]),
         sites=f"{RESULTS}/trends/sites_{{method}}_{{node}}.csv",
         site_years=f"{RESULTS}/trends/site_years_{{method}}_{{node}}.csv",
         stations=f"{RESULTS}/trends/stations_{{method}}_{{node}}.csv",
@@ -28,11 +76,11 @@ rule regress_clearance:
 rule regress_cover:
     """Regress snow days in each cell, and each month's snow extent, on the year."""
     input:
-        snow_days=fill(rules.composite_cover.output.snow_days, year=YEARS),
+        products=yearly_files(QUANTITIES["snow_days"]),
         composites=fill(COMPOSITE, period="monthly", year=YEARS),
         extents=fill(rules.composite_cover.output.extent, year=YEARS),
     output:
-        trend=f"{RESULTS}/trends/snow_days_{{method}}_{{node}}.nc",
+        trend=trend_map(QUANTITIES["snow_days"]),
         extent=f"{RESULTS}/trends/extent_{{method}}_{{node}}.csv",
         extent_trend=f"{RESULTS}/trends/extent_trend_{{method}}_{{node}}.csv",
     resources:
@@ -45,48 +93,14 @@ rule regress_cover:
         "../workflow_scripts/trends/regress_cover.py"
 
 
-rule regress_seasons:
-    """Regress the snow season on the winter: in each cell, overall and at the sites."""
-    input:
-        products=fill(SEASONS, year=YEARS),
-    output:
-        maps=fill(f"{RESULTS}/trends/seasons_{{name}}_{{node}}.nc", name=SEASON_QUANTITIES),
-        means=f"{RESULTS}/trends/seasons_mean_{{node}}.csv",
-        trends=f"{RESULTS}/trends/seasons_trend_{{node}}.csv",
-    resources:
-        **needs(300, 5),
-    params:
-        quantities=setting({name: (words, "day") for name, words in SEASON_QUANTITIES.items()}),
-        settings=setting(settings.trends.model_dump(exclude={"correction"})),
-    script:
-        "../workflow_scripts/trends/regress_winters.py"
-
-
-rule regress_peak_swe:
-    """Regress the peak of SWE and its day on the winter: in each cell, overall and at the sites."""
-    input:
-        products=fill(PEAK_SWE, year=YEARS),
-    output:
-        maps=fill(f"{RESULTS}/trends/{{name}}_{{node}}.nc", name=PEAK_QUANTITIES),
-        means=f"{RESULTS}/trends/peak_mean_{{node}}.csv",
-        trends=f"{RESULTS}/trends/peak_trend_{{node}}.csv",
-    resources:
-        **needs(300, 5),
-    params:
-        quantities=setting(PEAK_QUANTITIES),
-        settings=setting(settings.trends.model_dump(exclude={"correction"})),
-    script:
-        "../workflow_scripts/trends/regress_winters.py"
-
-
 rule regress_swe:
     """Regress March snow on the year, and set the latest season's mass against the earlier ones."""
     input:
-        marches=fill(rules.summarise_swe.output.march, year=YEARS),
+        products=yearly_files(QUANTITIES["march_swe"]),
         masses=fill(rules.summarise_swe.output.mass, year=YEARS),
         terrain=TERRAIN,
     output:
-        trend=f"{RESULTS}/trends/march_swe_{{node}}.nc",
+        trend=trend_map(QUANTITIES["march_swe"]),
         march_mass=f"{RESULTS}/trends/march_mass_{{node}}.csv",
         mass_trend=f"{RESULTS}/trends/mass_trend_{{node}}.csv",
         tracker=f"{RESULTS}/trends/tracker_{{node}}.csv",

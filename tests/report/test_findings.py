@@ -5,23 +5,25 @@ from base64 import b64decode
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 
 from snowrecord.earth.grids import grid_named
 from snowrecord.earth.masks import land_cells
+from snowrecord.earth.places import all_land
+from snowrecord.products.quantities import QUANTITIES
 from snowrecord.report.checks import inputs, record
 from snowrecord.report.checks.verdicts import Verdict
 from snowrecord.report.coverage import calibration
 from snowrecord.report.findings import Finding, findings_text, trend_sentence
 from snowrecord.report.parts import Run
-from snowrecord.report.series import Headline, headlines, whole_extent_km2
+from snowrecord.report.series import Series, headlines
 from snowrecord.report.view import view_of
 from snowrecord.report.wording import with_interval
 from snowrecord.settings.places import Region
 from snowrecord.settings.trends import Regression
+from snowrecord.statistics.place_means import place_means
 from snowrecord.statistics.platforms import Eras
 from snowrecord.statistics.sensor_steps import from_stations
-from snowrecord.statistics.site_trends import overall_mean
+from snowrecord.statistics.totals import whole_extent_km2
 from snowrecord.statistics.trends import trend_table
 
 YEARS = np.arange(1980, 1996)
@@ -29,11 +31,16 @@ WEATHER = np.tile([1.0, -1, -1, 1], 4)
 FALL, STEP = -1.0 * (YEARS - 1980), -20.0 * (YEARS >= 1988)
 
 
+def series_of(quantity, name, units, yearly, trend):
+    row = QUANTITIES[quantity]
+    return Series(row, row.headline, name, units, yearly, trend, None)
+
+
 def mass(change_gt):
     yearly = pd.Series(100 + WEATHER + change_gt, YEARS)
     eras = Eras.of(["NIMBUS7"] * 8 + ["F08"] * 8)
     trend = trend_table(yearly.to_frame(), Regression(), eras=eras).iloc[0]
-    return Headline("swe", "March snow mass", "Gt", yearly, trend, None)
+    return series_of("march_swe", "March snow mass", "Gt", yearly, trend)
 
 
 def warns(checks):
@@ -58,6 +65,7 @@ def test_a_finding_does_not_count_the_years_that_are_left_out(tmp_path):
     paths = [tmp_path / f"trends/{name}_morning.csv" for name in ("march_mass", "mass_trend")]
     mass_gt.to_frame().assign(unknown_gt=0).to_csv(paths[0])
     trend_table(mass_gt.to_frame(), Regression(leave_out=left_out)).to_csv(paths[1])
+    paths.append(tmp_path / "march_swe/morning/1980.nc")
     (series,) = headlines(Run(tmp_path, paths, {"trends": {"leave_out": left_out}}, False))
     assert "fell in 1982–1994" in trend_sentence(series)
     assert series.yearly.mean() == pytest.approx(series.trend["mean"])
@@ -158,9 +166,8 @@ def test_a_missing_cell_does_not_shift_the_overall_date():
     land = region("ease1-north", 62, 64, 100, 104)
     days = np.tile(100.0 + np.arange(len(land)), (2, 1))
     days[1, -10:] = np.nan
-    dates = xr.DataArray(land.to_map(days), {"year": [2000, 2001]}, ("year", "y", "x"))
-    means, _ = overall_mean(dates, land)
-    np.testing.assert_allclose(means["all"], days[0].mean())
+    means = place_means([(slice(None), days)], pd.RangeIndex(2), {"all": all_land(land)}, len(land))
+    np.testing.assert_allclose(means.yearly["all"], days[0].mean())
 
 
 @pytest.mark.parametrize(
@@ -213,5 +220,5 @@ def test_a_trend_within_what_the_remedies_leave_is_cautioned(change_days, cautio
         0.9 * slope,
         np.nan,
     )
-    series = Headline("clearance", "date", "days", pd.Series(140.0, range(1980, 2011)), trend, None)
+    series = series_of("clearance", "date", "days", pd.Series(140.0, range(1980, 2011)), trend)
     assert ("can be as large" in trend_sentence(series)) == cautioned

@@ -7,15 +7,13 @@ import xarray as xr
 
 from running import cells_of
 from snowrecord.settings.trends import Regression, Trends
-from snowrecord.statistics.extent_trends import extent_trends, with_usual_snow
+from snowrecord.statistics.place_means import PlaceMeans, place_trends, place_years
 from snowrecord.statistics.sensor_steps import takala_2009
-from snowrecord.statistics.site_trends import corrected_means, site_trends
 from snowrecord.statistics.station_trends import sensor_correction, station_trends
-from snowrecord.statistics.tracker import snow_tracker
-from snowrecord.statistics.trends import trend_map
+from snowrecord.statistics.totals import extent_trends, snow_tracker, with_usual_snow
+from snowrecord.statistics.trends import trend_table
 from snowrecord.studies.climate_model import OUTSIDE, compare_dates
 from snowrecord.studies.recovery import recovery_trend
-from snowrecord.swe.mass import march_mean, yearly_mass
 
 YEARS = pd.RangeIndex(1979, 2008, name="year")
 IS_SMMR = np.asarray(YEARS <= 1987)
@@ -41,47 +39,45 @@ def test_the_correction_uses_neither_held_out_stations_nor_years_left_out():
     assert correction.offsets == pytest.approx(6 * IS_SMMR)
 
 
-def test_the_satellite_is_corrected_in_maps_at_sites_and_above_stations():
-    maps = xr.DataArray(np.full((len(YEARS), 1, 1), 100.0), {"year": YEARS}, MAPS)
-    assert float(trend_map(maps, Regression(), PUBLISHED).slope[0, 0]) == PUBLISHED_SLOPE
-
+def test_the_satellite_is_corrected_at_sites_and_above_stations():
     station = station_trends(pairs_of("a", 100.0), YEARS, Regression(), PUBLISHED).iloc[0]
     assert (station.slope, station.satellite_slope) == (0, PUBLISHED_SLOPE)
 
-    means, cell_counts = pd.DataFrame({"site": 100.0}, YEARS), pd.Series({"site": 1})
-    assert site_trends(means, cell_counts, Regression(), PUBLISHED).slope[0] == PUBLISHED_SLOPE
-    days = corrected_means(means, cell_counts, Regression(leave_out=[1980]), PUBLISHED)
-    np.testing.assert_allclose(days.corrected_day[:2], [102.6, np.nan])
+    means = PlaceMeans(pd.DataFrame({"site": 100.0}, YEARS), *[pd.Series({"site": 1})] * 2)
+    assert place_trends(means, Regression(), PUBLISHED).slope[0] == PUBLISHED_SLOPE
+    days = place_years(means, Regression(leave_out=[1980]), PUBLISHED)
+    np.testing.assert_allclose(days.fitted[:2], [102.6, np.nan])
 
 
 def test_a_month_that_was_little_observed_is_no_month_of_little_snow():
     cells = cells_of()
     snow = np.tile(1.0 * (cells.latitude > 66), (len(YEARS), 1))
     snow[0, cells.latitude > 67] = snow[1, cells.latitude < 66] = snow[2, snow[2].argmax()] = np.nan
-    monthly = xr.DataArray(cells.to_map(snow), {"year": YEARS}, MAPS).expand_dims(month=[2])
     extent = pd.DataFrame({"date": [f"{year}-02-01" for year in YEARS], "period": "monthly"})
     extent["snow_km2"] = np.nansum(snow, axis=1) * cells.grid.cell_area_km2
-    extent = with_usual_snow(extent, monthly, cells)
+    extent = with_usual_snow(extent, lambda year, month: snow[year - YEARS[0]], cells)
     trend = extent_trends(extent, SENSORS.to_frame(2), Regression()).iloc[0]
     assert extent.complete[:3].tolist() == [False, True, True]
     assert (trend.month, trend.year_count) == (2, len(YEARS) - 1) and abs(trend.slope) < 1e-6
 
 
-def test_march_mass_leaves_out_masked_cells_and_years_that_lack_too_much():
-    cells = cells_of(grid="ease2-north")
-    swe_mm = np.full((2, len(cells)), 100.0)
-    swe_mm[1, 0] = np.nan
-    yearly = xr.DataArray(cells.to_map(swe_mm), {"year": [1, 2]}, MAPS)
-    mass = pd.DataFrame(yearly_mass(yearly, cells, np.arange(len(cells)) < 2))
-    np.testing.assert_allclose(mass, [[1, 0.125, 0, 0], [2, np.nan, 625, 0.0625]])
-
-
-def test_march_is_september_in_the_south_and_needs_ten_days():
-    months = np.repeat([2, 3, 9], 10)
-    swe_mm = np.outer(months, np.ones(3))
-    swe_mm[10, 2] = np.nan
-    means = march_mean(swe_mm.__getitem__, months, np.array([60, -45, 60]))
-    np.testing.assert_equal(means, [3, 9, np.nan])
+@pytest.mark.parametrize("table", ["plain", "places", "extent"])
+def test_significance_is_mann_kendalls_and_not_that_of_least_squares(table):
+    # One wild year hides a steady rise from least squares. Two make a line where ranks see none.
+    steady, wild = np.arange(len(YEARS), dtype=float), np.tile([0.0, 1, -1], 10)[: len(YEARS)]
+    steady[14], wild[0], wild[-1] = 1000, -100, 100
+    yearly = pd.DataFrame({2: steady, 3: wild}, YEARS)
+    if table == "plain":
+        trends = trend_table(yearly, Regression())
+    elif table == "places":
+        trends = place_trends(PlaceMeans(yearly, *[pd.Series(1, [2, 3])] * 2), Regression())
+    else:
+        rows = yearly.melt(var_name="month", value_name="snow_km2", ignore_index=False)
+        extent = rows.reset_index().assign(period="monthly", unobserved_snow_km2=0, complete=True)
+        extent["date"] = pd.to_datetime(extent[["year", "month"]].assign(day=1))
+        trends = extent_trends(extent, pd.DataFrame("F13", YEARS, [2, 3]), Regression())
+    assert (trends.p_value < 0.01).tolist() == [False, True]
+    assert trends.significant.tolist() == [1, 0]
 
 
 def test_the_tracker_keeps_the_latest_season_out_of_its_mean():

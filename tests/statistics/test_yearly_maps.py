@@ -1,63 +1,82 @@
-"""Trends and means of yearly maps, which are read lazily and in bands."""
+"""Trends and means of yearly maps, which are read in bands."""
 
-import dask
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 
 from running import cells_of
 from snowrecord.earth import cells as cells_module
+from snowrecord.earth.places import Place, all_land, whole_cells
 from snowrecord.products.clearance import VARIABLES
 from snowrecord.products.provenance import Provenance
+from snowrecord.products.quantities import QUANTITIES
 from snowrecord.products.reader import read
-from snowrecord.products.trends import Quantity, write_trend_map
+from snowrecord.products.trends import write_trend_map
 from snowrecord.products.writer import create
-from snowrecord.products.years import open_years
-from snowrecord.settings.trends import Regression
-from snowrecord.statistics.areas import area_mean
-from snowrecord.statistics.trends import trend_map, trend_table
+from snowrecord.products.years import YearlyMaps
+from snowrecord.settings.trends import Regression, Trends
+from snowrecord.statistics.place_means import place_means, place_trends
+from snowrecord.statistics.sensor_steps import takala_2009
+from snowrecord.statistics.trends import trend_table
 
 GULF = {"south": 58.5, "north": 61.5, "west": 23, "east": 29}
+YEARS = np.arange(1979, 1995)
 
 
-def test_trends_in_bands_equal_those_of_the_whole_map(tmp_path, monkeypatch):
-    monkeypatch.setattr(cells_module, "CELLS_PER_BAND", 100)
-    cells, years = cells_of(GULF, "ease2-north-12.5km"), np.arange(1979, 1995)
-    noise = np.random.default_rng(0).normal(130, 5, (len(years), len(cells)))
-    days = (noise - np.outer(years - 1979, cells.latitude - 60)).round().astype(np.float32)
-    paths = [tmp_path / f"{year}.nc" for year in years]
+def written(folder, cells, days, years=YEARS):
+    paths = [folder / f"{year}.nc" for year in years]
     for path, values in zip(paths, days, strict=True):
         with create(path, "", VARIABLES, Provenance(), cells) as file:
+            file.attributes(platforms=" ".join(["F13"] * 12))
             file.put({"clearance_day": values})
-    expected = trend_table(pd.DataFrame(days, years), Regression())
-    quantity = Quantity("clearance", "day")
-    with open_years(paths, "clearance_day") as yearly:
-        trends = trend_map(yearly, Regression())
-        assert len(trends.chunks["y"]) > 5
-        write_trend_map(tmp_path / "trend.nc", trends, cells, quantity, Regression(), Provenance())
-    assert len(list(cells.bands())) > 5 and 0 < expected["significant"].mean() < 1
+    return YearlyMaps(QUANTITIES["clearance"], paths)
+
+
+@pytest.fixture
+def in_bands(tmp_path, monkeypatch):
+    """Dates that come earlier in the north and later in the south, and their files."""
+    monkeypatch.setattr(cells_module, "CELLS_PER_BAND", 100)
+    cells = cells_of(GULF, "ease2-north-12.5km")
+    assert len(list(cells.bands())) > 5
+    noise = np.random.default_rng(0).normal(130, 5, (len(YEARS), len(cells)))
+    days = (noise - np.outer(YEARS - 1979, cells.latitude - 60)).round().astype(np.float32)
+    return days, written(tmp_path, cells, days)
+
+
+def test_trends_in_bands_equal_those_of_the_whole_map(tmp_path, in_bands):
+    days, yearly = in_bands
+    expected = trend_table(pd.DataFrame(days, YEARS), Regression())
+    write_trend_map(tmp_path / "trend.nc", yearly, Regression(), Provenance())
+    assert 0 < expected["significant"].mean() < 1
     for name in ("slope", "theil_sen_slope", "q_value", "significant"):
         np.testing.assert_allclose(read(tmp_path / "trend.nc", name), expected[name], 1e-6, 1e-9)
 
 
-def test_an_areas_mean_is_not_shifted_by_missing_cells():
-    truth = np.array([0, 4, -2, 6])[:, None] + [100.0, 100, 150, 150, np.nan]
-    truth[0, 0] = truth[1, 2] = np.nan
-    truth[3, :3] = np.nan
-    outside = np.full_like(truth, 999)
-    maps = xr.DataArray(np.stack([truth, outside], axis=1), dims=("year", "y", "x")).chunk(x=2)
-    mean = area_mean(maps, (maps != 999).all("year").compute())
-    np.testing.assert_allclose(mean, [125, 129, 123, np.nan], atol=1)
+def test_means_in_bands_weigh_each_cell_by_its_share(in_bands):
+    days, yearly = in_bands
+    cells = np.arange(0, len(yearly.land), 3)
+    basin = Place(cells, np.linspace(0.1, 1, len(cells)))
+    means = yearly.means_in({"basin": basin, "all": all_land(yearly.land)}).yearly
+    np.testing.assert_allclose(means["basin"], np.average(days[:, cells], 1, basin.shares))
+    np.testing.assert_allclose(means["all"], days.mean(axis=1, dtype=float))
 
 
-def test_years_are_read_without_dasks_threads(tmp_path):
-    cells, paths = cells_of(), [tmp_path / "2001.nc", tmp_path / "2003.nc"]
-    for day, path in enumerate(paths, 100):
-        with create(path, "", VARIABLES, Provenance(), cells) as file:
-            file.put({"clearance_day": np.full(len(cells), day)})
-    with (
-        dask.config.set(scheduler=lambda *_, **__: pytest.fail("dask's own scheduler ran")),
-        open_years(paths, "clearance_day") as days,
-    ):
-        assert days.mean(["y", "x"]).to_series().to_dict() == {2001: 100, 2003: 101}
+def test_a_run_may_have_no_sites(in_bands):
+    _, yearly = in_bands
+    assert place_trends(yearly.means_at_sites(Trends(sites={})), Regression()).empty
+
+
+def test_the_map_is_corrected_for_the_change_of_sensors(tmp_path):
+    cells, years = cells_of(), np.arange(1979, 2008)
+    yearly = written(tmp_path, cells, np.full((len(years), len(cells)), 100), years)
+    write_trend_map(tmp_path / "trend.nc", yearly, Regression(), Provenance(), takala_2009(years))
+    np.testing.assert_allclose(read(tmp_path / "trend.nc", "slope"), -1.7, atol=0.05)
+
+
+def test_a_places_mean_is_not_shifted_by_missing_cells():
+    days = np.array([0, 4, -2, 6])[:, None] + [100.0, 100, 150, 150, np.nan, 999]
+    days[0, 0] = days[1, 2] = np.nan
+    days[3, :3] = np.nan
+    parts = [(part, days[:, part]) for part in (slice(0, 2), slice(2, 6))]
+    means = place_means(parts, pd.RangeIndex(4), {"site": whole_cells(np.arange(6) < 5)}, 6)
+    np.testing.assert_allclose(means.yearly["site"], [125, 129, 123, np.nan], atol=1)

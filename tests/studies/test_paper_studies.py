@@ -14,6 +14,7 @@ from snowrecord.cover.stability import StudyDay, threshold_window_study
 from snowrecord.earth.grids import grid_named
 from snowrecord.earth.landscape import Landscape, Layer
 from snowrecord.earth.masks import land_cells
+from snowrecord.earth.places import all_land, whole_cells
 from snowrecord.errors import SnowrecordError
 from snowrecord.report.drawing import draw_stations
 from snowrecord.settings.clearance import ChannelDifference, Gaps, TimeSeries
@@ -21,10 +22,14 @@ from snowrecord.settings.cover import Pbl, Threshold
 from snowrecord.settings.places import Region
 from snowrecord.settings.run import Settings
 from snowrecord.settings.trends import Recovery
-from snowrecord.statistics.tracker import snow_tracker
+from snowrecord.statistics.place_means import place_means
+from snowrecord.statistics.totals import snow_tracker
 from snowrecord.studies.climate_model import OUTSIDE, at_stations
-from snowrecord.studies.flux import tower_years
-from snowrecord.studies.regions import regional_clearance, regional_trends, regional_years
+from snowrecord.studies.recovery import (
+    regional_trends,
+    regional_years,
+    tower_years,
+)
 from snowrecord.validation.agreement import most_mixed_day
 from snowrecord.validation.clearance import errors_by_land_cover
 from snowrecord.validation.cover import monthly_counts
@@ -203,9 +208,10 @@ def test_pine_is_evergreen_and_larch_and_tundra_are_not():
 def test_a_missing_cell_does_not_shrink_a_regions_uptake(land):
     days = np.full((2, len(land)), np.nan)
     days[:, :2] = [[100, 120], [90, np.nan]]
-    clearance_day = xr.DataArray(land.to_map(days), {"year": [2000, 2001]}, ("year", "y", "x"))
-    regions = {"all": np.ones(len(land), bool), "empty": np.zeros(len(land), bool)}
-    mean_day, area_km2 = regional_clearance(clearance_day, land, regions)
+    regions = {"all": all_land(land), "empty": whole_cells(np.zeros(len(land), bool))}
+    means = place_means([(slice(None), days)], pd.Index([2000, 2001]), regions, len(land))
+    mean_day = means.yearly.rename_axis(columns="region")
+    area_km2 = means.usual_weight * land.grid.cell_area_km2
     lines = pd.DataFrame({"slope": -2, "intercept": 500}, ["uptake_g_m2"])
     total_tg = regional_years(mean_day, area_km2, lines).uptake_tg
     area_m2 = 2 * land.grid.cell_m**2

@@ -5,32 +5,34 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
 from snowrecord.archives.references.daily_flux import flux_files, read_daily_flux
 from snowrecord.archives.references.flux_towers import read_towers
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.landscape import shipped_layers
+from snowrecord.earth.places import Place, all_land, site_or_box, whole_cells
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.pairs import clearance_pairs, sensors_of, station_dates
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import Reader, read_cells
+from snowrecord.products.quantities import QUANTITIES
+from snowrecord.products.reader import Reader
 from snowrecord.products.tables import write_table
-from snowrecord.products.writer import DAILY_MAP, MAP, Variable, create
-from snowrecord.products.years import by_band, open_years, spring_eras
+from snowrecord.products.writer import DAILY_MAP, Variable, create
+from snowrecord.products.years import YearlyMaps
 from snowrecord.settings.trends import Recovery, Trends
 from snowrecord.statistics.station_trends import sensor_correction
 from snowrecord.statistics.trends import trend_table
-from snowrecord.studies.flux import tower_years
 from snowrecord.studies.recovery import (
     MIN_TOWER_YEARS,
     dated_years,
     fit_lines,
-    recovery_maps,
+    on_the_lines,
     recovery_trend,
+    regional_trends,
+    regional_years,
+    tower_years,
 )
-from snowrecord.studies.regions import regional_clearance, regional_trends, regional_years
 from snowrecord.validation.places import continent
 from snowrecord.workflow.job import run_job
 
@@ -61,7 +63,8 @@ def fit_recovery(
     settings: Trends,
     provenance: Provenance,
 ) -> None:
-    land = read_cells(products[0])
+    yearly = YearlyMaps(QUANTITIES["clearance"], products)
+    land = yearly.land
     if table.format == "daily":
         towers = tower_years(read_daily_flux(table), table)
     else:
@@ -88,35 +91,31 @@ def fit_recovery(
             f"recovery.min_evergreen_share is {table.min_evergreen_share:g}, but no cell has more "
             f"than {evergreen.max():.2f}. Lower it, or choose another region."
         )
-    with (
-        open_years(products, "clearance_day") as clearance_day,
-        create(maps, "Spring recovery", VARIABLES, provenance, land) as file,
-    ):
-        file.time_axis([date(year, 1, 1) for year in clearance_day["year"].values])
+    with create(maps, "Spring recovery", VARIABLES, provenance, land) as file:
+        file.time_axis([date(year, 1, 1) for year in yearly.years])
         file.put({"evergreen_forest": evergreen})
-        clearance_day = clearance_day.where(xr.DataArray(land.to_map(kept, fill=False), dims=MAP))
-        for position in range(len(products)):
-            mapped = recovery_maps(clearance_day.isel(year=position), lines)
-            for band, values in by_band(mapped, land):
-                file.put(values, position, band)
-        mean_day, area_km2 = regional_clearance(clearance_day, land, _regions(land, settings))
+        for position, year in enumerate(yearly.years):
+            file.put(on_the_lines(np.where(kept, yearly.of_year(year), np.nan), lines), position)
     _write_trends(trend, clearance_trend, lines, kept, provenance)
 
+    means = yearly.means_in(_regions(land, kept, settings))
+    mean_day = means.yearly.rename_axis(columns="region")
+    # Of the cells that ever have a date, so that a year with gaps does not shrink a total.
+    area_km2 = means.usual_weight * land.grid.cell_area_km2
     write_table(regions, regional_years(mean_day, area_km2, lines), provenance, ["region"])
     station_pairs = clearance_pairs(station_dates(tables), products)
     correction = sensor_correction(station_pairs, sensors_of(products), settings)
-    trends = trend_table(mean_day, settings, correction, spring_eras(products, land))
+    trends = trend_table(mean_day, settings, correction, yearly.eras)
     write_table(region_trends, regional_trends(trends, area_km2, lines), provenance, ["region"])
 
 
-def _regions(land: Cells, settings: Trends) -> dict[str, Array]:
-    """The land cells of the whole run, of each continent and of each of `trends.regions`."""
+def _regions(land: Cells, kept: Array, settings: Trends) -> dict[str, Place]:
+    """The `kept` cells of the whole run, of each continent and of each of `trends.regions`."""
     continents = continent(land.latitude, land.longitude)
-    regions = {"all": np.ones(len(land), bool)}
-    regions |= {str(name): continents == name for name in np.unique(continents)}
-    for name, box in settings.regions.items():
-        regions[name] = box.contains(land.latitude, land.longitude)
-    return regions
+    regions = {"all": all_land(land)}
+    regions |= {str(name): whole_cells(continents == name) for name in np.unique(continents)}
+    regions |= {name: site_or_box(box, land) for name, box in settings.regions.items()}
+    return {name: place.only(kept) for name, place in regions.items()}
 
 
 def _write_trends(

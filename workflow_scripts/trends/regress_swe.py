@@ -4,22 +4,25 @@ from pathlib import Path
 
 import pandas as pd
 
+from snowrecord.earth.places import whole_cells
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import Reader, read, read_cells
+from snowrecord.products.quantities import QUANTITIES
+from snowrecord.products.reader import Reader, read
 from snowrecord.products.tables import read_tables, write_table
-from snowrecord.products.trends import Quantity, write_trend_map
-from snowrecord.products.years import open_years, spring_eras
+from snowrecord.products.trends import write_trend_map
+from snowrecord.products.years import YearlyMaps
 from snowrecord.settings.trends import Regression
-from snowrecord.statistics.tracker import snow_tracker
-from snowrecord.statistics.trends import trend_map, trend_table, with_notes
+from snowrecord.statistics.totals import snow_tracker, whole_mass_gt
+from snowrecord.statistics.trends import trend_table, with_notes
 from snowrecord.swe.mass import yearly_mass
 from snowrecord.workflow.job import run_job
 
-QUANTITY = Quantity("March snow water equivalent", "mm")
+MARCH_SWE = QUANTITIES["march_swe"]
+CORRECTED = MARCH_SWE._replace(variable="march_swe_corrected")
 
 
 def regress_swe(
-    marches: list[Path],
+    products: list[Path],
     masses: list[Path],
     terrain: Path,
     trend: Path,
@@ -30,24 +33,21 @@ def regress_swe(
     baseline: tuple[int, int] | None,
     provenance: Provenance,
 ) -> None:
-    land = read_cells(terrain)
-    unmasked = read(terrain, "masked") == 0
-    eras = spring_eras(marches, land)
-    with open_years(marches, "march_swe") as march_swe:
-        trends = trend_map(march_swe, settings, eras=eras)
-        write_trend_map(trend, trends, land, QUANTITY, settings, provenance)
-        mass = pd.DataFrame(yearly_mass(march_swe, land, unmasked))
-    with Reader(marches[0]) as first:
-        corrected = "march_swe_corrected" in first
-    if corrected:
-        with open_years(marches, "march_swe_corrected") as march_swe:
-            mass["corrected_mass_gt"] = pd.DataFrame(yearly_mass(march_swe, land, unmasked)).mass_gt
+    yearly = YearlyMaps(MARCH_SWE, products)
+    write_trend_map(trend, yearly, settings, provenance)
 
+    land, lowland = yearly.land, whole_cells(read(terrain, "masked") == 0)
+    mass = pd.DataFrame(yearly_mass(yearly.of_year, yearly.years, lowland, land))
+    with Reader(products[0]) as first:
+        is_corrected = CORRECTED.variable in first
+    if is_corrected:
+        corrected = YearlyMaps(CORRECTED, products)
+        rows = yearly_mass(corrected.of_year, corrected.years, lowland, land)
+        mass["corrected_mass_gt"] = [row["mass_gt"] for row in rows]
     write_table(march_mass, mass, provenance)
-    whole_gt = mass.set_index("year").eval("mass_gt + unknown_gt").to_frame()
-    write_table(
-        mass_trend, with_notes(trend_table(whole_gt, settings, eras=eras), settings), provenance
-    )
+
+    table = trend_table(whole_mass_gt(mass).to_frame(), settings, eras=yearly.eras)
+    write_table(mass_trend, with_notes(table, settings), provenance)
     write_table(tracker, snow_tracker(read_tables(masses), land.latitude, baseline), provenance)
 
 

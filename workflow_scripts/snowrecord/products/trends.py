@@ -1,21 +1,20 @@
-"""The files of trends."""
+"""The map of a quantity's trend."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Mapping
 from enum import IntEnum
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
-import xarray as xr
 
+from snowrecord.arrays import Array
 from snowrecord.clearance.missing_years import MissingYears
-from snowrecord.earth.cells import Cells
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.writer import Variable, create
-from snowrecord.products.years import by_band
+from snowrecord.products.years import YearlyMaps
 from snowrecord.settings.trends import Regression
-from snowrecord.statistics.trends import significance, why_no_trend
+from snowrecord.statistics.platforms import Eras
+from snowrecord.statistics.sensor_steps import Correction
+from snowrecord.statistics.trends import TEST, significance, trend_statistics, why_no_trend
 
 
 class Significance(IntEnum):
@@ -23,50 +22,45 @@ class Significance(IntEnum):
     SIGNIFICANT = 1
 
 
-class Quantity(NamedTuple):
-    """What a trend is of."""
-
-    long_name: str
-    units: str
-
-
 def write_trend_map(
     path: Path,
-    trends: xr.Dataset,
-    land: Cells,
-    quantity: Quantity,
+    yearly: YearlyMaps,
     settings: Regression,
     provenance: Provenance,
-    **attributes: Any,
+    correction: Correction | None = None,
+    other_maps: Mapping[str, Array] | None = None,
+    attributes: Mapping[str, str] | None = None,
 ) -> str:
-    """Compute a lazy `trend_map` band by band, and write it with its significance.
+    """Regress each cell on the year, and write that with its significance and any `other_maps`.
 
     Tells why there is no trend, if there is none.
     """
-    variables = _variables(quantity.long_name, quantity.units)
-    variables |= _step_variables(map(str, trends), quantity.units)
-    trends = trends[[name for name in variables if name in trends]]
+    quantity, land, eras = yearly.quantity, yearly.land, yearly.eras
+    variables = _variables(quantity.words, quantity.unit.symbol)
+    variables |= _step_variables(eras, quantity.unit.symbol)
     p_value = np.empty(len(land))
     most_years, any_trend = 0, False
-    with create(path, f"Trend of {quantity.long_name}", variables, provenance, land) as file:
-        for band, statistics in by_band(trends, land):
-            file.put(statistics, band=band)
-            p_value[band.part] = statistics["mann_kendall_p_value"]
-            most_years = max(most_years, int(statistics["year_count"].max()))
-            any_trend |= bool(np.isfinite(statistics["slope"]).any())
+    with create(path, f"Trend of {quantity.words}", variables, provenance, land) as file:
+        for band, values in yearly.by_band():
+            maps = trend_statistics(yearly.years.to_numpy(), values, settings, correction, eras)
+            maps |= {name: other[band.part] for name, other in (other_maps or {}).items()}
+            file.put({name: maps[name] for name in variables if name in maps}, band=band)
+            p_value[band.part] = maps[TEST]
+            most_years = max(most_years, int(maps["year_count"].max()))
+            any_trend |= bool(np.isfinite(maps["slope"]).any())
         file.put(significance(p_value, settings))
-        file.attributes(**attributes)
+        file.attributes(**attributes or {})
         if note := "" if any_trend else why_no_trend(most_years, settings):
             file.attributes(note=note)
     return note
 
 
-def _step_variables(names: Iterable[str], units: str) -> dict[str, Variable]:
+def _step_variables(eras: Eras, units: str) -> dict[str, Variable]:
     variables = {}
-    for name in names:
-        if found := re.fullmatch(r"step_([A-Z0-9]+)", name):
-            variables[name] = Variable(f"step at the change to {found[1]}", units=units)
-            variables[f"{name}_p_value"] = Variable(f"two-sided p-value of {name}")
+    for platform in eras.changes:
+        name = f"step_{platform}"
+        variables[name] = Variable(f"step at the change to {platform}", units=units)
+        variables[f"{name}_p_value"] = Variable(f"two-sided p-value of {name}")
     return variables
 
 

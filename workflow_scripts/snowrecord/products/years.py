@@ -1,65 +1,65 @@
-"""A product's yearly maps as one lazy, labelled array, for the jobs that work across years."""
+"""The yearly maps of one quantity, for the jobs that work across years."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 
-import dask
-import netCDF4
 import pandas as pd
-import xarray as xr
 
 from snowrecord.arrays import Array
-from snowrecord.earth.cells import Band, Cells
-from snowrecord.products.reader import Reader
+from snowrecord.earth.cells import Band
+from snowrecord.earth.places import Place, all_land, site_or_box
+from snowrecord.products.quantities import Quantity
+from snowrecord.products.reader import Reader, read, read_cells, read_years
+from snowrecord.settings.places import Region, Site
+from snowrecord.settings.trends import Trends
+from snowrecord.statistics.place_means import PlaceMeans, place_means
 from snowrecord.statistics.platforms import Eras
 
-CHUNK_CACHE_BYTES = 2**20  # of each open file; the default would keep most of a fine map
+MARCH, SEPTEMBER = 3, 9
 
 
-@contextmanager
-def open_years(paths: Sequence[Path], name: str) -> Iterator[xr.DataArray]:
-    """One variable of files named `<year>.nc` as (year, y, x), missing off the land.
+class YearlyMaps:
+    """Of one method and node. The `paths` are named `<year>.nc`, and ascend."""
 
-    A chunk is one band of one year. Compute within the `with` block, where dask uses this thread
-    alone: netCDF4 is not thread-safe.
-    """
-    with ExitStack() as stack:
-        stack.enter_context(dask.config.set(scheduler="synchronous"))
-        stack.callback(netCDF4.set_chunk_cache, *netCDF4.get_chunk_cache())
-        netCDF4.set_chunk_cache(CHUNK_CACHE_BYTES)
-        maps = []
-        for path in paths:
-            with Reader(path):  # explains a damaged file, or one of a later format
-                pass
-            file = xr.open_dataset(path, engine="netcdf4", chunks={}, decode_timedelta=False)
-            stack.enter_context(file)
-            values = file[name].reset_coords(drop=True)
-            if "time" in values.dims:  # of monthly composites
-                values = values.assign_coords(time=values["time"].dt.month.values).rename(
-                    time="month"
-                )
-            maps.append(values)
-        years = pd.Index([int(path.stem) for path in paths], name="year")
-        yield xr.concat(maps, years, join="exact")
+    def __init__(self, quantity: Quantity, paths: Sequence[Path]) -> None:
+        self.quantity, self.paths = quantity, paths
+        self.years = pd.Index([int(path.stem) for path in paths], name="year")
+        self.land = read_cells(paths[0])
 
+    def of_year(self, year: int) -> Array:
+        """All the land cells."""
+        return read(self.paths[self.years.get_loc(year)], self.quantity.variable)
 
-def platforms_of(paths: Sequence[Path]) -> pd.DataFrame:
-    """The platform behind yearly files, as (year, month)."""
-    platforms = {}
-    for path in paths:
-        with Reader(path) as file:
-            platforms[int(path.stem)] = file.attribute("platforms").split()
-    return pd.DataFrame.from_dict(platforms, orient="index", columns=range(1, 13))
+    def by_band(self) -> Iterator[tuple[Band, Array]]:
+        """Each band, with its (year, cell) values."""
+        for band in self.land.bands():
+            yield band, read_years(self.paths, self.quantity.variable, band)
 
+    def means_in(self, places: Mapping[str, Place]) -> PlaceMeans:
+        parts = ((band.part, values) for band, values in self.by_band())
+        return place_means(parts, self.years, places, len(self.land))
 
-def spring_eras(paths: Sequence[Path], land: Cells) -> Eras:
-    """By the platform of March, or of September in a southern region."""
-    return Eras.of(platforms_of(paths)[9 if land.latitude.max() < 0 else 3].tolist())
+    def mean_of_all(self) -> PlaceMeans:
+        """Of the one site "all", which holds all the land."""
+        return self.means_in({"all": all_land(self.land)})
 
+    def means_at_sites(self, settings: Trends) -> PlaceMeans:
+        """In `trends.sites` and `trends.regions`."""
+        areas: dict[str, Site | Region] = {**settings.sites, **settings.regions}
+        return self.means_in({name: site_or_box(area, self.land) for name, area in areas.items()})
 
-def by_band(maps: xr.Dataset, land: Cells) -> Iterator[tuple[Band, dict[str, Array]]]:
-    """Compute lazy (y, x) maps one band at a time, as the land cells that `Writer.put` takes."""
-    for band in land.bands():
-        rows = maps.isel(y=band.rows).compute()
-        yield band, {str(name): band.cells.from_map(rows[name].to_numpy()) for name in rows}
+    @cached_property
+    def platforms(self) -> pd.DataFrame:
+        """The platform behind the maps, as (year, month)."""
+        by_year = []
+        for path in self.paths:
+            with Reader(path) as file:
+                by_year.append(file.attribute("platforms").split())
+        return pd.DataFrame(by_year, self.years, columns=range(1, 13))
+
+    @property
+    def eras(self) -> Eras:
+        """By the platform of March, or of September in a southern region."""
+        month = SEPTEMBER if self.land.latitude.max() < 0 else MARCH
+        return Eras.of(self.platforms[month].tolist())

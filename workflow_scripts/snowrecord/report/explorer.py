@@ -4,7 +4,7 @@ import math
 import zlib
 from base64 import b64encode
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -14,12 +14,13 @@ from matplotlib.transforms import Affine2D
 from snowrecord.arrays import Array
 from snowrecord.clearance.quality import Quality
 from snowrecord.earth.cells import Surface
+from snowrecord.products.quantities import TABLE, Quantity
 from snowrecord.products.reader import Reader, read_years
 from snowrecord.report.drawing import LASTING_SNOW, NO_SNOW, SURFACES, UNKNOWN, usual_range
 from snowrecord.report.outlines import outlines_of
 from snowrecord.report.parts import Run, label_of
 from snowrecord.report.view import view_of
-from snowrecord.report.wording import DAY
+from snowrecord.report.wording import DAY, capitalised
 
 # With more cell-years than this, every second or third cell is shown, to keep the page small.
 MAX_VALUES, MAX_SIDE = 16_000_000, 1400
@@ -27,21 +28,13 @@ MISSING, BARE, LASTING = -32768, -1, -2
 WITH_STEPS = ("slope_with_steps", "lower_95_with_steps", "upper_95_with_steps")
 
 
-class MapLayer(NamedTuple):
-    title: str
-    units: str
-    rate_units: str
-    variable: str
-    paths: list[Path]
-    trend: Path
-
-
 def explorer_data(run: Run) -> dict[str, Any] | None:
-    layers, cells = _layers(run), run.cells
-    values = len(cells) * sum(len(layer.paths) for layer in layers)
+    layers = [quantity for quantity in TABLE if quantity.explored and run.maps_of(quantity)]
+    cells = run.cells
+    values = len(cells) * sum(len(run.maps_of(layer)) for layer in layers)
     stride = max(math.ceil(math.sqrt(values / MAX_VALUES)), math.ceil(max(cells.shape) / MAX_SIDE))
     sparse, shown = cells.thinned(stride)
-    packed = [data for layer in layers if (data := _layer_data(layer, shown))]
+    packed = [data for layer in layers if (data := _layer_data(run, layer, shown))]
     if not packed:
         return None
     outlines, view = outlines_of(cells), view_of(cells)
@@ -74,77 +67,34 @@ def explorer_data(run: Run) -> dict[str, Any] | None:
     }
 
 
-def _layers(run: Run) -> list[MapLayer]:
-    def trend(prefix: str, path: Path) -> Path:
-        return run.folder / f"trends/{prefix}_{path.parts[-3]}_{path.parts[-2]}.nc"
-
-    layers = [
-        MapLayer(
-            f"Snow clearance ({label_of(p[0])})",
-            DAY,
-            "days",
-            "clearance_day",
-            p,
-            trend("clearance", p[0]),
-        )
-        for p in run.series("clearance/*/*")[:1]
-    ]
-    layers += [
-        MapLayer(
-            f"Snow days ({label_of(p[0])})",
-            "days",
-            "days",
-            "snow_days",
-            p,
-            trend("snow_days", p[0]),
-        )
-        for p in run.series("snow_days/*/*")[:1]
-    ]
-    layers += [
-        MapLayer(
-            "Length of the snow season",
-            "days",
-            "days",
-            "duration_days",
-            p,
-            run.folder / f"trends/seasons_duration_days_{p[0].parent.name}.nc",
-        )
-        for p in run.series("seasons/*")[:1]
-    ]
-    return layers + [
-        MapLayer(
-            "March SWE",
-            "mm",
-            "mm",
-            "march_swe",
-            p,
-            run.folder / f"trends/march_swe_{p[0].parent.name}.nc",
-        )
-        for p in run.series("march_swe/*")[:1]
-    ]
+def _title(quantity: Quantity, path: Path) -> str:
+    words = quantity.in_a_title.removeprefix("the ")
+    has_methods = "method" in quantity.run_of(path)
+    return capitalised(words) + (f" ({label_of(path)})" if has_methods else "")
 
 
-def _layer_data(layer: MapLayer, shown: Array) -> dict[str, Any] | None:
-    values = read_years(layer.paths, layer.variable, shown).round()
+def _layer_data(run: Run, quantity: Quantity, shown: Array) -> dict[str, Any] | None:
+    paths = run.maps_of(quantity)
+    values = read_years(paths, quantity.variable, shown).round()
     if not np.isfinite(values).any():
         return None
     low, high = usual_range(np.where(values > 0, values, np.nan))
     values[values == 0] = BARE
-    if layer.variable == "clearance_day":
-        quality = read_years(layer.paths, "quality", shown)
+    if quantity.variable == "clearance_day":
+        quality = read_years(paths, "quality", shown)
         values[quality == Quality.NO_SEASONAL_SNOW] = BARE
         values[quality == Quality.SNOW_NEVER_CLEARS] = LASTING
-    with Reader(layer.trend) as file:
+    with Reader(run.trend_file(quantity)) as file:
         trend = [
             10 * file.get(name, cells=shown)
             for name in ("slope", "lower_95", "upper_95", "significant", *WITH_STEPS)
         ]
     known_cells = np.isfinite(values).sum(axis=1)
-    years = [int(path.stem) for path in layer.paths]
+    years = [int(path.stem) for path in paths]
     return {
-        "title": layer.title,
-        "units": layer.units,
-        "rateUnits": layer.rate_units,
+        "title": _title(quantity, paths[0]),
+        "units": DAY if quantity.unit.is_date else quantity.unit.words,
+        "rateUnits": quantity.unit.words,
         "years": years,
         # An unfinished last year would show nothing.
         "firstShown": int(np.flatnonzero(known_cells >= known_cells.max() / 2)[-1]),

@@ -8,16 +8,17 @@ import pandas as pd
 from snowrecord.report import published
 from snowrecord.report.checks.verdicts import Check, Verdict
 from snowrecord.report.parts import Run
-from snowrecord.report.series import Headline, headlines, is_northern_hemisphere, peak_mass_gt
-from snowrecord.report.truth import true_trend
+from snowrecord.report.series import (
+    Series,
+    headlines,
+    is_northern_hemisphere,
+    peak_mass_gt,
+    true_trend,
+)
 from snowrecord.report.wording import calendar_date, percent, rounded, with_interval, year_spans
 from snowrecord.validation.swe import RIVAL, rival_of
 
 SIMULATED = "SIMULATED DATA. This shows that the workflow runs, not how accurate it is."
-# What a falling and a rising series did.
-CHANGES = {"clearance": ("became earlier", "became later"), "seasons": ("shrank", "grew")}
-# The steps that are left despite all remedies, as docs/trends.md has them.
-LEFT_DAYS, LEFT_SHARES = {"clearance": 1, "seasons": 2}, {"cover": 0.08, "swe": 0.03}
 PUBLISHED_TRENDS = {"clearance": published.CLEARANCE_TRENDS}
 
 
@@ -33,7 +34,7 @@ def findings(run: Run) -> list[Finding]:
         Finding(
             "Trends",
             trend_sentence(series) + true_trend(run, series),
-            PUBLISHED_TRENDS.get(series.product, ""),
+            PUBLISHED_TRENDS.get(series.quantity.name, ""),
         )
         for series in headlines(run)
     ]
@@ -62,20 +63,20 @@ def checks_sentence(checks: Sequence[Check]) -> str:
     return f"The checks of this run's own data warn of: {'; '.join(warnings)}."
 
 
-def trend_sentence(series: Headline) -> str:
+def trend_sentence(series: Series) -> str:
     """It names a direction only if the 95 % interval leaves out zero."""
     trend = series.trend
     if not trend.year_count:
         return f"The {series.name} has no trend: too few years, as none was observed well enough."
     mean = f"{rounded(trend['mean'])} {series.units}"
-    if series.product == "clearance":
+    if series.quantity.unit.is_date:
         mean = f"{calendar_date(trend['mean'])}, day {trend['mean']:.0f}"
     subject = f"The {series.name} ({mean})"
     if pd.isna(trend.slope):
         return f"{subject} has no trend: too few years have a value ({trend.year_count:.0f})."
 
     direction = _direction(trend.lower_95, trend.upper_95)
-    falling, rising = CHANGES.get(series.product, ("fell", "rose"))
+    falling, rising = series.headline.verbs
     verb = {-1: falling, 0: "shows no clear trend", 1: rising}[direction]
     years = series.yearly.dropna().index
     rate = with_interval(trend.slope, trend.lower_95, trend.upper_95, f"{series.units} per decade")
@@ -91,11 +92,11 @@ def trend_sentence(series: Headline) -> str:
     return f"{sentence}, or {stepped} if a step is fitted at each change of sensor{doubt}.{caution}"
 
 
-def _within_what_is_left(series: Headline) -> str:
+def _within_what_is_left(series: Series) -> str:
     """A step in the middle of a record makes a line that rises by one and a half times the step."""
     years = series.yearly.dropna().index
     change = abs(series.trend.slope) * (years.max() - years.min()) / 10
-    step = LEFT_DAYS.get(series.product) or LEFT_SHARES[series.product] * series.trend["mean"]
+    step = series.headline.step_left or series.headline.step_left_share * series.trend["mean"]
     if change > 1.5 * step:
         return ""
     return " What the remedies leave of the changes of satellites and stations can be as large."

@@ -17,6 +17,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from snowrecord.earth.cells import Cells
+from snowrecord.products.quantities import Quantity
 from snowrecord.products.reader import read_cells
 from snowrecord.products.tables import read_table
 from snowrecord.report.wording import day_and_date, rounded
@@ -107,6 +108,16 @@ class Run:
             [p for p in paths if p.parent == folder]
             for folder in dict.fromkeys(p.parent for p in paths)
         ]
+
+    def maps_of(self, quantity: Quantity) -> list[Path]:
+        """The yearly files of its leading method and node; none if the run lacks it."""
+        return next(iter(self.series(quantity.folder.format(method="*", node="*"))), [])
+
+    def trend_file(self, quantity: Quantity, table: str = "") -> Path:
+        """Of its `maps_of`: the map of its trend, or the table whose name begins so."""
+        ending = quantity.run_pattern.format(**quantity.run_of(self.maps_of(quantity)[0]))
+        name = f"{table}_{ending}.csv" if table else f"{quantity.name}_{ending}.nc"
+        return self.folder / "trends" / name
 
     def figure(
         self, figure: Figure, title: str, caption: str = "", *, data: Path | pd.DataFrame

@@ -4,15 +4,26 @@ from calendar import month_name
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from snowrecord.arrays import mean_of_known
+from snowrecord.earth.places import whole_cells
+from snowrecord.products.quantities import TABLE, Headline, Quantity
+from snowrecord.products.reader import Reader, read
 from snowrecord.report.parts import Run
+from snowrecord.report.wording import rounded
+from snowrecord.statistics.totals import whole_extent_km2, whole_mass_gt
+from snowrecord.swe.mass import snow_mass
 
 SPRING_MONTHS = {"north": [3, 4, 5, 6], "south": [9, 10, 11, 12]}
 
 
-class Headline(NamedTuple):
-    product: str
+class Series(NamedTuple):
+    """The yearly values and the trend of a quantity's `Headline`."""
+
+    quantity: Quantity
+    headline: Headline
     name: str
     units: str
     yearly: pd.Series
@@ -24,37 +35,16 @@ class Headline(NamedTuple):
     """Of an extent."""
 
 
-def headlines(run: Run) -> list[Headline]:
-    """Of each product's leading method and node."""
-    makers = {
-        "clearance_trend": _clearance,
-        "extent_trend": _extent,
-        "seasons_trend": _season,
-        "mass_trend": _mass,
-    }
+def headlines(run: Run) -> list[Series]:
+    """Of each quantity that has one, by its leading method and node."""
+    readers = {"mean": _mean, "corrected mean": _corrected_mean, "extent": _extent, "mass": _mass}
     found = [
-        make(run, path)
-        for prefix, make in makers.items()
-        for path in run.matching(f"trends/{prefix}_*.csv")[:1]
+        readers[quantity.headline.summary](run, quantity, quantity.headline)
+        for quantity in TABLE
+        if quantity.headline and run.maps_of(quantity)
     ]
     left_out = run.settings["trends"]["leave_out"]
     return [each._replace(yearly=each.yearly.drop(left_out, errors="ignore")) for each in found]
-
-
-def whole_extent_km2(extent: pd.DataFrame) -> pd.DataFrame:
-    """Monthly extent as (year, month), with the unobserved land's usual snow; if complete."""
-    monthly = extent[extent.period == "monthly"]
-    when = pd.to_datetime(monthly.date)
-    whole_km2 = monthly.snow_km2 + monthly.unobserved_snow_km2
-    whole_km2 = whole_km2.where(monthly.complete.astype(str) == "True")
-    table = pd.DataFrame({"year": when.dt.year, "month": when.dt.month, "km2": whole_km2})
-    return table.pivot(index="year", columns="month", values="km2")
-
-
-def whole_mass_gt(march_mass: pd.DataFrame) -> pd.Series:
-    """Each year's March mass, with the unknown land's usual snow."""
-    by_year = march_mass.set_index("year")
-    return by_year.mass_gt + by_year.unknown_gt
 
 
 def peak_mass_gt(run: Run) -> pd.DataFrame:
@@ -73,40 +63,68 @@ def is_northern_hemisphere(run: Run) -> bool:
     return not run.settings["region"] and run.cells.grid.pole > 0
 
 
-def _clearance(run: Run, path: Path) -> Headline:
-    source = path.with_name(path.name.replace("clearance_trend", "clearance_mean"))
-    yearly = run.read(source).set_index("year").corrected_day
-    trend = run.read(path).iloc[0]
-    name = "mean date of snow clearance"
-    if run.cells.latitude.min() < 0 < run.cells.latitude.max() and not run.cells.grid.pole:
-        name += " of both hemispheres together"
-    return Headline("clearance", name, "days", yearly, trend, source)
-
-
-def _extent(run: Run, path: Path) -> Headline:
-    """Of the spring month in which about half the snow is gone. Its slope has no say in that."""
-    source = path.with_name(path.name.replace("extent_trend", "extent"))
-    extent_km2 = whole_extent_km2(run.read(source))
-    trends = run.read(path).set_index("month")
-    spring = SPRING_MONTHS["north" if run.cells.latitude.mean() > 0 else "south"]
-    distance_km2 = (trends["mean"].reindex(spring) - trends["mean"].max() / 2).abs()
-    month = int(distance_km2.fillna(float("inf")).idxmin())
-    name = f"{month_name[month]} snow extent"
-    return Headline("cover", name, "km²", extent_km2[month], trends.loc[month], source, month)
-
-
-def _season(run: Run, path: Path) -> Headline:
-    """The first winter has no autumn, so it is not counted as an incomplete one."""
-    source = path.with_name(path.name.replace("seasons_trend", "seasons_mean"))
-    overall = "quantity == 'duration_days' and site == 'all'"
+def _mean(run: Run, quantity: Quantity, headline: Headline) -> Series:
+    """A first year without a value is a winter that had no autumn, and so is no gap."""
+    source = run.trend_file(quantity, f"{quantity.group}_mean")
+    overall = f"quantity == '{quantity.variable}' and site == 'all'"
     yearly = run.read(source).query(overall).drop_duplicates("year").set_index("year")["mean"]
     if pd.isna(yearly.iloc[0]):
         yearly = yearly.iloc[1:]
-    trend = run.read(path).query(overall).iloc[0]
-    return Headline("seasons", "length of the snow season", "days", yearly, trend, source)
+    trend = run.read(run.trend_file(quantity, f"{quantity.group}_trend")).query(overall).iloc[0]
+    return Series(quantity, headline, headline.words, quantity.unit.words, yearly, trend, source)
 
 
-def _mass(run: Run, path: Path) -> Headline:
-    source = path.with_name(path.name.replace("mass_trend", "march_mass"))
+def _corrected_mean(run: Run, quantity: Quantity, headline: Headline) -> Series:
+    source = run.trend_file(quantity, f"{quantity.group}_mean")
+    yearly = run.read(source).set_index("year").corrected_day
+    trend = run.read(run.trend_file(quantity, f"{quantity.group}_trend")).iloc[0]
+    name = headline.words
+    if run.cells.latitude.min() < 0 < run.cells.latitude.max() and not run.cells.grid.pole:
+        name += " of both hemispheres together"
+    return Series(quantity, headline, name, quantity.unit.words, yearly, trend, source)
+
+
+def _extent(run: Run, quantity: Quantity, headline: Headline) -> Series:
+    """Of the spring month in which about half the snow is gone. Its slope has no say in that."""
+    source = run.trend_file(quantity, "extent")
+    trends = run.read(run.trend_file(quantity, "extent_trend")).set_index("month")
+    spring = SPRING_MONTHS["north" if run.cells.latitude.mean() > 0 else "south"]
+    distance_km2 = (trends["mean"].reindex(spring) - trends["mean"].max() / 2).abs()
+    month = int(distance_km2.fillna(float("inf")).idxmin())
+    name = f"{month_name[month]} {headline.words}"
+    extent_km2 = whole_extent_km2(run.read(source))[month]
+    return Series(quantity, headline, name, "km²", extent_km2, trends.loc[month], source, month)
+
+
+def _mass(run: Run, quantity: Quantity, headline: Headline) -> Series:
+    source = run.trend_file(quantity, "march_mass")
+    trend = run.read(run.trend_file(quantity, "mass_trend")).iloc[0]
     whole_gt = whole_mass_gt(run.read(source))
-    return Headline("swe", "March snow mass", "Gt", whole_gt, run.read(path).iloc[0], source)
+    return Series(quantity, headline, headline.words, "Gt", whole_gt, trend, source)
+
+
+# --- In a simulated run, the trend that the simulator's own snow has.
+
+
+def true_trend(run: Run, series: Series) -> str:
+    """A sentence to follow the finding; empty for real data, or if the finding has no trend."""
+    years = series.yearly.dropna().index
+    paths = [path for path in run.matching("simulated/truth/*.nc") if int(path.stem) in years]
+    if len(paths) < 2 or np.isnan(series.trend.slope):
+        return ""
+    with Reader(paths[0]) as truth:
+        if series.quantity.variable not in truth:
+            return ""
+    values = [_true_value(run, series, path) for path in paths]
+    per_year, _ = np.polyfit([int(path.stem) for path in paths], values, 1)
+    return f" The simulator's truth is {'+' * bool(per_year > 0)}{rounded(10 * per_year, 2)}."
+
+
+def _true_value(run: Run, series: Series, path: Path) -> float:
+    if series.month:
+        return read(path, "monthly_cover")[series.month - 1].sum() * run.cells.grid.cell_area_km2
+    values = read(path, series.quantity.variable)
+    if series.headline.summary == "mass":
+        lowland = whole_cells(read(run.folder / "work/terrain/grid.nc", "masked") == 0)
+        return snow_mass(values, lowland, run.cells)["mass_gt"]
+    return float(mean_of_known(values))

@@ -1,6 +1,7 @@
 """The findings, the checks and the tabs, and the page that holds them."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ import yaml
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from snowrecord import __version__
+from snowrecord.products.quantities import GROUPS
 from snowrecord.report import clearance, cover, coverage, swe, trends, validation
 from snowrecord.report.checks.table import checks_of
 from snowrecord.report.checks.verdicts import Check, Verdict
@@ -16,12 +18,11 @@ from snowrecord.report.explorer import explorer_data
 from snowrecord.report.findings import SIMULATED, checks_sentence, findings, findings_text
 from snowrecord.report.lineage import lineage
 from snowrecord.report.parts import Part, Run, data_address
-from snowrecord.report.peak_swe import peak_swe
 from snowrecord.report.references import references
 from snowrecord.report.rivers import rivers
-from snowrecord.report.seasons import seasons
 from snowrecord.report.studies import studies
 from snowrecord.report.swe_references import swe_references
+from snowrecord.report.wording import capitalised
 
 SKILL = "Skill at held-out stations"
 # Each tab's folds. A tab's first figure is taken out of its fold, and leads.
@@ -35,13 +36,13 @@ TABS: dict[str, dict[str, Callable[[Run], Iterator[Part]]]] = {
         "Maps and extent": cover.cover,
         "Trends": trends.cover_trends,
         SKILL: validation.cover_skill,
-        "The snow season": seasons,
+        "The snow season": trends.seasons,
         "Comparison with other maps": references,
     },
     "Snow water equivalent": {
         "Maps and mass": swe.swe,
         "Trends": trends.swe_trends,
-        "The winter's peak": peak_swe,
+        "The winter's peak": partial(trends.group_parts, group="peak"),
         SKILL: validation.swe_skill,
         "Comparison with other products": swe_references,
     },
@@ -54,6 +55,9 @@ TABS: dict[str, dict[str, Callable[[Run], Iterator[Part]]]] = {
     },
     "Provenance": {"Code": lineage},
 }
+# The groups of quantities that have a fold above. Any other gets one in its product's tab.
+PLACED_GROUPS = ("clearance", "snow_days", "seasons", "march_swe", "peak")
+TAB_OF = {"clearance": "Snow clearance", "cover": "Snow cover", "swe": "Snow water equivalent"}
 
 
 class Report(NamedTuple):
@@ -101,6 +105,9 @@ def render_report(
 def _tabs(run: Run) -> Iterator[Tab]:
     for title, tellers in TABS.items():
         folds = {name: list(tell(run)) for name, tell in tellers.items()}
+        for group, (leader, *_) in GROUPS.items():
+            if group not in PLACED_GROUPS and TAB_OF[leader.product] == title:
+                folds[capitalised(leader.words)] = list(trends.group_parts(run, group))
         parts = [part for fold in folds.values() for part in fold]
         leading = next((part for part in parts if part.kind == "figure"), None)
         folds = {name: [p for p in fold if p is not leading] for name, fold in folds.items()}

@@ -10,6 +10,11 @@ COMMON_YEAR = 2001
 MAX_DECIMALS = 4
 
 
+def capitalised(words: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters of such as "March SWE" alone."""
+    return words[0].upper() + words[1:]
+
+
 def calendar_date(day: float) -> str:
     """Such as "20 May" for day 140, in a year that is no leap year."""
     when = date(COMMON_YEAR, 1, 1) + timedelta(round(day) - 1)

@@ -25,17 +25,6 @@ PUBLISHED_SITES = {
     "Tunguska": {"latitude": 60.9, "longitude": 101.9},
     "Verkhoyansk": {"latitude": 67.55, "longitude": 133.39},
 }
-# What has a trend by the winter, with its name in words.
-PEAK_QUANTITIES = {
-    "peak_swe": ("peak snow water equivalent", "mm"),
-    "peak_day": ("day of the peak snow water equivalent", "day"),
-}
-SEASON_QUANTITIES = {
-    "start_day": "start of the snow season",
-    "end_day": "end of the snow season",
-    "duration_days": "length of the snow season",
-    "snow_days": "winter's snow days",
-}
 
 
 class Regression(Section):

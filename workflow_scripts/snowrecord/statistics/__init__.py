@@ -1,1 +1,1 @@
-"""Scores, small neural networks and trends. Nothing here knows of snow."""
+"""Trends, means and totals of the record; scores; and small neural networks."""

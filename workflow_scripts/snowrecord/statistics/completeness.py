@@ -1,10 +1,13 @@
 """The one rule for missing data: what is missing must be a small part of the whole.
 
-A trend needs most of its years. A total needs most of the snow that its area usually holds, which
-is not most of its land: the tropics may be unknown, and Siberia may not.
+A year's value needs enough days of its period, and a trend needs most of its years. A total needs
+most of the snow that its area usually holds, which is not most of its land: the tropics may be
+unknown, and Siberia may not.
 """
 
 import math
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +16,25 @@ from snowrecord.settings.trends import Regression
 
 MAX_UNKNOWN_SHARE = 0.1
 ZONE_DEG = 2
+
+
+class Period(NamedTuple):
+    """The months in which a cell must have been seen, if its year is to have a value."""
+
+    months: tuple[int, ...]
+    """In the north, where 1 is January. In the south they are half a year later."""
+    min_days: int
+    """In each of them."""
+
+    def months_at(self, latitude: Array) -> Array:
+        """Each cell's own months, as (month, cell)."""
+        northern = np.array(self.months, int)[:, None]
+        return np.where(latitude < 0, (northern + 5) % 12 + 1, northern)
+
+    def was_seen(self, known_days: Array, latitude: Array) -> Array:
+        """For each cell, from its number of days with a value, as (month of the year, cell)."""
+        in_period = np.take_along_axis(known_days, self.months_at(latitude) - 1, axis=0)
+        return np.asarray((in_period >= self.min_days).all(axis=0))
 
 
 def years_needed(year_count: int, settings: Regression) -> int:
@@ -33,6 +55,15 @@ def usual_amount(mean: Array, latitude: Array) -> Array:
     sampled = np.flatnonzero(cells)
     zonal_mean = np.bincount(zone[known], mean[known])[sampled] / cells[sampled]
     return np.where(known, mean, np.interp(zone, sampled, zonal_mean))
+
+
+def usual_of_years(maps: Iterable[Array], latitude: Array) -> Array:
+    """The `usual_amount`, by each cell's mean over the years in which it is known."""
+    summed, year_count = np.zeros((2, len(latitude)))
+    for values in maps:
+        summed += np.nan_to_num(values)
+        year_count += np.isfinite(values)
+    return usual_amount(ratio(summed, year_count), latitude)
 
 
 def total(values: Array, usual: Array) -> tuple[float, float]:

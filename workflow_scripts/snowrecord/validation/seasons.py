@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from snowrecord.settings.trends import SEASON_QUANTITIES
 from snowrecord.stations.table import TRACE_MM, Stations
 from snowrecord.winters import AUTUMN_DAYS, Season, first_day, hemispheres, snow_season, winter_of
 
-QUANTITIES = list(SEASON_QUANTITIES)
+QUANTITIES = [name for name in Season._fields if name != "quality"]
 # A station that is silent for longer may have missed a pack.
 LONGEST_SILENCE_DAYS = 14
 

@@ -9,7 +9,7 @@ from scipy import stats
 from snowrecord.arrays import Array
 from snowrecord.report.checks.verdicts import Check, Verdict, judged
 from snowrecord.report.published import PEAK_MASS_GT
-from snowrecord.report.series import Headline
+from snowrecord.report.series import Series
 from snowrecord.report.wording import percent, rounded, year_spans
 from snowrecord.statistics.sensor_steps import TOO_FEW_STATIONS
 from snowrecord.validation.swe import RIVAL, rival_of
@@ -28,7 +28,7 @@ MAX_RATIO_TO_MEDIAN = 2
 MAX_SUMMER_SHARE = 0.15
 
 
-def sensor_steps(series: Headline, calibrated: bool = False) -> Iterator[Check]:
+def sensor_steps(series: Series, calibrated: bool = False) -> Iterator[Check]:
     """The changes of one series share the test's level, so that many do not raise false alarms."""
     p_values = series.trend.filter(regex="^step_.*_p_value$").astype(float)
     if p_values.empty:
@@ -47,7 +47,7 @@ def sensor_steps(series: Headline, calibrated: bool = False) -> Iterator[Check]:
             f"The {series.name} steps by {size} ({_p_text(p_values.min())}). That may be "
             "the sensor, or an unusual run of weather."
         )
-    remedy = CORRECT if series.product == "clearance" else CALIBRATE
+    remedy = CORRECT if series.headline.summary == "corrected mean" else CALIBRATE
     yield judged(STEPS, warns, detail, QUOTE_STEPS if calibrated else remedy)
 
 
@@ -76,7 +76,7 @@ def step_against_stations(by_year: pd.DataFrame, correction: str = "") -> Iterat
         yield judged(STEPS, False, f"{detail} The trend is corrected for that.", "")
 
 
-def incomplete_years(series: Headline) -> Iterator[Check]:
+def incomplete_years(series: Series) -> Iterator[Check]:
     """The years that a trend lacks, other than those which the user left out."""
     yearly = series.yearly
     if yearly.isna().any():

@@ -12,9 +12,8 @@ from snowrecord.report.series import (
     headlines,
     is_northern_hemisphere,
     peak_mass_gt,
-    whole_extent_km2,
-    whole_mass_gt,
 )
+from snowrecord.statistics.totals import whole_extent_km2, whole_mass_gt
 
 
 def checks_of(run: Run) -> list[Check]:
@@ -27,7 +26,7 @@ def _of_trends(run: Run) -> Iterator[Check]:
     calibrated = run.settings["radiometer"]["calibration"] == "overlaps"
     for series in headlines(run):
         yield from record.sensor_steps(series, calibrated)
-        if series.product == "clearance":
+        if series.headline.summary == "corrected mean":
             # The published correction leaves out years too, which are no gap.
             measured = run.read(series.source).set_index("year").clearance_day
             series = series._replace(yearly=measured[series.yearly.index])
@@ -71,11 +70,11 @@ def _of_inputs(run: Run) -> Iterator[Check]:
 def _of_totals(run: Run) -> Iterator[Check]:
     land_km2 = len(run.cells) * run.cells.grid.cell_area_km2
     for series in headlines(run):
-        if series.product == "cover":
+        if series.headline.summary == "extent":
             late_summer = 8 if run.cells.latitude.mean() > 0 else 2
             extent_km2 = whole_extent_km2(run.read(series.source))
             yield from record.summer_extent(extent_km2, land_km2, late_summer)
-        if series.product == "swe":
+        if series.headline.summary == "mass":
             yield from record.march_mass(whole_mass_gt(run.read(series.source)), land_km2)
             if is_northern_hemisphere(run):
                 yield from record.hemispheric_mass(peak_mass_gt(run).like_globsnow)
