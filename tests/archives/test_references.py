@@ -11,16 +11,24 @@ from running import cells_of
 from snowrecord import SnowrecordError
 from snowrecord.archives.references.basins import basin_weights
 from snowrecord.archives.references.climate_model import ModelSnow
-from snowrecord.archives.references.ims import ims_pixel, read_ims
+from snowrecord.archives.references.ims import header_day, ims_pixel, read_ims
 from snowrecord.archives.references.polygons import read_basins
 from snowrecord.archives.references.rasters import class_shares, mean_and_spread, sample_raster
 from snowrecord.archives.references.rutgers import read_rutgers
-from snowrecord.archives.references.snow_maps import PRODUCTS, AreaSampler
+from snowrecord.archives.references.snow_maps import PRODUCTS, SnowMaps
 from snowrecord.clearance.modelled import model_clearance_days
 from snowrecord.earth.grids import EARTH_RADIUS_KM
+from snowrecord.earth.other_grids import by_area
 from snowrecord.settings.trends import ClimateModel
 
 CELLS = cells_of()
+
+
+def on_our_cells(name, path, cells=CELLS):
+    """The mean and the standard deviation of a product's snow fraction."""
+    product = PRODUCTS[name]
+    grid, image = by_area(cells, product.pixel, product.shape), product.read(path, 90)
+    return grid.to_ours(image), grid.std_in_ours(image)
 
 
 @pytest.mark.parametrize(
@@ -33,8 +41,9 @@ CELLS = cells_of()
     ],
 )
 def test_real_ims_maps(data, name, day, moscow):
-    snow, header_day = read_ims(data / f"ims/ims{name}.asc.gz", 90)
-    assert header_day == (day and date.fromisoformat(day))
+    path = data / f"ims/ims{name}.asc.gz"
+    snow = read_ims(path, 90)
+    assert header_day(path) == (day and date.fromisoformat(day))
     # Taymyr, Baffin Island, the Sahara, India, and north-east of Moscow.
     row, column = np.rint(
         ims_pixel(np.array([74, 68, 25, 22, 57.5]), np.array([100, -70, 10, 78, 42]), 90)
@@ -42,19 +51,23 @@ def test_real_ims_maps(data, name, day, moscow):
     assert snow[row, column].tolist() == [1, 1, 0, 0, moscow]
 
 
+def test_a_map_is_of_its_headers_day_and_the_first_of_a_day_counts(tmp_path):
+    files = []
+    for name, header in (("2001-01-01", 2000366), ("2001-01-02", 2001003), ("2001-01-03", None)):
+        (path := tmp_path / name).write_text(f"Julian day of IMS data log: {header}\n")
+        files.append({"path": str(path), "day": name})
+    assert SnowMaps("ims", files, 2001).paths == {date(2001, 1, 3): tmp_path / "2001-01-02"}
+
+
 def test_ims_coast_lies_on_ours(data):
     cells = cells_of({"south": 55, "north": 71, "west": 4, "east": 42})
-    fraction, _ = AreaSampler("ims", cells)(
-        read_ims(data / "ims/ims2016001_24km_v1.3.asc.gz", 90)[0]
-    )
+    fraction, _ = on_our_cells("ims", data / "ims/ims2016001_24km_v1.3.asc.gz", cells)
     assert np.isfinite(fraction).mean() > 0.97
 
 
 def test_mod10c1_is_averaged_by_area_where_cloud_free(tmp_path):
     write_mod10c1(tmp_path / "modis.hdf", snow_north_of=66, cloud_east_of=30)
-    fraction, deviation = AreaSampler("mod10c1", CELLS)(
-        PRODUCTS["mod10c1"].read(tmp_path / "modis.hdf", 90)[0]
-    )
+    fraction, deviation = on_our_cells("mod10c1", tmp_path / "modis.hdf")
     assert np.isnan(fraction[CELLS.longitude > 30.2]).all()
     clear = CELLS.longitude < 29.5
     np.testing.assert_allclose(
@@ -68,9 +81,7 @@ def test_mod10c1_is_averaged_by_area_where_cloud_free(tmp_path):
 def test_ae_dysno(tmp_path):
     codes = np.resize(np.array([0, 40, 252, 255], np.uint8), (721, 721))
     write_hdf4(tmp_path / "amsr.hdf", SWE_NorthernDaily=codes)
-    fraction, _ = AreaSampler("ae_dysno", CELLS)(
-        PRODUCTS["ae_dysno"].read(tmp_path / "amsr.hdf", 90)[0]
-    )
+    fraction, _ = on_our_cells("ae_dysno", tmp_path / "amsr.hdf")
     np.testing.assert_equal(
         fraction, [{40: 1, 255: np.nan}.get(code, 0) for code in codes[CELLS.rows_and_columns]]
     )

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 
 from builders import stations_at
 from snowrecord.archives.references.daily_flux import read_daily_flux
@@ -14,6 +13,7 @@ from snowrecord.cover.stability import StudyDay, threshold_window_study
 from snowrecord.earth.grids import grid_named
 from snowrecord.earth.landscape import Landscape, Layer
 from snowrecord.earth.masks import land_cells
+from snowrecord.earth.other_grids import by_nearest_centre
 from snowrecord.earth.places import all_land, whole_cells
 from snowrecord.errors import SnowrecordError
 from snowrecord.report.drawing import draw_stations
@@ -24,15 +24,14 @@ from snowrecord.settings.run import Settings
 from snowrecord.settings.trends import Recovery
 from snowrecord.statistics.place_means import place_means
 from snowrecord.statistics.totals import snow_tracker
-from snowrecord.studies.climate_model import OUTSIDE, at_stations
+from snowrecord.studies.climate_model import at_stations
 from snowrecord.studies.recovery import (
     regional_trends,
     regional_years,
     tower_years,
 )
-from snowrecord.validation.agreement import most_mixed_day
 from snowrecord.validation.clearance import errors_by_land_cover
-from snowrecord.validation.cover import monthly_counts
+from snowrecord.validation.cover import monthly_counts, most_mixed_day
 
 
 @pytest.fixture(scope="module")
@@ -146,12 +145,15 @@ def test_the_tracker_keeps_to_its_baseline():
     assert (march.mass_gt, march.mean_gt, march.seasons) == (16, 3, 2)
 
 
-def test_only_held_out_stations_stand_beside_the_model():
-    days = xr.DataArray([[100.0, 110], [120, 130]], {"year": [2000, 2001]}, ("year", "cell"))
-    dates = xr.Dataset({"model_day": days, "satellite_day": days + 1})
-    stations = pd.DataFrame({"year": 2001, "cell": [0, 1, 2], "held_out": [True, False, True]})
-    pairs = at_stations(stations, dates, np.array([1, 0, OUTSIDE]))
-    assert pairs[["cell", "model_day", "satellite_day"]].to_numpy().tolist() == [[0, 130, 131]]
+def test_only_held_out_stations_stand_beside_the_model(land):
+    grid = by_nearest_centre(land, np.array([66.1, 66.1]), np.array([24.0, 25]))
+    east, west, beyond = land.cell_of(np.array([66.2, 66.2, 67.8]), np.array([25.2, 24.3, 27]))[0]
+    days = np.array([[100.0, 110], [120, 130]])
+    stations = pd.DataFrame(
+        {"year": [2001, 2001, 2001, 2002], "cell": [east, west, beyond, east]}
+    ).assign(held_out=[True, False, True, True])
+    pairs = at_stations(stations, [2000, 2001], {"model": days, "satellite": days + 1}, grid)
+    assert pairs[["cell", "model", "satellite"]].to_numpy().tolist() == [[east, 130, 131]]
 
 
 def rising_flux(first_day="2001-01-01", latitude=60):

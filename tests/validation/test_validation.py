@@ -21,16 +21,16 @@ from snowrecord.products.reader import Reader
 from snowrecord.products.stations import read_stations, write_stations
 from snowrecord.products.writer import create
 from snowrecord.radiometer.seasons import days_of
-from snowrecord.validation.agreement import agreement_scores
 from snowrecord.validation.clearance import errors_by_sensor, scored_pairs
 from snowrecord.validation.cover import (
+    agreement_scores,
     cover_scores,
     fair_to_a_probability,
     monthly_counts,
     reliability,
     reliability_sums,
 )
-from snowrecord.validation.places import DISTANCES, kinds_of_place
+from snowrecord.validation.strata import DISTANCES, kinds_of_place
 from snowrecord.validation.swe import error_sums_by_place, swe_pairs, swe_scores
 
 CELLS = cells_of()

@@ -33,7 +33,7 @@ from snowrecord.studies.recovery import (
     regional_years,
     tower_years,
 )
-from snowrecord.validation.places import continent
+from snowrecord.validation.strata import continent
 from snowrecord.workflow.job import run_job
 
 VARIABLES = {

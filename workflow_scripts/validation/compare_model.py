@@ -2,25 +2,21 @@
 
 from pathlib import Path
 
-import xarray as xr
+import numpy as np
 
 from snowrecord.archives.references.climate_model import ModelSnow
+from snowrecord.arrays import mean_of_known
 from snowrecord.clearance.modelled import model_clearance_days
+from snowrecord.earth.other_grids import by_nearest_centre
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.pairs import station_dates
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read_cells
+from snowrecord.products.quantities import QUANTITIES
 from snowrecord.products.tables import write_table
 from snowrecord.products.writer import Variable, create
-from snowrecord.products.years import open_years
+from snowrecord.products.years import YearlyMaps
 from snowrecord.settings.trends import ClimateModel
-from snowrecord.studies.climate_model import (
-    OUTSIDE,
-    at_stations,
-    calendar_day,
-    compare_dates,
-    model_cell_of,
-)
+from snowrecord.studies.climate_model import at_stations, calendar_day
 from snowrecord.workflow.job import run_job
 
 MODEL_MAP = ("row", "column")
@@ -49,22 +45,22 @@ def compare_model(
     model = ModelSnow(settings)
     for path in model.files:
         provenance.add_source(path)
-    land = read_cells(products[0])
-    model_cell = model_cell_of(land, model.latitude, model.longitude)
-    if (model_cell == OUTSIDE).all():
+    ours = YearlyMaps(QUANTITIES["clearance"], products)
+    grid = by_nearest_centre(ours.land, model.latitude, model.longitude)
+    if not grid.covers.any():
         raise SnowrecordError(
             f"climate_model: {settings.path} covers none of the region. Check its coordinates."
         )
 
     years, days = [], []
-    for year, amount_mm, day_of_year in model.seasons([int(path.stem) for path in products]):
+    for year, amount_mm, day_of_year in model.seasons(ours.years.tolist()):
         day_of_season = model_clearance_days(amount_mm, settings.bare_below_mm)
         years.append(year)
         days.append(calendar_day(day_of_season, day_of_year))
-    model_day = xr.DataArray(days, dims=("year", "cell"), coords={"year": years})
-    with open_years(products, "clearance_day") as clearance_day:
-        dates = compare_dates(model_day, clearance_day, model_cell).compute()
-    pairs = at_stations(station_dates(tables, "clearance_day"), dates, land.from_map(model_cell))
+    satellite_days = [grid.to_theirs(ours.of_year(year)) for year in years]
+    dates = {"model_day": np.array(days), "satellite_day": np.array(satellite_days)}
+    difference = mean_of_known(dates["model_day"] - dates["satellite_day"], axis=0)
+    pairs = at_stations(station_dates(tables, "clearance_day"), years, dates, grid)
     write_table(stations, pairs[STATION_COLUMNS], provenance, STATION_COLUMNS)
 
     rows, columns = (1, 1, *model.shape)[-2:]  # a model may be a list of cells, or only one
@@ -73,8 +69,7 @@ def compare_model(
         file.dimensions(row=rows, column=columns)
         file.put({"latitude": model.latitude.reshape(rows, columns)})
         file.put({"longitude": model.longitude.reshape(rows, columns)})
-        for name in ("model_day", "satellite_day", "difference"):
-            values = dates[name].to_numpy()
+        for name, values in (dates | {"difference": difference}).items():
             file.put({name: values.reshape(*values.shape[:-1], rows, columns)})
             file.file[name].coordinates = "latitude longitude"
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.archives.references.swe_product import SweProduct
+from snowrecord.archives.references.gridded import SweProduct
 from snowrecord.arrays import Array, mean_of_known, ratio
-from snowrecord.earth.other_grids import OtherGrid
+from snowrecord.earth.other_grids import OtherGrid, by_centres
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read_cells
 from snowrecord.products.swe import VARIABLES
@@ -18,7 +18,7 @@ from snowrecord.products.writer import create
 from snowrecord.progress import progress
 from snowrecord.radiometer.seasons import day_of_year
 from snowrecord.settings.swe import SweReference
-from snowrecord.validation.swe_references import agreement, common_means
+from snowrecord.validation.swe import agreement, common_means
 from snowrecord.workflow.job import run_job
 
 # A mean of several days is compared where we know this share of them.
@@ -35,8 +35,8 @@ def compare_swe(
     theirs, land = SweProduct(settings), read_cells(products[0])
     for path in theirs.files:
         provenance.add_source(path)
-    grid = OtherGrid(land, *(x.reshape(theirs.shape) for x in (theirs.latitude, theirs.longitude)))
-    if not len(grid.ours):
+    grid = by_centres(land, *(x.reshape(theirs.shape) for x in (theirs.latitude, theirs.longitude)))
+    if not grid.covers.any():
         raise theirs.fault("covers none of the region", "Check its coordinates")
 
     product_of = {int(path.stem): path for path in products}
@@ -69,7 +69,7 @@ def _pairs(
     for days, their_map_mm in maps:
         daily_mm = np.array([ours.get("swe", day_of_year(day) - 1) for day in days])
         ours_mm = mean_of_known(daily_mm, axis=0)
-        theirs_mm = grid.to_our_cells(their_map_mm)
+        theirs_mm = grid.to_ours(their_map_mm)
         ours_mm[np.isfinite(daily_mm).mean(axis=0) < MIN_KNOWN_SHARE] = np.nan
         yield grid.as_coarse(ours_mm), theirs_mm
 

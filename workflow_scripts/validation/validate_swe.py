@@ -15,7 +15,7 @@ from snowrecord.products.tables import write_table
 from snowrecord.progress import progress
 from snowrecord.stations.table import Stations, training_stations
 from snowrecord.swe.kriging import plain_kriging
-from snowrecord.validation.places import kinds_of_place
+from snowrecord.validation.strata import kinds_of_place
 from snowrecord.validation.swe import (
     RIVAL,
     binned_counts,

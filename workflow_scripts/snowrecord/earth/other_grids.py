@@ -1,53 +1,131 @@
-"""Brings a map from any other grid to our cells."""
+"""The one regridder: any other grid, as the weights of its cells in ours.
+
+Each cell of either grid is then a place on the other. Grids differ only in how their cells are
+paired with ours, which depends on what their files tell.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.spatial import KDTree
 
-from snowrecord.arrays import Array, ratio
+from snowrecord.arrays import Array, chunks
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.grids import on_sphere_km
+from snowrecord.earth.places import Weights, mean_in
+
+# A cell of either grid needs values in this share of what lies in it.
+MIN_KNOWN_SHARE = 0.5
+
+
+class OtherGrid(NamedTuple):
+    """Their cells are numbered as one axis, row by row."""
+
+    weights: Weights
+    """(our cell, paired cell)"""
+    paired: Array
+    """The numbers of those of their cells that touch our land."""
+    cell_count: int
+    """Of their whole grid. It is also the number of what lies beyond it, which is never known."""
+
+    @property
+    def covers(self) -> Array:
+        """Whether each of our cells is paired with any of theirs."""
+        return self.weights.sum(axis=1) > 0
+
+    def to_ours(self, theirs: Array) -> Array:
+        """The mean of their map in each of our cells."""
+        return mean_in(self.weights, self._paired_values(theirs)).where_known(MIN_KNOWN_SHARE)
+
+    def std_in_ours(self, theirs: Array) -> Array:
+        """The standard deviation of their map within each of our cells."""
+        values = self._paired_values(theirs)
+        mean, mean_square = (mean_in(self.weights, power).value for power in (values, values**2))
+        return np.sqrt((mean_square - mean**2).clip(0))
+
+    def to_theirs(self, ours: Array, min_known_share: float = MIN_KNOWN_SHARE) -> Array:
+        """The mean of our land cells in each of theirs."""
+        theirs = np.full(self.cell_count + 1, np.nan)
+        theirs[self.paired] = mean_in(self.weights.T, ours).where_known(min_known_share)
+        return theirs[:-1]
+
+    def as_coarse(self, ours: Array) -> Array:
+        """Each known cell of ours gets the mean of the known ones in the same cell of theirs."""
+        theirs_is_finer = self.weights.nnz > self.covers.sum()
+        if theirs_is_finer:
+            return ours
+        coarse = self.to_ours(self.to_theirs(ours, min_known_share=0))
+        return np.where(np.isfinite(ours), coarse, np.nan)
+
+    def _paired_values(self, theirs: Array) -> Array:
+        values = theirs.ravel().take(self.paired, mode="clip").astype(float)
+        values[self.paired == self.cell_count] = np.nan
+        return values
+
+
+def _of_weights(weights: Weights) -> OtherGrid:
+    """From (our cell, their cell), with a last column for what lies beyond their grid.
+
+    Most of their cells are far from our land. Those are dropped, so that no map is gone through.
+    """
+    paired = np.unique(weights.indices)
+    columns = np.searchsorted(paired, weights.indices).astype(weights.indices.dtype)
+    kept = Weights((weights.data, columns, weights.indptr), shape=(weights.shape[0], len(paired)))
+    return OtherGrid(kept, paired, weights.shape[1] - 1)
+
+
+def _weights(ours: Array, theirs: Array, our_count: int, their_count: int) -> Weights:
+    """Each pair of a cell of `ours` and one of `theirs` adds one to their weight."""
+    pairs = ours.astype(np.int32), theirs.astype(np.int32)
+    return Weights((np.ones(len(ours)), pairs), shape=(our_count, their_count + 1))
+
+
+# --- A grid whose projection is known, such as that of a snow map.
+
+POINTS_EACH_WAY = 6
+
+
+def by_area(
+    land: Cells,
+    pixel_at: Callable[[Array, Array, int], tuple[Array, Array]],
+    shape: tuple[int, int],
+) -> OtherGrid:
+    """Weighs their cells by their area in each of ours, through a regular mesh of points.
+
+    `pixel_at` gives their fractional row and column of a latitude and longitude, for our pole.
+    """
+    rows, columns = shape
+    parts = []
+    for part in chunks(len(land)):
+        row, column = np.rint(pixel_at(*land.mesh(part, POINTS_EACH_WAY), land.grid.pole))
+        on_the_map = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
+        theirs = np.where(on_the_map, row * columns + column, rows * columns)
+        _, ours = np.indices(theirs.shape)
+        parts.append(_weights(ours.ravel(), theirs.ravel(), theirs.shape[1], rows * columns))
+    return _of_weights(sparse.vstack(parts, format="csr"))
+
+
+# --- A grid of which only the centres are known, in degrees. Missing ones are passed over.
 
 # A grid is finer than ours if our cells hold this many of its centres, on average.
 FINER_CENTRES = 2
-MIN_KNOWN_SHARE = 0.5
 # In cell widths from a centre. A little over a half, since a grid's rows curve.
 CELL_REACH = 0.6
+NEIGHBOURS = 4
 
 
-class OtherGrid:
-    """Pairs of cells, one of `ours` and one of `theirs`, the smaller lying in the larger."""
-
-    def __init__(self, land: Cells, latitude: Array, longitude: Array) -> None:
-        """The other grid's centres in degrees, as a map or a list. Missing ones are passed over."""
-        self.cell_count = len(land)
-        placed = np.flatnonzero(np.isfinite(latitude + longitude))
-        cell, _ = land.cell_of(latitude.ravel()[placed], longitude.ravel()[placed])
-        self.ours, self.theirs = cell[cell >= 0], placed[cell >= 0]
-        self.finer = len(self.ours) >= max(FINER_CENTRES * len(np.unique(self.ours)), 1)
-        if not self.finer and len(placed):
-            centres_km = on_sphere_km(latitude.ravel(), longitude.ravel())
-            self.ours, self.theirs = _containing(
-                land.points_km, centres_km.reshape(*latitude.shape, 3), placed
-            )
-
-    def to_our_cells(self, values: Array) -> Array:
-        """From their cells as one axis. One of ours needs half of those in it to be known."""
-        paired = values[self.theirs]
-        known = np.isfinite(paired)
-        total = np.bincount(self.ours[known], paired[known], self.cell_count)
-        count = np.bincount(self.ours[known], minlength=self.cell_count)
-        enough = count >= MIN_KNOWN_SHARE * np.bincount(self.ours, minlength=self.cell_count)
-        return np.where(enough, ratio(total, count), np.nan)
-
-    def as_coarse(self, values: Array) -> Array:
-        """Each known cell of ours gets the mean of the known ones in the same cell of theirs."""
-        if self.finer:
-            return values
-        known = np.isfinite(values[self.ours])
-        ours, theirs = self.ours[known], self.theirs[known]
-        coarse = np.full(self.cell_count, np.nan)
-        coarse[ours] = ratio(np.bincount(theirs, values[ours]), np.bincount(theirs))[theirs]
-        return coarse
+def by_centres(land: Cells, latitude: Array, longitude: Array) -> OtherGrid:
+    """Pairs each cell of the finer grid with the one that holds it. Takes a map or a list."""
+    placed = np.flatnonzero(np.isfinite(latitude + longitude))
+    cell, _ = land.cell_of(latitude.ravel()[placed], longitude.ravel()[placed])
+    ours, theirs = cell[cell >= 0], placed[cell >= 0]
+    theirs_is_finer = len(ours) >= max(FINER_CENTRES * len(np.unique(ours)), 1)
+    if not theirs_is_finer and len(placed):
+        centres_km = on_sphere_km(latitude, longitude)
+        ours, theirs = _containing(land.points_km, centres_km, placed)
+    return _of_weights(_weights(ours, theirs, len(land), latitude.size))
 
 
 def _containing(points_km: Array, centres_km: Array, placed: Array) -> tuple[Array, Array]:
@@ -67,3 +145,19 @@ def _containing(points_km: Array, centres_km: Array, placed: Array) -> tuple[Arr
         along_km2 = ((points_km - listed_km[cell]) * side_km).sum(axis=1)
         inside &= np.abs(along_km2) <= CELL_REACH * (side_km**2).sum(axis=1)
     return np.flatnonzero(inside), cell[inside]
+
+
+def by_nearest_centre(
+    land: Cells, latitude: Array, longitude: Array, *, beyond_its_edge: bool = False
+) -> OtherGrid:
+    """Pairs each of our cells with the nearest in a list, whatever their shape, as of a model.
+
+    The list's edge is where a centre is farther from our cell than from its own fourth neighbour.
+    """
+    centres_km = np.nan_to_num(on_sphere_km(latitude, longitude))
+    tree = KDTree(centres_km)
+    distance_km, nearest = tree.query(land.points_km)
+    neighbour = min(NEIGHBOURS + 1, len(centres_km))  # the nearest centre to each is itself
+    spacing_km, _ = tree.query(centres_km[nearest], k=[neighbour])
+    ours = np.flatnonzero(beyond_its_edge | (distance_km <= spacing_km[:, 0]))
+    return _of_weights(_weights(ours, nearest[ours], len(land), len(centres_km)))

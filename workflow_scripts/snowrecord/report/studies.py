@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from snowrecord.arrays import mean_of_known
-from snowrecord.earth.grids import on_sphere_km
+from snowrecord.earth.other_grids import by_nearest_centre
 from snowrecord.products.reader import Reader, read
 from snowrecord.report.drawing import add_legend, chart, draw_map, show_dates
 from snowrecord.report.parts import Part, Run
@@ -20,11 +19,9 @@ QUANTITIES = {
 
 def studies(run: Run) -> Iterator[Part]:
     for path in run.matching("studies/climate_model.nc"):
-        centres_km = np.nan_to_num(
-            on_sphere_km(read(path, "latitude").ravel(), read(path, "longitude").ravel())
-        )
+        centres = (read(path, name).ravel() for name in ("latitude", "longitude"))
         difference = read(path, "difference").ravel()
-        painted = difference[KDTree(centres_km).query(run.cells.points_km)[1]]
+        painted = by_nearest_centre(run.cells, *centres, beyond_its_edge=True).to_ours(difference)
         figure = draw_map(
             run.cells,
             painted,

@@ -1,33 +1,12 @@
 """Our clearance dates beside a climate model's, on the model's cells."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
-import xarray as xr
-from scipy.spatial import KDTree
 
 from snowrecord.arrays import Array
-from snowrecord.earth.cells import Cells
-from snowrecord.earth.grids import on_sphere_km
-
-OUTSIDE = -1
-# A model's cell needs dates in this share of our land cells within it.
-MIN_DATED_SHARE = 0.5
-NEIGHBOURS = 4
-
-
-def model_cell_of(land: Cells, latitude: Array, longitude: Array) -> Array:
-    """The number of the model's cell nearest to each of ours, as (y, x), given their centres.
-
-    It is `OUTSIDE` off the land, and where that centre is farther from our cell than from its
-    own fourth neighbour.
-    """
-    centres_km = np.nan_to_num(on_sphere_km(latitude, longitude))
-    tree = KDTree(centres_km)
-    distance_km, nearest = tree.query(land.points_km)
-    neighbour = min(NEIGHBOURS + 1, len(centres_km))  # the nearest centre to each is itself
-    spacing_km, _ = tree.query(centres_km, k=[neighbour])
-    within_domain = distance_km <= spacing_km[nearest, 0]
-    return land.to_map(np.where(within_domain, nearest, OUTSIDE), fill=OUTSIDE)
+from snowrecord.earth.other_grids import OtherGrid
 
 
 def calendar_day(day_of_season: Array, day_of_year: Array) -> Array:
@@ -38,44 +17,20 @@ def calendar_day(day_of_season: Array, day_of_year: Array) -> Array:
     return days
 
 
-def compare_dates(
-    model_day: xr.DataArray, clearance_day: xr.DataArray, model_cell: Array
-) -> xr.Dataset:
-    """`model_day` and `satellite_day` as (year, cell), and their mean `difference` in days.
+def at_stations(
+    stations: pd.DataFrame, years: list[int], dates: Mapping[str, Array], grid: OtherGrid
+) -> pd.DataFrame:
+    """The held-out stations' rows of these years, with the `dates` of the model's cell.
 
-    Takes the model's dates as (year, cell), ours as (year, y, x), and `model_cell_of` ours.
+    `stations` has `year`, `cell` and `held_out`. Each of the `dates` is (year, model's cell), and
+    becomes a column. Stations beyond the model's edge are left out.
     """
-    cell_count = model_day.sizes["cell"]
-    inside = model_cell != OUTSIDE
-
-    def mean_in_model_cells(days: Array) -> Array:
-        groups = pd.Series(days[inside], dtype=float).groupby(model_cell[inside])
-        means = groups.mean().where(groups.count() >= MIN_DATED_SHARE * groups.size())
-        return means.reindex(range(cell_count)).to_numpy()
-
-    satellite_day = xr.apply_ufunc(
-        mean_in_model_cells,
-        clearance_day.sel(year=model_day["year"]).chunk(year=1, y=-1, x=-1),
-        input_core_dims=[["y", "x"]],
-        output_core_dims=[["cell"]],
-        output_dtypes=[float],
-        vectorize=True,
-        dask="parallelized",
-        dask_gufunc_kwargs={"output_sizes": {"cell": cell_count}},
-    )
-    difference = (model_day - satellite_day).mean("year")
-    return xr.Dataset(
-        {"model_day": model_day, "satellite_day": satellite_day, "difference": difference}
-    )
-
-
-def at_stations(stations: pd.DataFrame, dates: xr.Dataset, model_cell: Array) -> pd.DataFrame:
-    """The held-out stations' years, with the `model_day` and `satellite_day` of the model's cell.
-
-    `stations` has `year`, `cell` and `held_out`. `dates` is what `compare_dates` gives, and
-    `model_cell` has the model's cell for each of our land cells.
-    """
-    held_out = stations[stations["held_out"]]
-    held_out = held_out.assign(model_cell=model_cell[held_out["cell"].to_numpy(int)])
-    by_cell = dates[["model_day", "satellite_day"]].rename(cell="model_cell").to_dataframe()
-    return held_out.merge(by_cell.reset_index(), on=["year", "model_cell"])
+    in_the_model = grid.covers[stations["cell"].to_numpy(int)] & stations["year"].isin(years)
+    rows = stations[stations["held_out"] & in_the_model]
+    year, cell = np.searchsorted(years, rows["year"]), rows["cell"].to_numpy(int)
+    for name, by_year in dates.items():
+        days = np.full(len(rows), np.nan)
+        for position, model_map in enumerate(by_year):
+            days[year == position] = grid.to_ours(model_map)[cell[year == position]]
+        rows = rows.assign(**{name: days})
+    return rows

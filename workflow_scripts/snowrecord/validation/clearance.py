@@ -9,7 +9,7 @@ import pandas as pd
 
 from snowrecord.earth.landscape import Landscape
 from snowrecord.settings.clearance import SERIES_METHODS
-from snowrecord.validation.places import continent, land_cover
+from snowrecord.validation.strata import continent, land_cover
 
 STATISTICS = {"count": "count", "mean_days": "mean", "median_days": "median", "std_days": "std"}
 PARITY = {0: "even", 1: "odd"}

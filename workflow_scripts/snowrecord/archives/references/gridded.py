@@ -1,9 +1,11 @@
 """Snow on any grid and in any calendar, from a CF NetCDF file or a folder of them."""
 
 import re
+from calendar import monthrange
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import groupby
+from datetime import date, timedelta
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,10 +14,10 @@ import numpy as np
 import xarray as xr
 
 from snowrecord.archives.folders import files_under
-from snowrecord.archives.references.cf import declared_as_missing, positions
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
 from snowrecord.packed import unpacking
+from snowrecord.settings.swe import SweReference
 
 STANDARD_NAMES = (
     "surface_snow_amount",
@@ -59,7 +61,7 @@ class GriddedSnow:
                     f"has {dict(space.sizes)} beside time",
                     f"Select one member and level, of up to {max_cells:,} cells",
                 )
-            if (found := positions(space, file)) is None:
+            if (found := _positions(space, file)) is None:
                 raise self.fault(
                     "has no latitude and longitude", "Add them as coordinates, or a grid_mapping"
                 )
@@ -87,7 +89,7 @@ class GriddedSnow:
             with self._open(path) as (_, snow):
                 for step in in_file:
                     values = snow.variable[step.position].to_numpy().astype(np.float32).ravel()
-                    values[declared_as_missing(values, snow)] = np.nan
+                    values[_declared_as_missing(values, snow)] = np.nan
                     yield values * self._mm_per_unit(snow)
 
     def fault(self, cause: str, remedy: str) -> SnowrecordError:
@@ -170,3 +172,130 @@ class GriddedSnow:
 
 def _holds_dates(values: xr.DataArray) -> bool:
     return values.dtype == object and "since" in values.encoding.get("units", "")
+
+
+# --- What the CF conventions say of a variable: where its cells lie, and which values are no data.
+
+# A zero may be declared as a flag, and still mean what it says.
+BARE_MEANING = re.compile(r"bare|snow.?free|no.?snow|zero", re.IGNORECASE)
+
+
+def _positions(space: xr.DataArray, file: xr.Dataset) -> tuple[Array, Array] | None:
+    """Latitude and longitude in degrees, in the shape of a map. None if the file does not tell."""
+    latitude = _coordinate(space, "latitude", ("lat", "latitude"), "degrees_north")
+    longitude = _coordinate(space, "longitude", ("lon", "longitude"), "degrees_east")
+    if latitude is None or longitude is None:
+        return _unprojected(space, file)
+    return _as_map(latitude, space), _as_map(longitude, space)
+
+
+def _declared_as_missing(values: Array, variable: xr.DataArray) -> Array:
+    """Which of a variable's unpacked values are flags, or lie outside its valid range."""
+    step = variable.encoding.get("scale_factor", 1)
+
+    def declared(name: str) -> Array:
+        """The attributes are packed as the values were. Some writers give them as text."""
+        given = variable.attrs.get(name, [])
+        numbers = re.findall(r"-?[\d.]+", given) if isinstance(given, str) else given
+        return np.array(numbers, float, ndmin=1) * step + variable.encoding.get("add_offset", 0)
+
+    flags = declared("flag_values")
+    meanings = str(variable.attrs.get("flag_meanings", "")).split()
+    missing = np.zeros(values.shape, bool)
+    for least in [*declared("valid_min"), *declared("valid_range")[:1]]:
+        missing |= values < np.float32(least)
+    for most in [*declared("valid_max"), *declared("valid_range")[1:]]:
+        missing |= values > np.float32(most)
+    for position, flag in enumerate(flags):
+        meaning = meanings[position] if len(meanings) == len(flags) else "bare"
+        is_bare = flag == 0 and BARE_MEANING.search(meaning)
+        missing[np.isclose(values, flag, rtol=1e-6, atol=0)] = not is_bare
+    return missing
+
+
+def _coordinate(
+    space: xr.DataArray, standard_name: str, names: tuple[str, ...], units: str | None = None
+) -> xr.DataArray | None:
+    for name, values in space.coords.items():
+        by_units = units is not None and units == values.attrs.get("units")
+        if str(name).lower() in names or by_units:
+            return values
+        if standard_name == values.attrs.get("standard_name"):
+            return values
+    return None
+
+
+def _as_map(coordinate: xr.DataArray, space: xr.DataArray) -> Array:
+    return coordinate.variable.set_dims(dict(space.sizes)).to_numpy().astype(float)
+
+
+def _unprojected(space: xr.DataArray, file: xr.Dataset) -> tuple[Array, Array] | None:
+    from pyproj import CRS, Transformer
+    from pyproj.exceptions import CRSError
+
+    mapping = file.get(space.attrs.get("grid_mapping", "crs"))
+    x = _coordinate(space, "projection_x_coordinate", ("x",))
+    y = _coordinate(space, "projection_y_coordinate", ("y",))
+    if mapping is None or x is None or y is None:
+        return None
+    try:
+        crs = CRS.from_cf(mapping.attrs)
+    except (CRSError, KeyError):
+        return None
+    metres_per_unit = 1000 if x.attrs.get("units") == "km" else 1
+    x_m, y_m = (_as_map(axis, space) * metres_per_unit for axis in (x, y))
+    longitude, latitude = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(
+        x_m, y_m
+    )
+    on_earth = np.isfinite(latitude + longitude)
+    return np.where(on_earth, latitude, np.nan), np.where(on_earth, longitude, np.nan)
+
+
+# --- Another product's snow water equivalent, and the days for which each of its maps stands.
+
+# Enough for the globe at a tenth of a degree.
+MAX_CELLS = 10_000_000
+SHORTEST_MONTH = timedelta(days=28)
+DEPTH_NAMES = ("surface_snow_thickness", "snd", "sde", "snow_depth")
+
+
+class SweProduct(GriddedSnow):
+    def __init__(self, settings: SweReference) -> None:
+        super().__init__("swe.references", settings.path, settings.variable, MAX_CELLS)
+        if self.attributes.get("standard_name", self.name) in DEPTH_NAMES:
+            raise self.fault(
+                f"gives {self.name}, which is the snow's depth and not its water equivalent",
+                "Set variable to one that holds water",
+            )
+        apart = [later.time - step.time for step, later in pairwise(self.steps)]
+        if timedelta(0) in apart:
+            twice = self.steps[apart.index(timedelta(0))]
+            raise self.fault(f"has two maps of {twice.time}", "Keep one version of each in it")
+        self.monthly = bool(apart) and min(apart) >= SHORTEST_MONTH
+
+    def maps_of(self, year: int) -> Iterator[tuple[list[date], Array]]:
+        """In order of time: the days of the year for which a map stands, and its cells in mm."""
+        near = [step for step in self.steps if abs(step.time.year - year) <= 1]
+        days = {step: [day for day in self._days_of(step) if day.year == year] for step in near}
+        steps = [step for step in near if days[step]]
+        for step, swe_mm in zip(steps, self.maps_mm(steps), strict=True):
+            # No snow weighs less than nothing, but packing can leave a zero just below it.
+            yield days[step], np.where(swe_mm < -0.5, np.nan, swe_mm.clip(0))
+
+    def _days_of(self, step: TimeStep) -> list[date]:
+        """By its bounds, if they span several days. Else maps a month apart are monthly means."""
+        start, end = step.bounds or (step.time, step.time)
+        if end - start > timedelta(days=1):
+            first, last = _real_day(start), _real_day(end - timedelta(seconds=1))
+            return [first + timedelta(n) for n in range((last - first).days + 1)]
+        middle = _real_day(start + (end - start) / 2)
+        if self.monthly and not step.bounds:
+            return [
+                middle.replace(day=n + 1) for n in range(monthrange(middle.year, middle.month)[1])
+            ]
+        return [middle]
+
+
+def _real_day(time: cftime.datetime) -> date:
+    """A model's 30 February is the month's last day."""
+    return date(time.year, time.month, min(time.day, monthrange(time.year, time.month)[1]))

@@ -12,6 +12,7 @@ from snowrecord.errors import DamagedFileError
 from snowrecord.packed import MB, read_unpacked
 
 SIDE = 1024
+MAX_BYTES = 16 * MB
 GRID = Grid(
     "ims-24km", "+proj=stere +lat_0=90 +lat_ts=60 +lon_0=-80 +R=6371200", SIDE, SIDE, 23684.997, 90
 )
@@ -27,10 +28,9 @@ def ims_pixel(latitude: Array, longitude: Array, pole: int) -> tuple[Array, Arra
     return GRID.row_at(y_m - SHIFT_M), GRID.column_at(x_m - SHIFT_M)
 
 
-def read_ims(path: Path, pole: int) -> tuple[Array, date | None]:
-    """1, 0 or missing, top row first; and the header's day, which can precede the name's."""
-    content = read_unpacked(path, 16 * MB)
-    lines = content.splitlines()
+def read_ims(path: Path, pole: int) -> Array:
+    """1, 0 or missing, top row first."""
+    lines = read_unpacked(path, MAX_BYTES).splitlines()
     packed = [
         line.strip() for line in lines if len(line.strip()) == SIDE and line.strip().isdigit()
     ]
@@ -46,10 +46,12 @@ def read_ims(path: Path, pole: int) -> tuple[Array, date | None]:
     snow = np.full(len(codes), np.nan, np.float32)
     for code, value in SNOW_BY_CODE[layout].items():
         snow[codes == code] = value
-    return snow.reshape(SIDE, SIDE)[::-1], _header_day(content[:2000])
+    return snow.reshape(SIDE, SIDE)[::-1]
 
 
-def _header_day(header: bytes) -> date | None:
+def header_day(path: Path) -> date | None:
+    """The day that a file itself tells, which can precede that in its name."""
+    header = read_unpacked(path, MAX_BYTES)[:2000]
     found = re.search(rb"Julian day of IMS data log: *(\d{7}|\d{5})\b", header)
     try:
         return (

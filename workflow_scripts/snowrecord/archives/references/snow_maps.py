@@ -1,4 +1,4 @@
-"""Other snow maps: finding their files, and averaging them over our cells."""
+"""Other daily snow maps: their formats, their grids, and which file is of which day."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -9,23 +9,81 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from snowrecord.archives.folders import walk
-from snowrecord.archives.references import hdf4, ims
-from snowrecord.arrays import Array, chunks, mean_of_known
-from snowrecord.earth.cells import Cells
-from snowrecord.errors import SnowrecordError
-from snowrecord.radiometer.seasons import day_of_year
+from snowrecord.archives.references import ims
+from snowrecord.arrays import Array
+from snowrecord.earth.grids import GRIDS
+from snowrecord.errors import DamagedFileError, SnowrecordError
+from snowrecord.radiometer.seasons import day_of_year, days_of
 from snowrecord.settings.cover import Reference
 
-POINTS_EACH_WAY = 6
+# --- MODIS's MOD10C1 and AMSR-E's AE_DySno, which are HDF4.
+
+MODIS_PER_DEGREE = 20
+MODIS_SHAPE, AMSR_SHAPE = (180 * MODIS_PER_DEGREE, 360 * MODIS_PER_DEGREE), (721, 721)
+MAX_CLOUD_PERCENT = 10
+LARGEST_SWE_CODE = 240
+SNOW_IMPOSSIBLE = 252
+
+
+def _modis_pixel(latitude: Array, longitude: Array, pole: int) -> tuple[Array, Array]:
+    """Fractional row and column in MOD10C1's map, of positions in degrees."""
+    return (90 - latitude) * MODIS_PER_DEGREE - 0.5, (longitude + 180) * MODIS_PER_DEGREE - 0.5
+
+
+def _read_mod10c1(path: Path, pole: int) -> Array:
+    """The snow fraction of cloud-free land pixels. All codes above 100 are something else."""
+    snow, cloud = (
+        _layer(path, name, MODIS_SHAPE) for name in ("Day_CMG_Snow_Cover", "Day_CMG_Cloud_Obscured")
+    )
+    return np.where((snow <= 100) & (cloud <= MAX_CLOUD_PERCENT), snow / np.float32(100), np.nan)
+
+
+def _amsr_pixel(latitude: Array, longitude: Array, pole: int) -> tuple[Array, Array]:
+    """Fractional row and column in AE_DySno's map; NaN in the other hemisphere."""
+    grid = GRIDS["ease1-south" if pole < 0 else "ease1-north"]
+    x_m, y_m = grid.project(np.where(latitude * grid.pole > 0, latitude, np.nan), longitude)
+    return grid.row_at(y_m), grid.column_at(x_m)
+
+
+def _read_ae_dysno(path: Path, pole: int) -> Array:
+    """1 where there is any snow water, 0 where none. A global grid takes the northern layer."""
+    code = _layer(path, "SWE_SouthernDaily" if pole < 0 else "SWE_NorthernDaily", AMSR_SHAPE)
+    bare = (code == 0) | (code == SNOW_IMPOSSIBLE)
+    return np.select([bare, code <= LARGEST_SWE_CODE], [0, 1], np.nan).astype(np.float32)
+
+
+def _layer(path: Path, name: str, shape: tuple[int, int]) -> Array:
+    try:
+        from pyhdf.error import HDF4Error
+        from pyhdf.SD import SD
+    except ImportError:
+        raise SnowrecordError(
+            f"{path} is HDF4, which takes the package pyhdf. Run: pip install pyhdf"
+        ) from None
+    try:
+        file = SD(str(path))
+        try:
+            layer = file.select(name)
+            if tuple(layer.info()[2]) != shape:
+                raise HDF4Error(f"its size is not {shape}")
+            return layer.get().view(np.uint8)
+        finally:
+            file.end()
+    except (HDF4Error, ValueError, TypeError) as error:
+        raise DamagedFileError(path, f"its layer {name} cannot be read ({error})") from None
+
+
+# --- The products, and their files.
 
 
 class Product(NamedTuple):
     file_name: str
     date_format: str
     years: range
-    read: Callable[[Path, int], tuple[Array, date | None]]
-    """Snow fraction, and the day if the file itself tells it."""
+    read: Callable[[Path, int], Array]
+    """A file's snow fraction, for the hemisphere of a pole."""
     pixel: Callable[[Array, Array, int], tuple[Array, Array]]
+    shape: tuple[int, int]
 
 
 PRODUCTS = {
@@ -35,20 +93,23 @@ PRODUCTS = {
         range(1997, 9999),
         ims.read_ims,
         ims.ims_pixel,
+        (ims.SIDE, ims.SIDE),
     ),
     "mod10c1": Product(
         r"MOD10C1\.A(\d{7})\..*\.hdf",
         "%Y%j",
         range(2000, 9999),
-        hdf4.read_mod10c1,
-        hdf4.modis_pixel,
+        _read_mod10c1,
+        _modis_pixel,
+        MODIS_SHAPE,
     ),
     "ae_dysno": Product(
         r"AMSR_E_L3_DailySnow_\w+_(\d{8})\.hdf",
         "%Y%m%d",
         range(2002, 2012),
-        hdf4.read_ae_dysno,
-        hdf4.amsr_pixel,
+        _read_ae_dysno,
+        _amsr_pixel,
+        AMSR_SHAPE,
     ),
 }
 
@@ -87,31 +148,29 @@ def local_files(reference: Reference, year: int) -> dict[date, str]:
     return pick_days(dated, year, reference.every_days) | spill
 
 
-def read_listed(product: str, file: dict[str, Any], pole: int) -> tuple[Array, date]:
-    """The snow fraction in a file of a listing, and its day: the header's, or else the name's."""
-    image, day_in_header = PRODUCTS[product].read(Path(file["path"]), pole)
-    return image, day_in_header or date.fromisoformat(file["day"])
+# --- A year of maps.
+
+MIN_SNOW_FRACTION = 0.5
 
 
-class AreaSampler:
-    """Weighs a map's pixels by their area in each cell, through a regular mesh of points."""
+class SnowMaps:
+    """The files of a listing, by their day: the header's, or else the name's."""
 
-    def __init__(self, product: str, cells: Cells) -> None:
-        self.pixels = []
-        for part in chunks(len(cells)):
-            places = cells.mesh(part, POINTS_EACH_WAY)
-            pixel = np.rint(PRODUCTS[product].pixel(*places, cells.grid.pole))
-            self.pixels.append(np.nan_to_num(pixel, nan=-1).clip(-1, 30_000).astype(np.int16))
+    def __init__(self, product: str, files: Iterable[dict[str, Any]], year: int) -> None:
+        self.product, self.days = PRODUCTS[product], days_of(year)
+        self.paths: dict[date, Path] = {}
+        for file in files:
+            path = Path(file["path"])
+            in_header = ims.header_day(path) if product == "ims" else None
+            day = in_header or date.fromisoformat(file["day"])
+            if day.year == year:
+                self.paths.setdefault(day, path)  # the first, if several are of one day
 
-    def __call__(self, image: Array) -> tuple[Array, Array]:
-        """Mean and standard deviation in each cell; missing unless half of it is known."""
-        padded = np.pad(image, (0, 1), constant_values=np.nan)  # where all points off the map land
-        parts = []
-        for row, column in self.pixels:
-            values = padded[row.clip(max=image.shape[0]), column.clip(max=image.shape[1])]
-            mean = np.where(
-                np.isfinite(values).mean(axis=0) >= 0.5, mean_of_known(values, axis=0), np.nan
-            )
-            parts.append((mean, np.sqrt(mean_of_known((values - mean) ** 2, axis=0))))
-        mean, spread = np.concatenate(parts, axis=1)
-        return mean, spread
+    def snow_fraction(self, day: date, pole: int) -> Array:
+        """On the product's own grid."""
+        return self.product.read(self.paths[day], pole)
+
+
+def snow_map(snow_fraction: Array) -> Array:
+    """1 for snow and 0 for bare ground, from the share of each cell that is under snow."""
+    return np.where(np.isfinite(snow_fraction), snow_fraction >= MIN_SNOW_FRACTION, np.nan)

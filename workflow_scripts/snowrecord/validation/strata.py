@@ -1,4 +1,4 @@
-"""Kinds of place, by which scores are broken down."""
+"""The kinds of place by which scores are broken down."""
 
 import numpy as np
 import pandas as pd
