@@ -3,10 +3,8 @@
 from snowrecord.errors import SnowrecordError
 from snowrecord.workflow.configuration import load_settings
 from snowrecord.workflow.environment import Login, prepare_for_jobs
-from snowrecord.workflow.events import pass_on_events
 from snowrecord.workflow.outlook import cautions
 
-pass_on_events(logger)
 AS_MODULE = Path(workflow.basedir).resolve() != ROOT.resolve()
 try:
     settings = load_settings(config, workflow.overwrite_configfiles or [], ROOT, AS_MODULE)

@@ -156,7 +156,7 @@ def test_conda_environment_is_in_step_with_pyproject():
     for_jobs = {
         name
         for name in project["dependencies"] + project["optional-dependencies"]["hdf4"]
-        if not name.startswith("snakemake")
+        if not name.startswith(("snakemake", "psutil"))  # only the process that starts the jobs
     }
     assert as_pip == for_jobs | {"python" + project["requires-python"]}
 

@@ -1,30 +1,31 @@
-"""`snowrecord run`: starts Snakemake with its log in a file, and follows its events."""
+"""`snowrecord run`: Snakemake in this process, with its log in a file and our progress shown."""
 
 import io
-import json
 import os
 import signal
-import subprocess
 import sys
 import time
+import traceback
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout, suppress
+from logging import LogRecord
 from pathlib import Path
-from tempfile import NamedTemporaryFile
-from typing import IO, Any, NoReturn
+from typing import Any, NoReturn
 
-from snakemake.cli import parse_args, parse_config
+import psutil
+from snakemake.cli import args_to_api, parse_args, parse_config
 from snakemake.common.configfile import load_configfile
+from snakemake.logging import logger
 from snakemake.utils import update_config
+from snakemake_interface_logger_plugins.common import LogEvent
 
-from snowrecord.cli.console import Console
-from snowrecord.cli.transcript import Transcript
+from snowrecord.cli.progress import PLUGIN, Console, Transcript, plugged_in
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.atomic import writing
 from snowrecord.settings.run import Settings
 from snowrecord.workflow.configuration import load_settings
-from snowrecord.workflow.events import EVENTS_VARIABLE
+from snowrecord.workflow.job import stop_signals
 from snowrecord.workflow.outlook import cautions
 
 FULL_LOG = "--full-log"
@@ -39,7 +40,6 @@ VIEWS = """
 """.split()  # noqa: SIM905
 # Those that run jobs, but ask for Snakemake's own words or for the keyboard.
 TALKATIVE = ("debug", "debug_dag", "logger", "printshellcmds", "show_failed_logs", "verbose")
-POLL_S = 0.2
 
 
 def launch(root: Path, flags: list[str]) -> int:
@@ -64,7 +64,7 @@ def _parsed(arguments: list[str]) -> Namespace | None:
             return None
 
 
-def _any_of(options: Namespace, names: Any) -> bool:
+def _any_of(options: Namespace, names: Iterable[str]) -> bool:
     return any(getattr(options, name, None) for name in names)
 
 
@@ -75,6 +75,38 @@ def _is_a_view(options: Namespace) -> bool:
 
 def _become_snakemake(arguments: list[str]) -> NoReturn:
     os.execv(sys.executable, [*SNAKEMAKE, *arguments])
+
+
+# --- A run that shows only its progress
+
+
+def _run_briefly(root: Path, arguments: list[str], options: Namespace) -> int:
+    folder = Path(options.directory or ".")
+    log = folder / ".snakemake/log" / f"{time.strftime('%Y-%m-%dT%H%M%S')}-{os.getpid()}.run.log"
+    with writing(log):
+        log.parent.mkdir(parents=True, exist_ok=True)
+        log.touch()
+    transcript = Transcript(folder)
+    screen = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors="backslashreplace")
+    console = Console(transcript, screen)
+    if settings := _settings_of(root, options, folder):
+        console.say(_description(settings))
+        for caution in cautions(settings):
+            console.say(caution)
+    console.say(f"The full log goes to {log} ({FULL_LOG} shows it here instead).")
+
+    stop = _Stop(console)
+    with _output_to(log), plugged_in(console), suppress(KeyboardInterrupt), stop.listening():
+        failure = _snakemake(["--logger", PLUGIN, *arguments], transcript)
+    if stop.signals:
+        console.say("Stopped. Finished files are kept, and the same command goes on from there.")
+        return 128 + stop.signals[0]
+    if failure:
+        raise SnowrecordError(failure)
+    asked_for_all = set(options.targets) <= {"all"} and not (options.until or options.omit_from)
+    results = folder / "results" / (settings.name if settings else "")
+    console.show_outcome(results, asked_for_all or "write_report" in transcript.plan)
+    return 0
 
 
 def _settings_of(root: Path, options: Namespace, folder: Path) -> Settings | None:
@@ -91,105 +123,84 @@ def _settings_of(root: Path, options: Namespace, folder: Path) -> Settings | Non
         return None
 
 
-def _run_briefly(root: Path, arguments: list[str], options: Namespace) -> int:
-    folder = Path(options.directory or ".")
-    log = folder / ".snakemake/log" / f"{time.strftime('%Y-%m-%dT%H%M%S')}-{os.getpid()}.run.log"
-    with writing(log):
-        log.parent.mkdir(parents=True, exist_ok=True)
-        log.touch()
-    transcript = Transcript(folder)
-    console = Console(transcript)
-    if settings := _settings_of(root, options, folder):
-        console.say(_description(settings))
-        for caution in cautions(settings):
-            console.say(caution)
-    console.say(f"The full log goes to {log} ({FULL_LOG} shows it here instead).")
-
-    status, stopped_by = _follow(arguments, log, console)
-    console.close()
-    if stopped_by:
-        console.say("Stopped. Finished files are kept, and the same command goes on from there.")
-        return 128 + stopped_by
-    if status:
-        raise SnowrecordError(transcript.cause_of_failure())
-    asked_for_all = set(options.targets) <= {"all"} and not (options.until or options.omit_from)
-    results = folder / "results" / (settings.name if settings else "")
-    console.show_outcome(results, asked_for_all or "write_report" in transcript.plan)
-    return 0
-
-
 def _description(settings: Settings) -> str:
     years = settings.all_years
     span = f"{len(years)} years from {years[0]} to {years[-1]}" if len(years) > 1 else years[0]
     return f"The run {settings.name} is set to {', '.join(settings.products)} for {span}."
 
 
-def _follow(arguments: list[str], log: Path, console: Console) -> tuple[int, int | None]:
-    """Snakemake's exit status, and the signal by which the user stopped it."""
-    with (
-        _signals() as received,
-        log.open("ab") as sink,
-        log.open("rb") as output,
-        NamedTemporaryFile("rb") as events,
-    ):
-        # In a session of its own, each of its jobs gets our signal, and gets it only once.
-        process = subprocess.Popen(
-            [*SNAKEMAKE, *arguments],
-            stdin=subprocess.DEVNULL,
-            stdout=sink,
-            stderr=sink,
-            start_new_session=True,
-            env=os.environ | {EVENTS_VARIABLE: events.name},
-        )
-        stops: list[int] = []
-        running = True
-        while running:
-            time.sleep(POLL_S)
-            running = process.poll() is None
-            while received:
-                _pass_on(received.pop(0), process.pid, stops, console)
-            for line in _new_lines(output):
-                console.transcript.read(line)
-            for line in _new_lines(events):
-                console.transcript.note(json.loads(line))
-            console.update()
-    return process.returncode, next(iter(stops), None)
-
-
-def _new_lines(file: IO[bytes]) -> list[str]:
-    """Of a file that grows. A line that is not yet whole is left for the next time."""
-    *lines, unfinished = file.read().split(b"\n")
-    file.seek(-len(unfinished), os.SEEK_CUR)
-    return [line.decode(errors="replace") for line in lines]
+def _snakemake(arguments: list[str], transcript: Transcript) -> str | None:
+    """Run it, and give the cause if it fails."""
+    try:
+        parser, options = parse_args(arguments)
+        return None if args_to_api(options, parser) else transcript.cause_of_failure()
+    except SystemExit as refusal:  # the Snakefile's, as for faulty settings
+        print(refusal, file=sys.stderr)
+        return str(refusal).removeprefix("snowrecord: ")
+    except Exception as error:  # as for flags that do not go together
+        traceback.print_exc()
+        return f"Snakemake stopped: {error}"
 
 
 @contextmanager
-def _signals() -> Iterator[list[int]]:
-    """Collects them. Under nohup, a hang-up stays ignored."""
-    received: list[int] = []
-    numbers = [signal.SIGINT, signal.SIGTERM, signal.SIGQUIT, signal.SIGTSTP]
-    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
-        numbers.append(signal.SIGHUP)
-    before = {n: signal.signal(n, lambda number, _: received.append(number)) for n in numbers}
-    try:
-        yield received
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
+def _output_to(log: Path) -> Iterator[None]:
+    """All that Snakemake and its jobs print. No job can wait unseen for the keyboard."""
+    with open(os.devnull) as nothing, log.open("a") as file:
+        before = [os.dup(descriptor) for descriptor in range(3)]
+        for descriptor, target in enumerate([nothing, file, file]):
+            os.dup2(target.fileno(), descriptor)
+        try:
+            yield
+        finally:
+            with suppress(OSError):  # the disk may be full
+                sys.stdout.flush()
+            for descriptor, own in enumerate(before):
+                os.dup2(own, descriptor)
+                os.close(own)
 
 
-def _pass_on(number: int, group: int, stops: list[int], console: Console) -> None:
-    with suppress(ProcessLookupError):
-        if number == signal.SIGTSTP:  # Ctrl-Z
-            os.killpg(group, signal.SIGSTOP)
-            os.kill(os.getpid(), signal.SIGSTOP)
-            os.killpg(group, signal.SIGCONT)
-            return
-        stops.append(number)
-        if len(stops) == 1:
-            console.say("Stopping the jobs.")
-            # On SIGTERM Snakemake would wait for its jobs. On SIGINT it cancels them, also on a
-            # cluster, and the jobs remove their partial files.
-            os.killpg(group, signal.SIGINT)
-        elif len(stops) > 2:  # `timeout` and `make` can deliver one signal twice
-            os.killpg(group, signal.SIGKILL)
+class _Stop:
+    """Makes each signal to stop act as Ctrl-C does.
+
+    Snakemake then cancels its jobs, also on a cluster, and the jobs remove their partial files.
+    """
+
+    def __init__(self, console: Console) -> None:
+        self.console = console
+        self.signals: list[int] = []
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        before = {number: signal.signal(number, self._on_signal) for number in stop_signals()}
+        logger.addFilter(self._take_back_sigterm)
+        try:
+            yield
+        finally:
+            logger.removeFilter(self._take_back_sigterm)
+            for number, handler in before.items():
+                signal.signal(number, handler)
+
+    def _take_back_sigterm(self, record: LogRecord) -> bool:
+        """Snakemake takes it just before it tells its plan, and would then wait for its jobs.
+
+        Only the main thread may set a handler. A filter runs there, and a plugin does not.
+        """
+        if getattr(record, "event", None) == LogEvent.RUN_INFO:
+            signal.signal(signal.SIGTERM, self._on_signal)
+        return True
+
+    def _on_signal(self, number: int, _frame: object) -> None:
+        self.signals.append(number)
+        if len(self.signals) == 1:
+            self.console.say("Stopping the jobs.")
+            _signal_jobs(signal.SIGINT)
+            raise KeyboardInterrupt
+        if len(self.signals) > 2:  # `timeout` and `make` can deliver one signal twice
+            _signal_jobs(signal.SIGKILL)
+            raise KeyboardInterrupt
+
+
+def _signal_jobs(number: int) -> None:
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):  # it has just ended
+            process.send_signal(number)

@@ -4,7 +4,10 @@ import atexit
 import gc
 import inspect
 import logging
+import math
+import signal
 import sys
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, get_origin
@@ -16,6 +19,7 @@ from snowrecord.products.provenance import Provenance
 
 # Params that only tell Snakemake when to rerun, or that shape no value.
 NOT_SETTINGS = ("code", "data", "cache", "downloads", "lenders", "borrowers")
+SAME_SIGNAL_S = 2
 
 
 def run_job(function: Callable[..., None], snakemake: Any) -> None:
@@ -27,6 +31,7 @@ def run_job(function: Callable[..., None], snakemake: Any) -> None:
     # a tenth of the time of a short job.
     gc.freeze()
     atexit.register(gc.freeze)  # for those that the job imports later
+    _stop_on_signals()
     _log_to(snakemake.log[0], " ".join([snakemake.rule, *snakemake.wildcards]))
     params = dict(snakemake.params.items())
     files = dict(snakemake.input.items()) | dict(snakemake.output.items())
@@ -54,6 +59,29 @@ def run_job(function: Callable[..., None], snakemake: Any) -> None:
             "snowrecord failed, most likely by a fault of its own"
         )
         sys.exit(1)
+
+
+def stop_signals() -> list[signal.Signals]:
+    """Those that end a run. Under nohup, a hang-up stays ignored."""
+    hang_up = [] if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else [signal.SIGHUP]
+    return [signal.SIGINT, signal.SIGTERM, signal.SIGQUIT, *hang_up]
+
+
+def _stop_on_signals() -> None:
+    """By an exception, so that partial files are removed.
+
+    The terminal and the run may both pass on one signal, and the second must not cut that short.
+    """
+    last_s = -math.inf
+
+    def stop(_number: int, _frame: object) -> None:
+        nonlocal last_s
+        if time.monotonic() - last_s > SAME_SIGNAL_S:
+            last_s = time.monotonic()
+            raise KeyboardInterrupt
+
+    for number in stop_signals():
+        signal.signal(number, stop)
 
 
 def _as_paths(value: Any, annotation: Any) -> Path | list[Path] | None:
