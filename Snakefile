@@ -3,9 +3,16 @@
 import sys
 from pathlib import Path
 
+import snakemake
 from snakemake.utils import min_version
 
 min_version("9.27")
+# rules/common/every_rule.smk sets attributes of Snakemake's rules, which are no public interface.
+if int(snakemake.__version__.partition(".")[0]) >= 10:
+    sys.exit(
+        f"snowrecord: Snakemake {snakemake.__version__} is newer than this workflow knows. "
+        "Install one that it works with: pip install 'snakemake>=9.27,<10'"
+    )
 
 ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True))
 sys.path.insert(0, str(ROOT / "workflow_scripts"))

@@ -129,6 +129,14 @@ def test_an_installation_from_git_knows_the_demo(thorough, repository, tmp_path)
     assert "results/demo/report/index.html" in call(command, "run", "-n", cwd=empty)
 
 
+def test_a_newer_snakemake_is_refused_with_the_versions_that_work(tmp_path):
+    newer = "import snakemake.cli; snakemake.__version__ = '10.0.0'; snakemake.cli.main()"
+    command = [sys.executable, "-c", newer, "--dry-run", "--snakefile", ROOT / "Snakefile"]
+    done = subprocess.run(command, cwd=tmp_path, text=True, capture_output=True)
+    (required,) = re.findall(r'"(snakemake>[^"]*)"', (ROOT / "pyproject.toml").read_text())
+    assert done.returncode and f"pip install '{required}'" in done.stderr
+
+
 def test_as_a_snakemake_module(tmp_path):
     (tmp_path / "Snakefile").write_text(
         f"module snow:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n    config: "
