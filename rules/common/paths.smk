@@ -16,16 +16,19 @@ IMS_MASK = f"{WORK}/ims_mask/{{year}}.nc"
 FILLED_IMS_MASK = f"{WORK}/ims_mask/filled/{{year}}.nc"
 SLOW_FIELDS = f"{RESULTS}/swe_fields/{{node}}/{{year}}.nc"
 
+# No underscore, which parts the method from the node in the names of files.
+METHOD_NAME = "[a-z][a-z0-9-]*"
+
 
 wildcard_constraints:
     year=r"\d{4}",
     node="morning|evening",
     cube="spring|thaw|rest",
     network="stations|courses",
-    method="[a-z-]+",
+    method=METHOD_NAME,
     platform="[A-Z0-9]+",
     resolution="grid|fine",
-    variant="(?:[a-z]+/)?",
+    variant=f"(?:{METHOD_NAME}/)?",
 
 
 def fill(pattern, **wildcards):

@@ -14,7 +14,16 @@ import yaml
 
 from conftest import missing
 from native_files import write_archive
-from running import LAPLAND, ROOT, Workflow, cells_of, differences, environment, values_of
+from running import (
+    LAPLAND,
+    ROOT,
+    Workflow,
+    cells_of,
+    copy_project,
+    differences,
+    environment,
+    values_of,
+)
 from servers import PASSWORD, TOKEN, Provider
 
 SUBMITTED = r"has been submitted with SLURM jobid (\d+)"
@@ -220,6 +229,25 @@ def test_the_whole_record_takes_few_submissions_even_with_jobs_between_its_phase
     single_jobs = re.findall(r"^rule (?!download_|all:)", told, re.MULTILINE)
     assert told.count("Group job") <= 3 * 32 + 10
     assert told.count("Group job") + len(single_jobs) <= 140
+
+
+def test_a_new_method_may_have_digits_in_its_name(tmp_path):
+    library = copy_project(tmp_path) / "workflow_scripts/snowrecord"
+    for product, model in (("cover", "hall"), ("swe", "chang")):
+        listed = library / f"settings/{product}.py"
+        entry = rf'^(    "?){model}\b(.*\n)'
+        listed.write_text(re.sub(entry, r"\g<0>\1kelly2009\2", listed.read_text(), flags=re.M))
+        (library / product / "kelly2009.py").write_text("")
+    methods = {
+        "cover": {"methods": ["kelly2009"]},
+        "swe": {"methods": ["assimilation", "kelly2009"]},
+    }
+    told = Workflow(tmp_path, tmp_path, **TINY, products=["cover", "swe"], **methods).snakemake(
+        "-n"
+    )
+    for product in methods:
+        assert f"results/record/{product}/kelly2009/morning/2001.nc" in told
+    assert "trends/snow_days_kelly2009_morning.nc" in told
 
 
 def test_every_rule_declares_its_needs_and_downloads_stay_local():
