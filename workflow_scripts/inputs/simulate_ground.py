@@ -14,7 +14,9 @@ VARIABLES = {
     "snow_days": Variable("true days with snow", dtype="i2", units="day"),
     "duration_days": Variable("true length of the snow season", dtype="i2", units="day"),
     "monthly_cover": Variable("1 if most of a month truly had snow", ("month", *MAP), "i1"),
-    "march_swe": Variable("true mean snow water equivalent of March", units="mm"),
+    "march_swe": Variable(
+        "true mean snow water equivalent of March, or September in the south", units="mm"
+    ),
 }
 
 

@@ -27,7 +27,10 @@ WEIGH_SNOW = ("pillow", "course")
 
 
 def truth(cells: Cells, year: int, settings: Simulation) -> dict[str, Array]:
-    """Maps of the year; `monthly_cover` is (month, cell)."""
+    """Maps of the year; `monthly_cover` is (month, cell).
+
+    In the south, `march_swe` is that of September, as in the product.
+    """
     parts, months = [], months_of(year)
     for part in chunks(len(cells)):
         latitude = cells.latitude[part]
@@ -39,12 +42,13 @@ def truth(cells: Cells, year: int, settings: Simulation) -> dict[str, Array]:
             winter = winter_of(snow, southern)[:, which].astype(np.float32)
             duration_days[which] = snow_season(winter, first_day(southern), 0).duration_days
         snow = snow[AUTUMN_DAYS:]
+        march_mm, september_mm = (pack.swe_mm[months == month].mean(axis=0) for month in (3, 9))
         parts.append(
             {
                 "clearance_day": pack.clearance_day(year, latitude),
                 "snow_days": snow.sum(axis=0),
                 "duration_days": duration_days,
-                "march_swe": pack.swe_mm[months == 3].mean(axis=0),
+                "march_swe": np.where(latitude < 0, september_mm, march_mm),
                 "monthly_cover": [snow[months == m].mean(axis=0) >= 0.5 for m in range(1, 13)],
             }
         )
