@@ -50,15 +50,16 @@ def job_seconds(results: Path, rule: str) -> list[float]:
     ]
 
 
-def _rule_of(process: psutil.Process) -> str | None:
+def _rule_of(process: psutil.Process, folder: Path) -> str | None:
     """Rules may share a script, but a job keeps its log open, and that is named after its rule."""
-    logs = (re.search(r"/logs/(\w+)(/[^/]+)?\.log$", file.path) for file in process.open_files())
+    paths = [file.path for file in process.open_files() if Path(file.path).is_relative_to(folder)]
+    logs = (re.search(r"/results/[^/]+/logs/(\w+)(/.+)?\.log$", path) for path in paths)
     return next((log[1] for log in logs if log), None)
 
 
 @contextmanager
-def peaks_gb() -> Iterator[dict[str, float]]:
-    """The most that any job held meanwhile, by the name of its rule.
+def peaks_gb(folder: Path = Path("/")) -> Iterator[dict[str, float]]:
+    """The most that any job below the folder held meanwhile, by the name of its rule.
 
     This is Linux's own high-water mark, since Snakemake's sampling misses peaks.
     """
@@ -69,7 +70,7 @@ def peaks_gb() -> Iterator[dict[str, float]]:
         while not done.wait(POLL_S):
             for process in psutil.Process().children(recursive=True):
                 with suppress(psutil.Error, OSError):  # it has just ended
-                    rule = _rule_of(process)
+                    rule = _rule_of(process, folder)
                     status = Path(f"/proc/{process.pid}/status").read_text()
                     if rule and (mark := re.search(r"VmHWM:\s+(\d+) kB", status)):
                         peaks[rule] = max(peaks[rule], int(mark[1]) * 1024 / 1e9)
