@@ -66,6 +66,27 @@ def test_a_librarys_version(library, name, user, other):
     assert user in changed and not changed & {other, *GRIDDING_SCRIPTS}
 
 
+@pytest.mark.parametrize(
+    ("edited", "spared"),
+    [
+        (
+            "report",
+            ["inputs", "stations", "clearance", "cover", "swe", "rivers", "validation", "trends"],
+        ),
+        ("swe", ["inputs", "stations", "clearance", "cover"]),
+    ],
+)
+def test_an_edit_to_a_late_stage_reaches_no_job_of_an_earlier_one(edited, spared):
+    """Those jobs' digests are of all that their scripts and their methods import."""
+    root = ROOT / "workflow_scripts"
+    own = {*root.glob(f"{edited}/*.py"), *root.glob(f"{PACKAGE}/{edited}/**/*.py")}
+    assert own
+    for stage in spared:
+        scripts = list(root.glob(f"{stage}/*.py"))
+        methods = root.glob(f"{PACKAGE}/{stage}/*.py")
+        assert scripts and not own & reached_from([*scripts, *methods], root), stage
+
+
 def test_a_constant_that_a_kernel_takes_from_another_module(library):
     constant, kernel = library / "snowrecord/arrays.py", library / "snowrecord/rivers/snow.py"
     constant.write_text(constant.read_text() + "\nSLEET_RANGE_C = 4\n")

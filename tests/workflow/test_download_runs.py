@@ -132,18 +132,20 @@ def test_an_upgrade_downloads_again_only_if_the_gridding_changed(thorough, provi
         "results/record/work/cells/grid.nc",
     )
 
-    def after_editing(name, old, new):
-        path = run.root / "workflow_scripts/snowrecord" / name
-        assert old in path.read_text()
-        path.write_text(path.read_text().replace(old, new))
+    library = run.root / "workflow_scripts/snowrecord"
+
+    def after_editing(name, old="", new=""):
+        """Without `old`, a statement is added."""
+        for path in library.glob(name):
+            text = path.read_text()
+            assert old in text
+            path.write_text(text.replace(old, new) if old else f"{text}\nEDITED = True\n")
         return run.snakemake(cube, "results/record/work/cells/grid.nc", "--dry-run")
 
-    after_editing("products/writer.py", "complevel=1", "complevel=2")
-    after_editing("downloads/web.py", "import requests", "import requests, os")
+    for name in ("report/**/*.py", "swe/*.py", "products/writer.py", "downloads/web.py"):
+        assert list(library.glob(name)) and "_radiometer" not in after_editing(name)
     told = after_editing("earth/masks.py", "FOOTPRINT_REACH_M = 25", "FOOTPRINT_REACH_M = 50")
     assert "rule mask_land" in told and "download_radiometer" not in told
     assert "download_radiometer" in after_editing("earth/masks.py", "water > 0.5", "water > 0.1")
     after_editing("earth/masks.py", "water > 0.1", "water > 0.5")
-    assert "download_radiometer" in after_editing(
-        "archives/radiometer/cetb.py", "50, 350", "60, 350"
-    )
+    assert "download_radiometer" in after_editing("archives/radiometer/cetb.py")

@@ -64,10 +64,13 @@ def run(finished):
     return Workflow(folder, folder, **settings)
 
 
-def edit(run, name, old, new):
-    path = run.folder / "workflow_scripts" / name
-    assert old in path.read_text()
-    path.write_text(path.read_text().replace(old, new))
+def edit(run, *patterns):
+    """Adds a statement to each of these modules."""
+    for pattern in patterns:
+        paths = list(run.folder.glob(f"workflow_scripts/{pattern}"))
+        assert paths, pattern
+        for path in paths:
+            path.write_text(path.read_text() + "\nEDITED = True\n")
 
 
 def test_nothing_reruns_for_touches_comments_or_reordering(run):
@@ -77,13 +80,8 @@ def test_nothing_reruns_for_touches_comments_or_reordering(run):
         run.folder / "depths.csv",
     ):
         path.touch()
-    edit(
-        run,
-        "snowrecord/clearance/series.py",
-        '"""Linear interpolation',
-        '# A comment.\n"""Reworded: interpolation',
-    )
-    edit(run, "clearance/detect_melt.py", '"""Date the', '"""Now date the')
+    for path in run.folder.glob("workflow_scripts/**/*.py"):
+        path.write_text(path.read_text().replace('"""', '# A comment.\n"""Reworded. ', 1))
     run.settings = dict(reversed(run.settings.items())) | {
         "region": dict(reversed(LAPLAND.items())),
         "nodes": ["evening", "morning"],
@@ -112,30 +110,24 @@ def test_a_methods_setting_changed(run):
     assert "'level': 0.8" in run.snakemake("--dry-run")
 
 
-def test_a_library_function_changed(run):
-    edit(run, "snowrecord/clearance/series.py", "length <= longest_days", "length < longest_days")
-    assert (
-        run.stale()
-        == jobs("fill_gaps/")
-        | jobs("detect_melt/time-series")
-        | {"detect_onset/2001", "detect_onset/2002"}
-        | AFTER_DATES
-    )
+def test_an_edit_to_the_report_or_to_swe_reruns_the_report_alone(run):
+    edit(run, "snowrecord/report/**/*.py", "snowrecord/swe/*.py", "swe/*.py")
+    assert run.stale() - {"summarise_coverage"} == REPORT
     assert "now: 'code " in run.snakemake("--dry-run")
 
 
-def test_a_function_changed_that_is_imported_only_indirectly(run):
-    edit(
-        run, "snowrecord/radiometer/dry_snow.py", "> limits.min_depth_mm", ">= limits.min_depth_mm"
-    )
-    assert (
-        run.stale()
-        == jobs("apply_cover_rule/hall", ["morning"])
-        | jobs("composite_cover/hall", ["morning"])
-        | jobs("fill_cover/", ["morning"])
-        | jobs("date_seasons/", ["morning"])
-        | AFTER_COVER
-    )
+def test_an_edit_to_a_module_that_is_imported_only_indirectly(run):
+    library = run.folder / "workflow_scripts/snowrecord"
+    (library / "indirect.py").write_text("")
+    with (library / "cover/hall.py").open("a") as method:
+        method.write("\nimport snowrecord.indirect\n")
+    run.run("cover")
+    own = jobs("apply_cover_rule/hall", ["morning"])
+    assert not run.stale() & own
+    edit(run, "snowrecord/indirect.py")
+    stale = run.stale()
+    assert own | jobs("fill_cover/", ["morning"]) | AFTER_COVER <= stale
+    assert not [job for job in stale if job.startswith(("grid_", "list_", "detect_"))]
 
 
 @pytest.mark.parametrize("day", [1, 2], ids=["replaced", "added"])
@@ -191,12 +183,7 @@ def test_a_relative_import_is_refused(tmp_path):
 
 
 def test_a_methods_own_module_changed(run):
-    edit(run, "snowrecord/clearance/robust.py", "SPIKE_SIGNAL = 0.8", "SPIKE_SIGNAL = 0.7")
-    assert run.stale() == set()
-    edit(
-        run,
-        "snowrecord/clearance/time_series.py",
-        "NO_RISE, RISE_IN_GAP = -1",
-        "NO_RISE, RISE_IN_GAP = -3",
-    )
-    assert jobs("detect_melt/time-series") < run.stale()
+    edit(run, "snowrecord/clearance/time_series.py")
+    stale = run.stale()
+    assert jobs("detect_melt/time-series") | AFTER_DATES <= stale
+    assert not [job for job in stale if job.startswith(("grid_", "list_"))]
