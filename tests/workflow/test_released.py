@@ -30,7 +30,7 @@ def released(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(params=["format-1", "format-2"])
+@pytest.fixture(params=["format-1", "format-2", "format-3"])
 def results(released, request):
     return released / request.param
 
@@ -46,9 +46,10 @@ def names_in(results):
     return names
 
 
-def test_a_released_run_can_be_continued_and_keeps_every_name(released, tmp_path):
-    run = Workflow(tmp_path, **read_settings_file(released / "format-2/settings.yaml"))
-    shutil.copytree(released / "format-2", run.results)
+@pytest.mark.parametrize("release", ["format-2", "format-3"])
+def test_a_released_run_can_be_continued_and_keeps_every_name(released, tmp_path, release):
+    run = Workflow(tmp_path, **read_settings_file(released / release / "settings.yaml"))
+    shutil.copytree(released / release, run.results)
     promised = names_in(run.results)
     run.run()
     assert len(promised) > 400 and not promised - names_in(run.results)
@@ -72,13 +73,25 @@ def test_products_open_whole(results, product, name):
         np.testing.assert_allclose(file.get(name, cells=band), file.cells.from_map(expected), 1e-6)
 
 
-def test_a_model_of_format_2_gives_what_it_gave(released):
-    models = read_models(released / "format-2/models/anchored/morning/2001.nc")
+@pytest.mark.parametrize(
+    ("product", "name"),
+    [("cover_filled", "probability"), ("seasons", "end_day"), ("peak_swe", "peak_swe")],
+)
+def test_the_products_that_came_with_format_3_open_whole(released, product, name):
+    test_products_open_whole(released / "format-3", product, name)
+
+
+@pytest.mark.parametrize(
+    ("release", "expected"),
+    [("format-2", [0.93286, 0.92497, 0.89973]), ("format-3", [0.99622, 0.99386, 0.98901])],
+)
+def test_a_model_gives_what_it_gave(released, release, expected):
+    models = read_models(released / release / "models/anchored/morning/2001.nc")
     tb_k = {c: np.array([255 - 2 * i, 256 - i, 257.0], "f4") for i, c in enumerate(CHANNELS)}
     probability = MonthModel.from_arrays(next(iter(models.values()))).probability(
         tb_k, np.zeros((7, 3), "f4")
     )
-    assert probability == pytest.approx([0.93286, 0.92497, 0.89973], abs=1e-4)
+    assert probability == pytest.approx(expected, abs=1e-4)
 
 
 def test_a_model_of_format_1_gives_what_it_gave(released):
