@@ -3,6 +3,7 @@
 import ast
 import inspect
 import json
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from types import UnionType
@@ -19,15 +20,15 @@ INTRODUCTION = """# Settings
 <!-- Made by `make docs` from the models in workflow_scripts/snowrecord/settings/. -->
 
 ```sh
-snakemake --cores 4 --configfile mine.yaml
-snakemake --cores 4 --configfile mine.yaml --config 'years=[1990, 1995]'
+snowrecord run --cores 4 --configfile mine.yaml
+snowrecord run --cores 4 --configfile mine.yaml --config 'years=[1990, 1995]'
 ```
 
 A file lies over the defaults below and inherits nothing from the demo. Without `--configfile`,
 `config.yaml` is read: the working folder's, or else the demo's. Unknown keys are refused. A single
 value stands for a list of one. Paths may hold `~` and spaces; relative ones start from the working
-folder, which `--directory` changes. Snakemake reads settings as UTF-8; `snowrecord run` takes other
-encodings too.
+folder, which `--directory` changes. Where a section shares keys with an earlier one, its own defaults
+stand in brackets.
 
 † marks a value that has not been checked against the publication it comes from.
 """
@@ -54,8 +55,16 @@ def choices(annotation: Any) -> list[str]:
     return [choice for part in get_args(annotation) if nested for choice in choices(part)]
 
 
-def sections(model: type[BaseModel], prefix: str, seen: dict[type, str]) -> Iterator[str]:
+def declarer(model: type[BaseModel], name: str) -> type:
+    """The first of its parents to have this key."""
+    return next(cls for cls in model.__mro__[::-1] if name in getattr(cls, "model_fields", ()))
+
+
+def sections(model: type[BaseModel], prefix: str, seen: dict[object, str]) -> Iterator[str]:
+    """`seen` has the section under which each model, and each key, was first described."""
     about, rows, below = descriptions(model), [], []
+    title = f"`{prefix[:-1]}`" if prefix else "Top level"
+    inherited = defaultdict(list)
     for name, field in model.model_fields.items():
         text, inner = about.get(name, ""), section_in(field.annotation)
         if inner:
@@ -78,10 +87,14 @@ def sections(model: type[BaseModel], prefix: str, seen: dict[type, str]) -> Iter
             shown = ""
         else:
             shown = f"`{json.dumps(to_jsonable_python(default)).replace(chr(34), '')}`"
-        if text:
+        described_in = seen.setdefault((declarer(model, name), name, text), title)
+        if text and described_in != title:
+            inherited[described_in].append(f"`{name}` ({shown})" if shown else f"`{name}`")
+        elif text:
             rows.append(f"| `{name}` | {shown} | {text.strip()} |")
-    title = f"`{prefix[:-1]}`" if prefix else "Top level"
     yield "\n".join([f"## {title}", "", "| Key | Default | Meaning |", "|---|---|---|", *rows, ""])
+    for described_in, keys in inherited.items():
+        yield f"It also has these keys of {described_in}: {', '.join(keys)}.\n"
     for inner, key in below:
         yield from sections(inner, key, seen)
 
