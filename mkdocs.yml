@@ -12,26 +12,31 @@ nav:
       - tutorial.md
       - common-settings.md
       - data.md
-      - limitations.md
+      - station-files.md
       - glossary.md
-  - Methods:
+  - The four records:
       - clearance.md
       - cover.md
       - seasons.md
       - swe.md
-      - stations.md
-      - trends.md
-      - rivers.md
-      - papers.md
-      - sensitivity.md
-  - Reference:
+  - How far to trust them:
       - report.md
       - explain.md
+      - stations.md
+      - trends.md
+      - skill.md
+      - limitations.md
+  - Extras:
+      - rivers.md
+      - studies.md
+      - papers.md
+  - Reference:
       - products.md
       - settings.md
       - running.md
       - auditing.md
       - performance.md
+      - upgrading.md
   - Development:
       - architecture.md
       - contributing.md

@@ -27,8 +27,8 @@ snowrecord run --cores 4 --configfile mine.yaml --config 'years=[1990, 1995]'
 A file lies over the defaults below and inherits nothing from the demo. Without `--configfile`,
 `config.yaml` is read: the working folder's, or else the demo's. Unknown keys are refused. A single
 value stands for a list of one. Paths may hold `~` and spaces; relative ones start from the working
-folder, which `--directory` changes. Where a section shares keys with an earlier one, its own defaults
-stand in brackets.
+folder, which `--directory` changes. Where a section shares keys with an earlier one, its own
+defaults stand in brackets.
 
 † marks a value that has not been checked against the publication it comes from.
 """
