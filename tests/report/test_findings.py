@@ -10,13 +10,12 @@ from snowrecord.earth.grids import grid_named
 from snowrecord.earth.masks import land_cells
 from snowrecord.earth.places import all_land
 from snowrecord.products.quantities import QUANTITIES
-from snowrecord.report.checks import inputs, record
-from snowrecord.report.checks.verdicts import Verdict
-from snowrecord.report.coverage import calibration
+from snowrecord.report.checks import Verdict
+from snowrecord.report.drawing import view_of
 from snowrecord.report.findings import Finding, findings_text, trend_sentence
+from snowrecord.report.inputs import calibration
 from snowrecord.report.parts import Run
 from snowrecord.report.series import Series, headlines
-from snowrecord.report.view import view_of
 from snowrecord.report.wording import with_interval
 from snowrecord.settings.places import Region
 from snowrecord.settings.trends import Regression
@@ -43,8 +42,8 @@ def mass(change_gt):
     return series_of("march_swe", "March snow mass", "Gt", yearly, trend)
 
 
-def warns(checks):
-    (check,) = checks
+def warns(found):
+    (check,) = found
     assert bool(check.remedy) == (check.verdict == "warning")
     return check.verdict == "warning"
 
@@ -83,13 +82,13 @@ def test_each_simulated_line_says_so():
 
 
 def test_a_step_warns_and_a_steady_trend_does_not():
-    assert warns(record.sensor_steps(mass(STEP)))
-    assert not warns(record.sensor_steps(mass(FALL)))
+    assert warns(checks.sensor_steps(mass(STEP)))
+    assert not warns(checks.sensor_steps(mass(FALL)))
     errors = pd.DataFrame({"sensor": ["SMMR"] * 8 + ["SSMI"] * 8, "mean_days": WEATHER})
-    assert not warns(record.step_against_stations(errors))
-    (remedied,) = record.sensor_steps(mass(STEP), calibrated=True)
+    assert not warns(checks.step_against_stations(errors))
+    (remedied,) = checks.sensor_steps(mass(STEP), calibrated=True)
     assert "calibration" not in remedied.remedy
-    (check,) = record.step_against_stations(errors.assign(mean_days=WEATHER + STEP))
+    (check,) = checks.step_against_stations(errors.assign(mean_days=WEATHER + STEP))
     assert check.verdict == "warning" and "20.0 days later" in check.detail
 
 
@@ -98,32 +97,32 @@ def test_a_correction_that_had_too_few_stations_does_not_silence_the_step(statio
     is_smmr, error_days = YEARS < 1988, WEATHER + STEP
     correction = from_stations(is_smmr, np.tile(error_days[:, None], stations))
     errors = pd.DataFrame({"sensor": np.where(is_smmr, "SMMR", "SSMI"), "mean_days": error_days})
-    (check,) = record.step_against_stations(errors, correction.note)
+    (check,) = checks.step_against_stations(errors, correction.note)
     assert ("is corrected" in check.detail) == corrected != warns([check])
 
 
 def test_a_year_is_thin_for_its_own_platform():
     observed = pd.DataFrame({"year": YEARS[:6], "platforms": ["NIMBUS7"] * 3 + ["F08"] * 3})
     observed = observed.assign(cube="cover", node="morning")
-    assert not warns(inputs.thin_years(observed.assign(observed_share=[0.3] * 3 + [0.9] * 3)))
-    (check,) = inputs.thin_years(observed.assign(observed_share=[0.3] * 4 + [0.9] * 2))
+    assert not warns(checks.thin_years(observed.assign(observed_share=[0.3] * 3 + [0.9] * 3)))
+    (check,) = checks.thin_years(observed.assign(observed_share=[0.3] * 4 + [0.9] * 2))
     assert check.verdict == "warning" and "in 1983:" in check.detail
 
 
 def test_a_thin_year_that_is_left_out_no_longer_warns():
     observed = pd.DataFrame({"year": YEARS[:3], "observed_share": [0.9, 0.05, 0.9]})
     observed = observed.assign(cube="cover", node="morning", platforms="F08")
-    assert warns(inputs.thin_years(observed, left_out=[1980]))
-    assert not warns(inputs.thin_years(observed, left_out=[1981]))
-    assert not list(inputs.thin_years(observed, left_out=[1980, 1981, 1982]))
+    assert warns(checks.thin_years(observed, left_out=[1980]))
+    assert not warns(checks.thin_years(observed, left_out=[1981]))
+    assert not list(checks.thin_years(observed, left_out=[1980, 1981, 1982]))
 
 
 @pytest.mark.parametrize(
     ("check", "change"),
     [
-        (inputs.changing_network, {"kept": [100, 200], "report_zeros": [40, 80]}),
-        (inputs.changing_network, {"report_zeros": [10, 90]}),
-        (inputs.dropped_reports, {"days_rejected_as_a_spike": [0, 100]}),
+        (checks.changing_network, {"kept": [100, 200], "report_zeros": [40, 80]}),
+        (checks.changing_network, {"report_zeros": [10, 90]}),
+        (checks.dropped_reports, {"days_rejected_as_a_spike": [0, 100]}),
     ],
 )
 def test_checks_of_stations(check, change):
@@ -139,17 +138,17 @@ def test_checks_of_stations(check, change):
     [([0, 0, 1], False), ([0, 1, 1, 3], True), ([0, 0, 2], True), ([1, np.nan, np.nan], True)],
 )
 def test_borrowed_models(status, expected):
-    assert warns(inputs.borrowed_models({2000: np.array(status)})) == expected
+    assert warns(checks.borrowed_models({2000: np.array(status)})) == expected
 
 
 def test_implausible_totals():
-    assert not warns(record.hemispheric_mass(pd.Series([3000])))
-    assert warns(record.hemispheric_mass(pd.Series([1500])))
-    assert not warns(record.march_mass(pd.Series([100, 120, np.nan]), land_km2=1e6))
-    assert warns(record.march_mass(pd.Series([100, 120, 12]), land_km2=1e6))
-    assert warns(record.march_mass(pd.Series([1000, 1200]), land_km2=1e6))
-    assert not warns(record.summer_extent(pd.DataFrame({8: [0, 1e4]}), 1e6, month=8))
-    assert warns(record.summer_extent(pd.DataFrame({8: [0, 5e5]}), 1e6, month=8))
+    assert not warns(checks.hemispheric_mass(pd.Series([3000])))
+    assert warns(checks.hemispheric_mass(pd.Series([1500])))
+    assert not warns(checks.march_mass(pd.Series([100, 120, np.nan]), land_km2=1e6))
+    assert warns(checks.march_mass(pd.Series([100, 120, 12]), land_km2=1e6))
+    assert warns(checks.march_mass(pd.Series([1000, 1200]), land_km2=1e6))
+    assert not warns(checks.summer_extent(pd.DataFrame({8: [0, 1e4]}), 1e6, month=8))
+    assert warns(checks.summer_extent(pd.DataFrame({8: [0, 5e5]}), 1e6, month=8))
 
 
 def test_extent_counts_the_unobserved_and_only_complete_months():
@@ -207,7 +206,7 @@ def test_a_depth_that_is_worse_than_plain_kriging_is_a_warning(rmse_mm, verdict)
             "rmse_mm": [rmse_mm, 10, 70],
         }
     ).assign(node="morning", against="stations", quantity="snow_depth")
-    (check,) = record.skill_against_kriging(scores)
+    (check,) = checks.skill_against_kriging(scores)
     assert check.verdict == verdict and "plain kriging of the same stations 70.0 mm" in check.detail
 
 

@@ -20,7 +20,7 @@ from snowrecord import detect_clearance, open_record
 from snowrecord.cli import main
 from snowrecord.products.reader import read_cells
 from snowrecord.radiometer.seasons import days_of
-from snowrecord.report.view import view_of
+from snowrecord.report.drawing import view_of
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,7 @@ from typing import Any
 
 from snowrecord.products.provenance import Provenance, write_text
 from snowrecord.products.tables import write_table
-from snowrecord.report.checks.verdicts import Check
+from snowrecord.report.checks import Check
 from snowrecord.report.story import render_report
 from snowrecord.workflow.job import run_job
 

@@ -7,7 +7,9 @@ import numpy as np
 
 from snowrecord.arrays import Array, mean_of_known
 from snowrecord.clearance.quality import Quality
+from snowrecord.products.quantities import QUANTITIES
 from snowrecord.products.reader import Reader, read, read_mean
+from snowrecord.report import published
 from snowrecord.report.drawing import (
     BLUE,
     LASTING_SNOW,
@@ -20,7 +22,7 @@ from snowrecord.report.drawing import (
     chart,
     draw_map,
 )
-from snowrecord.report.parts import Part, Run, label_of, note
+from snowrecord.report.parts import NOTHING_HELD_OUT, Part, Run, label_of, note
 from snowrecord.report.wording import DAY
 
 FLAGS = {
@@ -34,13 +36,13 @@ FLAGS = {
 UNDATED = (Quality.NO_SEASONAL_SNOW, Quality.SNOW_NEVER_CLEARS, Quality.TOO_NEAR_THE_END)
 
 
-def flagged(quality: Array, flags: Iterable[Quality] = UNDATED) -> Classes:
+def _flagged(quality: Array, flags: Iterable[Quality] = UNDATED) -> Classes:
     """The classes of those `flags` that occur."""
     occurring = [flag for flag in flags if (quality == flag).any()]
     return {FLAGS[flag][0]: (FLAGS[flag][1], quality == flag) for flag in occurring}
 
 
-def clearance(run: Run) -> Iterator[Part]:
+def maps(run: Run) -> Iterator[Part]:
     series = run.series("clearance/*/*")
     if not series:
         return
@@ -56,7 +58,7 @@ def clearance(run: Run) -> Iterator[Part]:
     if len(leading) > 1:
         yield _mean_date(run, leading, quality)
     yield run.figure(
-        draw_map(run.cells, classes=flagged(quality, FLAGS), unknown="too few observations"),
+        draw_map(run.cells, classes=_flagged(quality, FLAGS), unknown="too few observations"),
         f"Why each cell has or lacks a date in {year}",
         "A cell with much lake keeps its date, which may be that of the lake's ice.",
         data=leading[shown],
@@ -79,7 +81,7 @@ def clearance(run: Run) -> Iterator[Part]:
                 file.get("uncertainty"),
                 "days",
                 colours="magma_r",
-                classes=flagged(quality),
+                classes=_flagged(quality),
             )
             yield run.figure(
                 figure,
@@ -93,7 +95,7 @@ def clearance(run: Run) -> Iterator[Part]:
         run.cells,
         read(onset, "onset_day"),
         DAY,
-        classes=flagged(quality),
+        classes=_flagged(quality),
     )
     caption = (
         "The earlier of the drop in the snow signal and the first thaw by day."
@@ -112,11 +114,11 @@ def _mean_date(run: Run, paths: list[Path], quality: Array) -> Part:
     mean_day = read_mean(paths, "clearance_day", run.cells)
     never_dated = np.where(np.isnan(mean_day), quality, np.nan)
     return run.figure(
-        draw_map(run.cells, mean_day, DAY, classes=flagged(never_dated)),
+        draw_map(run.cells, mean_day, DAY, classes=_flagged(never_dated)),
         f"Mean snow clearance in {paths[0].stem}–{paths[-1].stem} ({label_of(paths[0])})",
         "The map at the top of the page has each year. The download's mean includes any sensor "
         "correction.",
-        data=run.matching("trends/clearance_*.nc")[0],
+        data=run.trend_file(QUANTITIES["clearance"]),
     )
 
 
@@ -138,3 +140,80 @@ def _training_errors(run: Run, path: Path) -> Part:
     add_legend(axes)
     caption = "On the training samples, as Fig. 5 of Takala et al. 2009. This is no validation."
     return run.figure(figure, f"Training errors ({path.parent.name})", caption, data=path)
+
+
+# --- Skill at held-out stations.
+
+
+def skill(run: Run) -> Iterator[Part]:
+    """Errors of the dates, by sensor, year and place."""
+    for path in run.matching("validation/clearance.csv"):
+        yield from _errors(run, path)
+
+
+def _errors(run: Run, path: Path) -> Iterator[Part]:
+    pairs = run.read(path.with_name("clearance_pairs.csv"))
+    if pairs.empty:
+        yield note(NOTHING_HELD_OUT.format("the clearance dates"))
+        return
+    yield run.table(
+        path,
+        "Clearance error at held-out stations",
+        "Observed minus estimated, in days. The dated share is that of the stations' dates for "
+        "which the satellite has one too.",
+    )
+    by_parity = run.read(path.with_name("clearance_by_parity.csv")).copy()
+    by_parity["published_std_days"] = [
+        published.CLEARANCE_STD_DAYS.get(key)
+        for key in zip(by_parity.method, by_parity.interpolated, strict=True)
+    ]
+    yield run.table(
+        path.with_name("clearance_by_parity.csv"),
+        "Every method, by even and odd years",
+        published.CLEARANCE,
+        by_parity,
+    )
+    yield run.table(
+        path.with_name("clearance_by_land_cover.csv"),
+        "Clearance error by continent and land cover",
+        "The land cover is the cell's. The station itself often stands in a clearing.",
+    )
+
+    method, node = pairs.method[0], pairs.node[0]
+    figure, axes = chart("observed − estimated (days)", "share of station-years (%)")
+    for sensor, rows in pairs[(pairs.method == method) & (pairs.node == node)].groupby("sensor"):
+        error = (rows.observed_day - rows.estimated_day).clip(-59, 59)
+        axes.hist(
+            error,
+            np.arange(-61.5, 62, 3).tolist(),
+            weights=np.full(len(rows), 100 / len(rows)),
+            histtype="step",
+            lw=1.5,
+            label=f"{sensor} ({len(rows)})",
+        )
+    add_legend(axes)
+    yield run.figure(
+        figure,
+        f"Clearance error by sensor ({method}, {node})",
+        "The end bars hold all that lies beyond.",
+        data=path.with_name("clearance_pairs.csv"),
+    )
+
+    if pairs.year.nunique() > 1:
+        yield _yearly_bias(run, path.with_name("clearance_by_year.csv"))
+
+
+def _yearly_bias(run: Run, path: Path) -> Part:
+    figure, axes = chart("year", "mean of observed − estimated (days)", whole_x=True)
+    for key, rows in run.read(path).groupby(["method", "node"], sort=False):
+        axes.plot(
+            rows.year,
+            rows.mean_days,
+            "o-" if key[1] == "morning" else "x--",
+            ms=3,
+            label=", ".join(key),
+        )
+    axes.axhline(0, color="black", lw=0.6)
+    add_legend(axes)
+    caption = "A step at a change of sensor would pass for a trend."
+    return run.figure(figure, "Yearly bias against stations", caption, data=path)

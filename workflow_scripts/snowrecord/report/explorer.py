@@ -16,10 +16,16 @@ from snowrecord.clearance.quality import Quality
 from snowrecord.earth.cells import Surface
 from snowrecord.products.quantities import TABLE, Quantity
 from snowrecord.products.reader import Reader, read_years
-from snowrecord.report.drawing import LASTING_SNOW, NO_SNOW, SURFACES, UNKNOWN, usual_range
-from snowrecord.report.outlines import outlines_of
+from snowrecord.report.drawing import (
+    LASTING_SNOW,
+    NO_SNOW,
+    SURFACES,
+    UNKNOWN,
+    outlines_of,
+    usual_range,
+    view_of,
+)
 from snowrecord.report.parts import Run, label_of
-from snowrecord.report.view import view_of
 from snowrecord.report.wording import DAY, capitalised
 
 # With more cell-years than this, every second or third cell is shown, to keep the page small.

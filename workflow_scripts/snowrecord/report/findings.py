@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from snowrecord.report import published
-from snowrecord.report.checks.verdicts import Check, Verdict
+from snowrecord.report.checks import Check, Verdict
 from snowrecord.report.parts import Run
 from snowrecord.report.series import (
     Series,

@@ -28,6 +28,10 @@ MAX_EMBEDDED_BYTES = 300_000
 TITLE_LETTERS = 68
 # Text stays text, and the same run gives the same bytes.
 SVG_SETTINGS: Any = {"svg.fonttype": "none", "svg.hashsalt": "snowrecord"}
+NOTHING_HELD_OUT = (
+    "No held-out station could be set against {}; see validation.holdout and the coverage of "
+    "stations."
+)
 
 
 class Download(NamedTuple):

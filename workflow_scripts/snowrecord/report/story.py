@@ -11,17 +11,14 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from snowrecord import __version__
 from snowrecord.products.quantities import GROUPS
-from snowrecord.report import clearance, cover, coverage, swe, trends, validation
-from snowrecord.report.checks.table import checks_of
-from snowrecord.report.checks.verdicts import Check, Verdict
+from snowrecord.report import clearance, cover, inputs, swe, trends
+from snowrecord.report.checks import Check, Verdict, checks_of
 from snowrecord.report.explorer import explorer_data
 from snowrecord.report.findings import SIMULATED, checks_sentence, findings, findings_text
 from snowrecord.report.lineage import lineage
 from snowrecord.report.parts import Part, Run, data_address
-from snowrecord.report.references import references
 from snowrecord.report.rivers import rivers
 from snowrecord.report.studies import studies
-from snowrecord.report.swe_references import swe_references
 from snowrecord.report.wording import capitalised
 
 SKILL = "Skill at held-out stations"
@@ -29,29 +26,29 @@ SKILL = "Skill at held-out stations"
 TABS: dict[str, dict[str, Callable[[Run], Iterator[Part]]]] = {
     "Snow clearance": {
         "Trends": trends.clearance_trends,
-        "Maps": clearance.clearance,
-        SKILL: validation.clearance_skill,
+        "Maps": clearance.maps,
+        SKILL: clearance.skill,
     },
     "Snow cover": {
-        "Maps and extent": cover.cover,
+        "Maps and extent": cover.maps,
         "Trends": trends.cover_trends,
-        SKILL: validation.cover_skill,
+        SKILL: cover.skill,
         "The snow season": trends.seasons,
-        "Comparison with other maps": references,
+        "Comparison with other maps": cover.references,
     },
     "Snow water equivalent": {
-        "Maps and mass": swe.swe,
+        "Maps and mass": swe.maps,
         "Trends": trends.swe_trends,
         "The winter's peak": partial(trends.group_parts, group="peak"),
-        SKILL: validation.swe_skill,
-        "Comparison with other products": swe_references,
+        SKILL: swe.skill,
+        "Comparison with other products": swe.references,
     },
     "Rivers": {"Discharge and forecasts": rivers},
     "Studies": {"Fits, maps and tables": studies},
     "Inputs": {
-        "Radiometer": coverage.radiometer,
-        "Stations": coverage.stations,
-        "Calibration": coverage.calibration,
+        "Radiometer": inputs.radiometer,
+        "Stations": inputs.stations,
+        "Calibration": inputs.calibration,
     },
     "Provenance": {"Code": lineage},
 }

@@ -1,11 +1,18 @@
 """The chapter on snow water equivalent."""
 
+from calendar import month_name
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+from matplotlib.colors import LogNorm
+from matplotlib.ticker import LogLocator
+
 from snowrecord.products.reader import Reader
 from snowrecord.radiometer.seasons import day_of_year
+from snowrecord.report import published
 from snowrecord.report.drawing import (
     BLUE,
     GREEN,
@@ -20,7 +27,7 @@ from snowrecord.report.drawing import (
     chart,
     draw_map,
 )
-from snowrecord.report.parts import Part, Run
+from snowrecord.report.parts import NOTHING_HELD_OUT, Part, Run, note
 from snowrecord.swe.day import SweFlag
 
 FLAG_COLOURS = (
@@ -39,7 +46,7 @@ SHOWN_BASINS = 6
 MARCH = 3
 
 
-def swe(run: Run) -> Iterator[Part]:
+def maps(run: Run) -> Iterator[Part]:
     leading = run.series("swe/*")
     if not leading:
         return
@@ -55,7 +62,7 @@ def swe(run: Run) -> Iterator[Part]:
     for position, path in enumerate(
         run.matching(f"swe/{node}/{when.year}.nc") + run.matching(f"swe/*/{node}/{when.year}.nc")
     ):
-        yield from _maps(run, path, when, leads=not position)
+        yield from _one_day(run, path, when, leads=not position)
 
     tracker_path = run.folder / f"trends/tracker_{node}.csv"
     tracker = run.read_dated(tracker_path)
@@ -122,7 +129,7 @@ def _bias(run: Run, path: Path) -> Part:
     )
 
 
-def _maps(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
+def _one_day(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
     day = day_of_year(when) - 1
     with Reader(path) as file:
         fine = file.cells.grid != run.cells.grid
@@ -160,3 +167,102 @@ def _maps(run: Run, path: Path, when: date, leads: bool) -> Iterator[Part]:
                 f"What decided each cell on {when}",
                 data=path,
             )
+
+
+# --- Skill at held-out stations and snow courses.
+
+
+def skill(run: Run) -> Iterator[Part]:
+    """Errors of depth and water, overall and by place."""
+    for path in run.matching("validation/swe.csv"):
+        yield from _errors(run, path)
+
+
+def _errors(run: Run, path: Path) -> Iterator[Part]:
+    density = run.read(path.with_name("swe_density.csv"))
+    if run.read(path).empty:
+        yield note(NOTHING_HELD_OUT.format("the snow water equivalent"))
+        return
+    yield run.table(
+        path,
+        "SWE and depth at held-out stations and snow courses",
+        "Bias is estimated minus observed. Plain kriging has the same stations as the first "
+        f"method, and is scored on the same reports. {published.SWE}",
+    )
+    yield run.table(
+        path.with_name("swe_by_place.csv"),
+        "Errors by continent, land cover and distance to a station",
+        "Where there was snow. The background is the estimate without the radiometer.",
+    )
+    for (against, quantity), rows in density.groupby(["against", "quantity"], sort=False):
+        rows = rows[
+            (rows.method == rows.method.iloc[0])
+            & (rows.node == rows.node.iloc[0])
+            & (rows.grid == rows.grid.iloc[0])
+        ]
+        what = "SWE" if quantity == "swe" else "depth"
+        top_mm = (
+            float(
+                np.quantile(rows.observed_mm, 0.995, weights=rows["count"], method="inverted_cdf")
+            )
+            * 1.1
+            + 10
+        )
+        edges = np.arange(0, top_mm + 10, 10 * np.ceil(top_mm / 500))
+        figure, axes = chart(f"observed {what} (mm)", f"estimated {what} (mm)")
+        *_, image = axes.hist2d(
+            rows.observed_mm,
+            rows.estimated_mm,
+            edges,
+            weights=rows["count"],
+            norm=LogNorm(vmin=1, vmax=None if rows["count"].max() > 10 else 10),
+            cmin=1,
+            rasterized=True,
+        )
+        ticks = LogLocator(subs=(1, 3))
+        figure.colorbar(image, label="pairs", ticks=ticks, format="{x:g}").minorticks_off()
+        axes.axline((0, 0), slope=1, color="black", lw=0.8)
+        yield run.figure(
+            figure,
+            f"Estimated against observed {what} at {against} ({rows.method.iloc[0]})",
+            "Where there was snow.",
+            data=path.with_name("swe_density.csv"),
+        )
+
+
+# --- Our snow water equivalent beside the other products that the user has given.
+
+SHARED = "On the cells and days that both products know."
+
+
+def references(run: Run) -> Iterator[Part]:
+    for path in run.matching("validation/swe_references/*.nc"):
+        name = path.stem
+        every = run.read(run.folder / "validation/swe_references.csv")
+        scores = every[(every.reference == name) & (every.cells > 0)]
+        if scores.empty:
+            yield note(f"There is no cell and day that both our SWE and {name} know.")
+            continue
+        by_month = scores.drop(columns=["reference", "year", "simulated"]).groupby("month").mean()
+        yield _difference(run, path, name, int(by_month.reference_mass_gt.idxmax()))
+        yield _masses(run, scores, name)
+        shown = by_month.rename(index=lambda month: month_name[month]).reset_index()
+        caption = f"{SHARED} The mean of the years' figures; the bias is ours minus theirs."
+        yield run.table(scores, f"Our SWE and {name}, by month", caption, shown)
+
+
+def _difference(run: Run, path: Path, name: str, month: int) -> Part:
+    with Reader(path) as file:
+        difference_mm = file.get("swe_difference", month - 1)
+    figure = draw_map(run.cells, difference_mm, "mm", colours="RdBu", unknown="not known to both")
+    title = f"Our mean SWE of {month_name[month]} minus that of {name}"
+    return run.figure(figure, title, "The month in which the other has most snow.", data=path)
+
+
+def _masses(run: Run, scores: pd.DataFrame, name: str) -> Part:
+    monthly = scores.set_index(pd.to_datetime(scores[["year", "month"]].assign(day=1))).asfreq("MS")
+    figure, axes = chart("", "snow mass (Gt)")
+    axes.plot(monthly.mass_gt, ".-", color=BLUE, label="ours")
+    axes.plot(monthly.reference_mass_gt, ".-", color=ORANGE, label=name)
+    add_legend(axes)
+    return run.figure(figure, f"Monthly snow mass, ours and that of {name}", SHARED, data=scores)

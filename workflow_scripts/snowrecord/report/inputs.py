@@ -1,4 +1,4 @@
-"""What went into a run: the radiometer's days, the stations, and the calibration."""
+"""The chapter on what went into a run: the radiometer's days, the stations and the calibration."""
 
 from collections.abc import Iterator
 from pathlib import Path

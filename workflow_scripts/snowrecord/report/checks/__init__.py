@@ -1,1 +1,0 @@
-"""How far to trust a run, judged from its own results."""
