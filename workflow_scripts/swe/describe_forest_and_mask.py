@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.arrays import mean_of_known
 from snowrecord.products.landscape import read_landscape
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read, read_cells
@@ -21,11 +20,9 @@ def describe_forest_and_mask(
     land = read_cells(landscape)
     wood_m3_ha = np.full(len(land), np.nan)
     if settings.stem_volume:
-        from snowrecord.archives.references.rasters import sample_raster  # slow to import
+        from snowrecord.archives.references.rasters import stem_volume_m3_ha  # slow to import
 
-        wood_m3_ha = sample_raster(
-            settings.stem_volume, land, lambda values: mean_of_known(values.clip(0), axis=0)
-        )
+        wood_m3_ha = stem_volume_m3_ha(settings.stem_volume, land)
         provenance.add_source(settings.stem_volume)
     water_fraction, mapped_water = read(cells, "water_fraction"), read(landscape, "mapped_water")
     values = terrain_of(

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from snowrecord.archives.references.gridded import SweProduct
-from snowrecord.arrays import Array, mean_of_known, ratio
+from snowrecord.arrays import Array, ratio
 from snowrecord.earth.other_grids import OtherGrid, by_centres
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read_cells
@@ -18,11 +18,8 @@ from snowrecord.products.writer import create
 from snowrecord.progress import progress
 from snowrecord.radiometer.seasons import day_of_year
 from snowrecord.settings.swe import SweReference
-from snowrecord.validation.swe import agreement, common_means
+from snowrecord.validation.swe import agreement, common_means, mean_of_days
 from snowrecord.workflow.job import run_job
-
-# A mean of several days is compared where we know this share of them.
-MIN_KNOWN_SHARE = 0.8
 
 
 def compare_swe(
@@ -68,10 +65,7 @@ def _pairs(
     """Ours and theirs in mm on our cells, both at the coarser of the two resolutions."""
     for days, their_map_mm in maps:
         daily_mm = np.array([ours.get("swe", day_of_year(day) - 1) for day in days])
-        ours_mm = mean_of_known(daily_mm, axis=0)
-        theirs_mm = grid.to_ours(their_map_mm)
-        ours_mm[np.isfinite(daily_mm).mean(axis=0) < MIN_KNOWN_SHARE] = np.nan
-        yield grid.as_coarse(ours_mm), theirs_mm
+        yield grid.as_coarse(mean_of_days(daily_mm)), grid.to_ours(their_map_mm)
 
 
 if __name__ == "__main__":

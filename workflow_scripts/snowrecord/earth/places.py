@@ -11,6 +11,7 @@ from snowrecord.earth.cells import Cells
 from snowrecord.earth.grids import within_circle
 from snowrecord.settings.places import Region, Site
 
+GT_PER_MM_KM2 = 1e-6  # of water
 # A (place, cell) matrix. It is sparse, so a thousand places cost little more than one.
 Weights: TypeAlias = csr_array
 

@@ -6,13 +6,12 @@ import numpy as np
 
 from snowrecord.arrays import Array, ratio
 from snowrecord.earth.cells import Cells
-from snowrecord.earth.places import Place
+from snowrecord.earth.places import GT_PER_MM_KM2, Place
 from snowrecord.settings.swe import GLOBSNOW_DENSITY_G_CM3
 from snowrecord.statistics.completeness import Period, total, usual_amount, usual_of_years
 from snowrecord.swe.density import water_mm
 from snowrecord.winters import first_day
 
-GT_PER_MM_KM2 = 1e-6
 GLOBSNOW_SOUTH_DEG = 40
 LAST_NORTHERN_MONTH = 7
 

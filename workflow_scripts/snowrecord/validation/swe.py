@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from snowrecord.arrays import Array, ratio
+from snowrecord.arrays import Array, mean_of_known, ratio
+from snowrecord.earth.places import GT_PER_MM_KM2
 from snowrecord.stations.table import Stations
 
 # --- Against stations and snow courses. Error is estimated minus observed, in mm.
@@ -167,7 +168,14 @@ def _std(mean: pd.Series, mean_square: pd.Series) -> pd.Series:
 
 # --- Our snow water equivalent beside another product's, where and when both know it.
 
-GT_PER_MM_KM2 = 1e-6
+# A mean of several days is compared where we know this share of them.
+MIN_KNOWN_SHARE = 0.8
+
+
+def mean_of_days(daily_mm: Array) -> Array:
+    """Of our (day, cell) values on the days for which one of their maps stands."""
+    enough = np.isfinite(daily_mm).mean(axis=0) >= MIN_KNOWN_SHARE
+    return np.where(enough, mean_of_known(daily_mm, axis=0), np.nan)
 
 
 def common_means(pairs: Iterable[tuple[Array, Array]]) -> tuple[Array, Array]:

@@ -92,6 +92,11 @@ def class_shares(values: Array, settings: Rasters) -> Array:
     return mean_of_known(np.array([*on_land, is_water]), axis=1)
 
 
+def stem_volume_m3_ha(path: Path, cells: Cells) -> Array:
+    """Each cell's mean. A negative value counts as no wood."""
+    return sample_raster(path, cells, lambda values: mean_of_known(values.clip(0), axis=0))
+
+
 def with_users_rasters(
     landscape: dict[str, Array], cells: Cells, settings: Rasters
 ) -> dict[str, Array]:
