@@ -27,9 +27,16 @@ def of_every_run(patterns, quantity):
 GROUP_FILES = []
 
 for group_name, members in GROUPS.items():
-    if group_name in GROUPS_WITH_OWN_RULES:
+    leader, *others = members
+    has_own_rule = group_name in GROUPS_WITH_OWN_RULES
+    for other in others:
+        if has_own_rule or other.folder != leader.folder:
+            sys.exit(
+                f"products/quantities.py: {leader.name} and {other.name} cannot share a job. "
+                "Give the new one a group of its own."
+            )
+    if has_own_rule:
         continue
-    leader = members[0]
     rule_name = "regress_peak_swe" if group_name == "peak" else f"regress_{group_name}"
 
     rule:

@@ -28,10 +28,21 @@ NEW_ROW = """TABLE = (
 """
 
 
-def test_a_new_row_gets_its_trend_map_its_tables_and_its_part_of_the_report(tmp_path):
-    root = copy_project(tmp_path)
+def with_row(folder, row):
+    root = copy_project(folder)
     table = root / "workflow_scripts/snowrecord/products/quantities.py"
-    table.write_text(table.read_text().replace("TABLE = (\n", NEW_ROW))
+    table.write_text(table.read_text().replace("TABLE = (\n", row))
+    return root
+
+
+def test_a_row_that_its_groups_job_would_pass_over_is_refused(tmp_path):
+    root = with_row(tmp_path, NEW_ROW.replace('group="onset"', 'group="clearance"'))
+    run = Workflow(root, root, years=2001, radiometer={"source": "simulated"})
+    assert "Give the new one a group of its own" in run.snakemake("--dry-run", fails=True)
+
+
+def test_a_new_row_gets_its_trend_map_its_tables_and_its_part_of_the_report(tmp_path):
+    root = with_row(tmp_path, NEW_ROW)
     run = Workflow(
         root,
         root,

@@ -44,7 +44,10 @@ class Quantity(NamedTuple):
     name: str
     """Its map is trends/<name>_<run>.nc, where a run is a node, or a method and a node."""
     group: str
-    """Quantities of the same files may share one job, and its tables trends/<group>_*.csv."""
+    """Quantities of the same files may share one job, and its tables trends/<group>_*.csv.
+
+    The groups that have a rule of their own in rules/trends.smk take no further rows.
+    """
     product: Literal["clearance", "cover", "swe"]
     """It exists for this product's methods and nodes, and is shown in its tab of the report."""
     folder: str
