@@ -10,6 +10,7 @@ from snowrecord.earth.grids import grid_named
 from snowrecord.earth.masks import land_cells
 from snowrecord.earth.places import all_land
 from snowrecord.products.quantities import QUANTITIES
+from snowrecord.report import checks
 from snowrecord.report.checks import Verdict
 from snowrecord.report.drawing import view_of
 from snowrecord.report.findings import Finding, findings_text, trend_sentence
