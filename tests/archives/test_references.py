@@ -28,7 +28,7 @@ def on_our_cells(name, path, cells=CELLS):
     """The mean and the standard deviation of a product's snow fraction."""
     product = PRODUCTS[name]
     grid, image = by_area(cells, product.pixel, product.shape), product.read(path, 90)
-    return grid.to_ours(image), grid.std_in_ours(image)
+    return grid.mean_and_std(image)
 
 
 @pytest.mark.parametrize(

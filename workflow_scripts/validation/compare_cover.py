@@ -60,15 +60,14 @@ def compare_cover(
             for day in days:
                 if day.date not in other.paths:
                     continue
-                image = other.snow_fraction(day.date, pole)
-                snow_fraction = grid.to_ours(image)
+                snow_fraction, std = grid.mean_and_std(other.snow_fraction(day.date, pole))
                 ours, theirs = day.get("snow_cover"), snow_map(snow_fraction)
                 outcome = outcomes(ours, theirs)
                 day_counts += outcome
                 cell_counts[day.number] += outcome.sum(axis=1)
                 ours_at_stations[day.number, in_band] = ours[station_cell]
                 theirs_at_stations[day.number, in_band] = theirs[station_cell]
-                within_cells.add(snow_fraction, grid.std_in_ours(image))
+                within_cells.add(snow_fraction, std)
             output.put(dict(zip(OUTCOMES, day_counts, strict=True)), band=band)
 
         wanted = other.days.index(comparison_day) if comparison_day in other.days else None

@@ -39,11 +39,12 @@ class OtherGrid(NamedTuple):
         """The mean of their map in each of our cells."""
         return mean_in(self.weights, self._paired_values(theirs)).where_known(MIN_KNOWN_SHARE)
 
-    def std_in_ours(self, theirs: Array) -> Array:
-        """The standard deviation of their map within each of our cells."""
+    def mean_and_std(self, theirs: Array) -> tuple[Array, Array]:
+        """`to_ours`, and the standard deviation of their map within each of our cells."""
         values = self._paired_values(theirs)
-        mean, mean_square = (mean_in(self.weights, power).value for power in (values, values**2))
-        return np.sqrt((mean_square - mean**2).clip(0))
+        mean = mean_in(self.weights, values).where_known(MIN_KNOWN_SHARE)
+        mean_square = mean_in(self.weights, values**2).value
+        return mean, np.sqrt((mean_square - mean**2).clip(0))
 
     def to_theirs(self, ours: Array, min_known_share: float = MIN_KNOWN_SHARE) -> Array:
         """The mean of our land cells in each of theirs."""
@@ -70,8 +71,10 @@ def _of_weights(weights: Weights) -> OtherGrid:
 
     Most of their cells are far from our land. Those are dropped, so that no map is gone through.
     """
-    paired = np.unique(weights.indices)
-    columns = np.searchsorted(paired, weights.indices).astype(weights.indices.dtype)
+    is_paired = np.zeros(weights.shape[1], bool)  # far quicker than `np.unique`
+    is_paired[weights.indices] = True
+    paired = np.flatnonzero(is_paired).astype(np.int32)
+    columns = np.searchsorted(paired, weights.indices).astype(np.int32)
     kept = Weights((weights.data, columns, weights.indptr), shape=(weights.shape[0], len(paired)))
     return OtherGrid(kept, paired, weights.shape[1] - 1)
 
