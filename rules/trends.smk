@@ -3,24 +3,13 @@
 from snowrecord.products.quantities import GROUPS, QUANTITIES
 from snowrecord.settings.trends import Regression
 
+
+include: "common/quantities.smk"
+
+
 REGRESSION = settings.trends.model_dump(include=set(Regression.model_fields))
 # The jobs of these groups of quantities also correct dates, or sum the extent or the mass.
 GROUPS_WITH_OWN_RULES = ("clearance", "snow_days", "march_swe")
-
-
-def yearly_files(quantity):
-    return fill(f"{RESULTS}/{quantity.folder}/{{year}}.nc", year=YEARS)
-
-
-def trend_map(quantity):
-    return f"{RESULTS}/trends/{quantity.name}_{quantity.run_pattern}.nc"
-
-
-def of_every_run(patterns, quantity):
-    """For each method and node that the quantity has; none if the run lacks its product."""
-    methods = getattr(settings, quantity.product).methods
-    files = expand(patterns, method=methods, node=settings.nodes_of(quantity.product))
-    return list(dict.fromkeys(files))
 
 
 # What the report reads of all the other groups: their yearly files, and their trends.
