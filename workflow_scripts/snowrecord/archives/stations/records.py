@@ -49,7 +49,7 @@ class Records(dict[str, Record]):
 
 
 @lru_cache(maxsize=4096)
-def day_index(year: str | int, month: str | bytes | int, day: str | int) -> int:
+def day_index(year: str | int, month: str | int, day: str | int) -> int:
     """From 0. Raises ValueError if there is no such day."""
     return day_of_year(date(int(year), int(month), int(day))) - 1
 

@@ -4,6 +4,7 @@ import logging
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from itertools import combinations
 from pathlib import Path
 
@@ -11,15 +12,15 @@ import numpy as np
 
 from snowrecord.archives.damage import unless_damaged
 from snowrecord.archives.stations.catalogues import Place, holds_dwd_positions, read_catalogue
-from snowrecord.archives.stations.ghcnd import ghcn_alias, read_ghcnd
-from snowrecord.archives.stations.ghcnd_forms import is_wide
-from snowrecord.archives.stations.gsod import read_gsod
+from snowrecord.archives.stations.ghcnd import ghcn_alias, is_wide, read_ghcnd
+from snowrecord.archives.stations.gsod import FILES_AT_ONCE, read_gsod
 from snowrecord.archives.stations.intas import read_intas
 from snowrecord.archives.stations.norswe import is_netcdf, read_norswe, read_norswe_table
 from snowrecord.archives.stations.records import A_FEW, DEPTH_MM, SWE_MM, Record
 from snowrecord.archives.stations.rihmi import read_rihmi
 from snowrecord.archives.stations.table import StationTable
-from snowrecord.errors import SnowrecordError
+from snowrecord.arrays import chunks
+from snowrecord.errors import DamagedFileError, SnowrecordError
 from snowrecord.products.provenance import Provenance
 from snowrecord.settings.stations import StationSource
 from snowrecord.stations.checks import MAX_DEPTH_MM
@@ -27,12 +28,7 @@ from snowrecord.tables.reader import NoHeaderError
 
 # A folder may have thousands of files that are alike.
 MOST_ACCOUNTS_TOLD = 3
-READERS = {
-    "rihmi": read_rihmi,
-    "intas": read_intas,
-    "norswe": read_norswe,
-    "canswe": read_norswe,
-}
+SKIP_SETTING = "skip_damaged for its source"
 
 
 def read_source(
@@ -47,40 +43,29 @@ def read_source(
 
     Damaged files that are passed over are added to `skipped`.
     """
+    reader = _Reader(source, year, provenance, skipped)
     records: list[Record] = []
-    tables = _Tables(source, year, provenance)
-    for path in files:
-        with unless_damaged(source.skip_damaged, skipped, "skip_damaged for its source"):
-            if source.format in ("table", "simulated"):
-                records += tables.read(path)
-                continue
-            if source.format == "gsod":
-                records += list(read_gsod(path, year, source))
-            elif source.format == "ghcnd" and is_wide(path):
-                for record in tables.read(path):
-                    record.alias = ghcn_alias(record.identifier)
-                    records.append(record)
-            elif source.format == "ghcnd":
-                records += list(read_ghcnd(path, year, source))
-            elif source.format in ("norswe", "canswe") and not is_netcdf(path):
-                records += read_norswe_table(path, year, source)
-            else:
-                records += list(READERS[source.format](path, year))
-            provenance.add_source(path)
+    for some in chunks(len(files), FILES_AT_ONCE if source.format == "gsod" else 1):
+        records += reader.read(files[some])
     records = [record for record in records if (record.listed | record.reported).any()]
-    tables.finish()
-    _locate(
-        records, source, [*catalogues, *tables.catalogues], provenance, tables.without_positions
-    )
-    _warn_of_losses(source, year, records, dict(tables.unread))
+    reader.finish()
+    catalogues = [*catalogues, *reader.catalogues]
+    _locate(records, source, catalogues, provenance, reader.without_positions)
+    _warn_of_losses(source, year, records, dict(reader.unread))
     return records
 
 
-class _Tables:
-    """Reads a source's tables, and gathers what concerns them all."""
+class _Reader:
+    """Reads a source's files, and gathers what concerns all the tables among them."""
 
-    def __init__(self, source: StationSource, year: int, provenance: Provenance) -> None:
-        self.source, self.year, self.provenance = source, year, provenance
+    def __init__(
+        self,
+        source: StationSource,
+        year: int,
+        provenance: Provenance,
+        skipped: list[dict[str, str]],
+    ) -> None:
+        self.source, self.year, self.provenance, self.skipped = source, year, provenance, skipped
         self.unread: Counter[str] = Counter()
         self.catalogues: list[Path] = []
         self.without_positions: list[Path] = []
@@ -89,7 +74,48 @@ class _Tables:
         self._named: set[str] = set()
         self._unnamed: list[Record] = []
 
-    def read(self, path: Path) -> list[Record]:
+    def read(self, paths: Sequence[Path]) -> list[Record]:
+        """Several at once are GSOD's. If one of them is damaged, each is read alone."""
+        if len(paths) > 1:
+            with suppress(DamagedFileError):
+                return self._read_gsod(paths)
+        records = []
+        for path in paths:
+            with unless_damaged(self.source.skip_damaged, self.skipped, SKIP_SETTING):
+                records += self._read_one(path)
+        return records
+
+    def _read_one(self, path: Path) -> list[Record]:
+        source, year = self.source, self.year
+        match source.format:
+            case "table" | "simulated":
+                return self._read_table(path)
+            case "gsod":
+                return self._read_gsod([path])
+            case "ghcnd" if is_wide(path):
+                records = self._read_table(path)
+                for record in records:
+                    record.alias = ghcn_alias(record.identifier)
+            case "ghcnd":
+                records = list(read_ghcnd(path, year, source))
+            case "rihmi":
+                records = list(read_rihmi(path, year))
+            case "intas":
+                records = list(read_intas(path, year))
+            case "norswe" | "canswe" if is_netcdf(path):
+                records = list(read_norswe(path, year))
+            case "norswe" | "canswe":
+                records = read_norswe_table(path, year, source)
+        self.provenance.add_source(path)
+        return records
+
+    def _read_gsod(self, paths: Sequence[Path]) -> list[Record]:
+        records = list(read_gsod(paths, self.year, self.source))
+        for path in paths:
+            self.provenance.add_source(path)
+        return records
+
+    def _read_table(self, path: Path) -> list[Record]:
         try:
             table = StationTable(path, self.source)
         except NoHeaderError:
