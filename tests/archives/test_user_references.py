@@ -1,5 +1,9 @@
 """Basins, flux towers and Rutgers' extent, in the files that users have."""
 
+import json
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from threading import Thread
+
 import numpy as np
 import pyogrio
 import pyproj
@@ -68,3 +72,61 @@ def test_towers_have_one_spelling_and_some_rows(tmp_path):
     path.write_text(header)
     with pytest.raises(SnowrecordError, match="no rows"):
         read_towers(Recovery(path=path))
+
+
+def write_geojson(path, *features, **members):
+    outline = shapely.geometry.mapping(BOX)
+    features = [{"type": "Feature", "geometry": outline} | feature for feature in features]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features} | members))
+    return path
+
+
+def test_names_in_geojson_stay_as_they_are_written(tmp_path):
+    features = [{"properties": {"id": name}} for name in (1, 2.5, "007")]
+    features += [{"id": 0, "properties": {"gauge_id": 8}}, {"id": 0}, {}]
+    names = list(read_basins(write_geojson(tmp_path / "a.json", *features)))
+    assert names == ["1", "2.5", "007", "8", "0", "basin 6"]
+    dated = write_geojson(tmp_path / "b.json", {"properties": {"name": "2020-01-01T06:00:00"}})
+    assert list(read_basins(dated)) == ["2020-01-01T06:00:00"]
+
+
+def test_no_ring_of_geojson_is_lost_in_silence(tmp_path):
+    def read(*rings):
+        geometry = {"type": "Polygon", "coordinates": rings}
+        return read_basins(write_geojson(tmp_path / "a.json", {"geometry": geometry}))["basin 1"]
+
+    unclosed = shapely.get_coordinates(BOX)[:-1].tolist()
+    assert read(unclosed) == [BOX]
+    with pytest.raises(SnowrecordError, match="not GeoJSON of polygons"):
+        read(unclosed, [[26, 65.2], None, [26.5, 65.2], [26, 65.5], [26, 65.2]])
+
+
+def test_a_link_in_geojson_is_not_followed(tmp_path):
+    asked = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_error(404)
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        link = {"type": "link", "properties": {"href": f"http://127.0.0.1:{server.server_port}/"}}
+        try:
+            basins = read_basins(write_geojson(tmp_path / "a.json", {}, crs=link))
+        finally:
+            server.shutdown()
+    assert basins == {"basin 1": [BOX]} and not asked
+
+
+def test_gdals_other_formats_are_not_opened(tmp_path):
+    write_projected(tmp_path / "basins.shp")
+    (pointer := tmp_path / "pointer.vrt").write_text(
+        '<OGRVRTDataSource><OGRVRTLayer name="basins">'
+        f"<SrcDataSource>{tmp_path}/basins.shp</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"
+    )
+    write_projected(database := tmp_path / "basins.sqlite")
+    for path in (pointer, database):
+        assert pyogrio.read_info(path)["features"] == 1
+        with pytest.raises(SnowrecordError, match=rf"{path.name} is not"):
+            read_basins(path)

@@ -1,12 +1,17 @@
-"""Users' polygons, from any vector format."""
+"""Users' polygons, from GeoJSON, a shapefile or a GeoPackage.
+
+GDAL knows many more formats, and some of them point to other files or to the network. So it is
+never given the user's path, but a copy under a name that leaves it one driver.
+"""
 
 import json
 import logging
 import unicodedata
 import zipfile
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyogrio
@@ -15,162 +20,42 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from snowrecord.archives.folders import SHAPEFILE_PARTS, with_sidecars
+from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
-from snowrecord.packed import MB, ZIP, is_zip, read_unpacked, too_large, unpacking, zipped_files
+from snowrecord.packed import MB, ZIP, read_unpacked, too_large, unpacking, zipped_files
 from snowrecord.tables.text import decode
 
 MAX_BYTES = 128 * MB
-SHAPEFILE, GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3"
-# A straight edge of a map is a curve in degrees, so it is cut into pieces first.
-PIECES_PER_OUTLINE = 200
-
-
-def is_vector_file(path: Path) -> bool:
-    """Whether it begins as a shapefile, a GeoPackage or a zip does."""
-    return _start(path).startswith((SHAPEFILE, GEOPACKAGE, ZIP))
-
-
-def read_features(path: Path) -> list[dict[str, Any]]:
-    """Of the file's one layer of polygons."""
-    if not is_zip(path):
-        if sum(part.stat().st_size for part in with_sidecars(path)) > MAX_BYTES:
-            raise too_large(path, MAX_BYTES)
-        return _features(path, path)
-    members = [Path(name) for name in zipped_files(path, MAX_BYTES)]
-    maps = [member for member in members if member.suffix.lower() in (".shp", ".gpkg")]
-    if len(maps) != 1:
-        raise SnowrecordError(
-            f"{path} holds {len(maps)} shapefiles or GeoPackages. Unpack it, and name one file."
-        )
-    with TemporaryDirectory() as folder, unpacking(path), zipfile.ZipFile(path) as bundle:
-        for member in members:
-            is_part = member.suffix.lower() in (*SHAPEFILE_PARTS, ".gpkg")
-            if is_part and member.with_suffix("") == maps[0].with_suffix(""):
-                Path(folder, f"basins{member.suffix.lower()}").write_bytes(bundle.read(str(member)))
-        return _features(Path(folder, f"basins{maps[0].suffix.lower()}"), path)
-
-
-def _start(path: Path) -> bytes:
-    with unpacking(path), path.open("rb") as file:
-        return file.read(len(GEOPACKAGE))
-
-
-def _features(file: Path, path: Path) -> list[dict[str, Any]]:
-    """`path` is what the user gave."""
-    try:
-        # GDAL opens many more formats, some of which point to other files.
-        if not _start(file).startswith((SHAPEFILE, GEOPACKAGE)):
-            raise DataSourceError("it does not begin like one")
-        about, _, shapes, fields = pyogrio.raw.read(file, layer=_layer(file, path), force_2d=True)
-        outlines = [_in_degrees(shape, about["crs"], path) for shape in shapely.from_wkb(shapes)]
-    except (
-        DataSourceError,
-        DataLayerError,
-        UnicodeError,
-        shapely.errors.ShapelyError,
-        pyproj.exceptions.ProjError,
-    ) as error:
-        cause = str(error).partition(". ")[0][:200]  # the rest is advice on GDAL's own options
-        raise SnowrecordError(
-            f"{path} is not a whole shapefile or GeoPackage ({cause}). Keep a "
-            "shapefile's .shx, .dbf and .prj with it, or export the basins again."
-        ) from None
-    columns = dict(zip(about["fields"], fields, strict=True))
-    return [
-        {
-            "geometry": shapely.geometry.mapping(outline),
-            "properties": {name: values[row] for name, values in columns.items()},
-        }
-        for row, outline in enumerate(outlines)
-    ]
-
-
-def _layer(file: Path, path: Path) -> str:
-    kinds = dict(pyogrio.list_layers(file))
-    layers = [name for name, kind in kinds.items() if kind and "Polygon" in kind]
-    layers = layers or [name for name, kind in kinds.items() if kind == "Unknown"]
-    if len(layers) != 1:
-        raise SnowrecordError(
-            f"{path} has {len(layers)} layers of polygons. Export the basins alone, as polygons."
-        )
-    return layers[0]
-
-
-def _in_degrees(shape: Any, crs: str | None, path: Path) -> Any:
-    if shape is None or shape.is_empty or not shape.geom_type.endswith("Polygon"):
-        raise SnowrecordError(f"{path} has a feature that is no polygon. Remove it.")
-    source = pyproj.CRS(crs) if crs else None
-    if source is None or not (source.is_projected or source.is_geographic):
-        if (np.abs(shapely.get_coordinates(shape)) > (360, 90)).any():
-            raise SnowrecordError(
-                f"{path} is not in degrees, and names no coordinate system. Put its .prj file "
-                "with it, or export it in longitude and latitude."
-            )
-        return shape
-    transformer = pyproj.Transformer.from_crs(source, "EPSG:4326", always_xy=True)
-    if source.is_projected and shape.length:
-        shape = shape.segmentize(shape.length / PIECES_PER_OUTLINE)
-
-    def to_degrees(points: Any) -> Any:
-        longitude, latitude = transformer.transform(*points.T)
-        if source.is_projected and np.ptp(longitude) > 180:  # it crosses 180°
-            longitude %= 360
-        return np.column_stack([longitude, latitude])
-
-    return shapely.transform(shape, to_degrees)
-
-
 NAME_KEYS = ("name", "basin", "basin_name", "id", "hybas_id", "gauge_id", "station_id", "subid")
+# The field of a GeoJSON feature's own id, which GDAL would not tell from a count of the features.
+OWN_ID = "id of the feature"
+
+
+class _Feature(NamedTuple):
+    outline: shapely.Polygon | shapely.MultiPolygon
+    """In (longitude, latitude)."""
+    fields: dict[str, Any]
+    """By their names in lower case."""
 
 
 def read_basins(path: Path, field: str | None = None) -> dict[str, list[shapely.Polygon]]:
-    """By name, in (longitude, latitude), from GeoJSON, a shapefile or a GeoPackage.
-
-    `field` holds the names, if none of the usual ones is to.
-    """
-    try:
-        features = read_features(path) if is_vector_file(path) else _geojson_features(path)
-        field = _naming_field(features, field, path)
-        named = [
-            (_name(feature, number, field), _polygons(feature))
-            for number, feature in enumerate(features, 1)
-        ]
-    except SnowrecordError:
-        raise
-    except (
-        ValueError,
-        KeyError,
-        TypeError,
-        IndexError,
-        AttributeError,
-        RecursionError,
-        OverflowError,
-    ) as error:
-        raise SnowrecordError(
-            f"{path} is not GeoJSON of polygons in longitude and latitude ({str(error)[:100]}). "
-            "Export it again so, or give a .shp or .gpkg file."
-        ) from None
-    basins = dict(named)
-    if len(basins) < len(named) or not basins:
+    """By name, in (longitude, latitude). `field` holds the names, if no usual one is to."""
+    with TemporaryDirectory() as folder:
+        features = _read_features(_copy_for_gdal(path, Path(folder)), path)
+    keys = _naming_fields(features, field, path)
+    basins = {
+        _name(feature, number, keys): list(shapely.get_parts(feature.outline))
+        for number, feature in enumerate(features, 1)
+    }
+    if len(basins) < len(features) or not basins:
         raise SnowrecordError(
             f"{path} has no basins, or two of one name. Give each its own, or set swe.basin_field."
         )
     return basins
 
 
-def _geojson_features(path: Path) -> list[dict[str, Any]]:
-    if path.suffix.lower() in (".dbf", ".shx", ".prj"):
-        raise ValueError("it is a shapefile's side file")
-    content = json.loads(decode(read_unpacked(path, MAX_BYTES), path))
-    return content["features"] if content["type"] == "FeatureCollection" else [content]
-
-
-def _fields(feature: dict[str, Any]) -> dict[str, Any]:
-    return {key.lower(): value for key, value in (feature.get("properties") or {}).items()}
-
-
-def _naming_field(features: list[dict[str, Any]], chosen: str | None, path: Path) -> str | None:
-    fields = list(dict.fromkeys(key for feature in features for key in _fields(feature)))
+def _naming_fields(features: list[_Feature], chosen: str | None, path: Path) -> Sequence[str]:
+    fields = [key for key in features[0].fields if key != OWN_ID] if features else []
     if chosen and chosen.lower() not in fields:
         raise SnowrecordError(
             f"{path} has no field {chosen!r}. Set swe.basin_field to one of {', '.join(fields)}."
@@ -182,25 +67,187 @@ def _naming_field(features: list[dict[str, Any]], chosen: str | None, path: Path
             path,
             ", ".join(fields),
         )
-    return chosen and chosen.lower()
+    return [chosen.lower()] if chosen else NAME_KEYS
 
 
-def _name(feature: dict[str, Any], number: int, field: str | None) -> str:
-    keys = [field] if field else NAME_KEYS
-    names = [*map(_fields(feature).get, keys), feature.get("id"), f"basin {number}"]
-    name = str(next(name for name in names if name is not None))
-    return unicodedata.normalize("NFC", name.encode(errors="replace").decode())
+def _name(feature: _Feature, number: int, keys: Sequence[str]) -> str:
+    names = (feature.fields.get(key) for key in (*keys, OWN_ID))
+    name = next((name for name in names if name is not None), f"basin {number}")
+    return unicodedata.normalize("NFC", str(name))
 
 
-def _polygons(feature: dict[str, Any]) -> list[shapely.Polygon]:
+# --- The copy that GDAL opens
+
+SHAPEFILE, GEOPACKAGE = b"\0\0\x27\x0a", b"SQLite format 3"
+
+
+def _copy_for_gdal(path: Path, folder: Path) -> str:
+    """Writes it in the folder, and gives the name by which GDAL is to open it."""
+    with unpacking(path):
+        with path.open("rb") as file:
+            start = file.read(len(GEOPACKAGE))
+        if start.startswith(ZIP):
+            return _copy_from_zip(path, folder)
+        if not start.startswith((SHAPEFILE, GEOPACKAGE)):
+            return _copy_geojson(path, folder)
+        # A shapefile's index begins as the shapefile does.
+        parts = with_sidecars(path.with_suffix(".shp") if path.suffix == ".shx" else path)
+        if sum(part.stat().st_size for part in parts) > MAX_BYTES:
+            raise too_large(path, MAX_BYTES)
+        return _copy_map(parts, Path.read_bytes, path, folder)
+
+
+def _copy_from_zip(path: Path, folder: Path) -> str:
+    members = [Path(name) for name in zipped_files(path, MAX_BYTES)]
+    maps = [member for member in members if member.suffix.lower() in (".shp", ".gpkg")]
+    if len(maps) != 1:
+        raise SnowrecordError(
+            f"{path} holds {len(maps)} shapefiles or GeoPackages. Unpack it, and name one file."
+        )
+    beside = [member for member in members if member.with_suffix("") == maps[0].with_suffix("")]
+    sidecars = [member for member in beside if member.suffix.lower() in SHAPEFILE_PARTS[1:]]
+    with zipfile.ZipFile(path) as bundle:
+        return _copy_map([*maps, *sidecars], lambda part: bundle.read(str(part)), path, folder)
+
+
+def _copy_map(parts: list[Path], read: Callable[[Path], bytes], path: Path, folder: Path) -> str:
+    """A GeoPackage, or a shapefile and then its side files."""
+    content, copy = read(parts[0]), folder / "basins"
+    if content.startswith(GEOPACKAGE):
+        copy.with_suffix(".gpkg").write_bytes(content)
+        return f"GPKG:{copy}.gpkg"
+    if not content.startswith(SHAPEFILE):
+        raise _not_whole(path, "it does not begin like one")
+    copy.with_suffix(".shp").write_bytes(content)
+    for part in parts[1:]:
+        copy.with_suffix(part.suffix.lower()).write_bytes(read(part))
+    return f"{copy}.shp"
+
+
+def _copy_geojson(path: Path, folder: Path) -> str:
+    """In UTF-8, and with its features alone: GDAL would fetch a `crs` that is a link."""
+    try:
+        if path.suffix.lower() in (".dbf", ".shx", ".prj"):
+            raise ValueError("it is a shapefile's side file")
+        content = json.loads(decode(read_unpacked(path, MAX_BYTES), path))
+        features = content["features"] if content["type"] == "FeatureCollection" else [content]
+        plain = {"type": "FeatureCollection", "features": list(map(_plain_feature, features))}
+    except SnowrecordError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError, OverflowError) as e:
+        raise SnowrecordError(
+            f"{path} is not GeoJSON of polygons in longitude and latitude ({str(e)[:100]}). "
+            "Export it again so, or give a .shp or .gpkg file."
+        ) from None
+    copy = folder / "basins.geojson"
+    copy.write_text(json.dumps(plain, ensure_ascii=False), "utf-8", "replace")
+    return f"GeoJSON:{copy}"
+
+
+def _plain_feature(feature: dict[str, Any]) -> dict[str, Any]:
+    """With its fields as text, so that the basin 1 does not become 1.0 beside a 2.5."""
+    fields = {**(feature.get("properties") or {}), OWN_ID: feature.get("id")}
+    texts = {key.lower(): None if value is None else str(value) for key, value in fields.items()}
     geometry = feature.get("geometry", feature)
-    parts = {"Polygon": [geometry["coordinates"]], "MultiPolygon": geometry["coordinates"]}[
-        geometry["type"]
-    ]
-    polygons = [[np.array(ring, float)[:, :2] for ring in part] for part in parts]
-    for ring in (ring for polygon in polygons for ring in polygon):
-        if ring.shape[1] < 2 or len(ring) < 4 or not (np.abs(ring) <= (360, 90)).all():
-            raise ValueError("a ring is too short, or not in degrees")
-    if not all(polygons) or not polygons:
+    if geometry["type"] not in ("Polygon", "MultiPolygon"):
+        raise ValueError(f"it has a {geometry['type']}")
+    parts = [geometry["coordinates"]] if geometry["type"] == "Polygon" else geometry["coordinates"]
+    if not parts or not all(parts):
         raise ValueError("a polygon is empty")
-    return [shapely.Polygon(outer, holes) for outer, *holes in polygons]
+    rings = [list(map(_closed_ring, part)) for part in parts]
+    outline = {"type": "MultiPolygon", "coordinates": rings}
+    return {"type": "Feature", "properties": texts, "geometry": outline}
+
+
+def _closed_ring(points: Any) -> list[list[float]]:
+    """GDAL would leave out a faulty ring in silence."""
+    ring = np.array(points, float)[:, :2]
+    if ring.shape[1] < 2 or len(ring) < 4 or not _are_degrees(ring):
+        raise ValueError("a ring is too short, or not in degrees")
+    is_closed = (ring[0] == ring[-1]).all()
+    return (ring if is_closed else np.vstack([ring, ring[0]])).tolist()
+
+
+# --- Its features
+
+# A straight edge of a map is a curve in degrees, so it is cut into pieces first.
+PIECES_PER_OUTLINE = 200
+
+
+def _read_features(copy: str, path: Path) -> list[_Feature]:
+    """Of the one layer of polygons. `path` is what the user gave."""
+    # GDAL's own limit is lower than ours.
+    pyogrio.set_gdal_config_options({"OGR_GEOJSON_MAX_OBJ_SIZE": 0})
+    options = {"DATE_AS_STRING": "YES"} if copy.startswith("GeoJSON:") else {}
+    try:
+        layer = _layer(copy, path)
+        about, _, shapes, columns = pyogrio.raw.read(copy, layer=layer, force_2d=True, **options)
+        outlines = [_in_degrees(shape, about["crs"], path) for shape in shapely.from_wkb(shapes)]
+    except (
+        DataSourceError,
+        DataLayerError,
+        UnicodeError,
+        shapely.errors.ShapelyError,
+        pyproj.exceptions.ProjError,
+    ) as error:
+        cause = str(error).partition(". ")[0]  # the rest is advice on GDAL's own options
+        copied = str(Path(copy.removeprefix("GPKG:")).with_suffix(""))
+        raise _not_whole(path, cause.replace(copied, path.stem)[:200]) from None
+    fields = {name.lower(): values for name, values in zip(about["fields"], columns, strict=True)}
+    return [
+        _Feature(outline, {name: values[row] for name, values in fields.items()})
+        for row, outline in enumerate(outlines)
+    ]
+
+
+def _not_whole(path: Path, cause: str) -> SnowrecordError:
+    return SnowrecordError(
+        f"{path} is not a whole shapefile or GeoPackage ({cause}). Keep a shapefile's .shx, .dbf "
+        "and .prj with it, or export the basins again."
+    )
+
+
+def _layer(copy: str, path: Path) -> str:
+    kinds = dict(pyogrio.list_layers(copy))
+    layers = [name for name, kind in kinds.items() if kind and "Polygon" in kind]
+    layers = layers or [name for name, kind in kinds.items() if kind == "Unknown"]
+    if len(layers) != 1:
+        raise SnowrecordError(
+            f"{path} has {len(layers)} layers of polygons. Export the basins alone, as polygons."
+        )
+    return layers[0]
+
+
+def _in_degrees(shape: Any, crs: str | None, path: Path) -> Any:
+    is_polygon = shape is not None and shape.geom_type.endswith("Polygon") and not shape.is_empty
+    if not is_polygon or shapely.is_empty(shapely.get_parts(shape)).any():
+        raise SnowrecordError(f"{path} has a feature that is no polygon. Remove it.")
+    source = pyproj.CRS(crs) if crs else None
+    if source is None or not (source.is_projected or source.is_geographic):
+        if not _are_degrees(shapely.get_coordinates(shape)):
+            raise SnowrecordError(
+                f"{path} is not in degrees, and names no coordinate system. Put its .prj file "
+                "with it, or export it in longitude and latitude."
+            )
+        return shape
+    transformer = pyproj.Transformer.from_crs(source, "EPSG:4326", always_xy=True)
+    if source.is_projected and shape.length:
+        shape = shape.segmentize(shape.length / PIECES_PER_OUTLINE)
+
+    def to_degrees(points: Array) -> Array:
+        longitude, latitude = transformer.transform(*points.T)
+        if source.is_projected and np.ptp(longitude) > 180:  # it crosses 180°
+            longitude %= 360
+        if not _are_degrees(degrees := np.column_stack([longitude, latitude])):
+            raise SnowrecordError(
+                f"{path} has points that lie nowhere on Earth in its coordinate system. Check "
+                "that, or export it in longitude and latitude."
+            )
+        return degrees
+
+    return shapely.transform(shape, to_degrees)
+
+
+def _are_degrees(points: Array) -> bool:
+    """Whether (point, 2) can be longitudes and latitudes."""
+    return bool((np.abs(points) <= (360, 90)).all())
