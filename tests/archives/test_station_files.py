@@ -15,10 +15,11 @@ import xarray as xr
 from builders import records_of
 from running import cells_of
 from snowrecord import SnowrecordError, packed
+from snowrecord.archives.stations import ghcnd
 from snowrecord.archives.stations.catalogues import read_catalogue
 from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.archives.stations.records import DEPTH_MM, MELT_FLAG, SWE_MM, TEMPERATURE_C, Record
-from snowrecord.settings.stations import Validation
+from snowrecord.settings.stations import TableFormat, Validation
 
 
 def index(day):
@@ -79,6 +80,41 @@ def test_gsod_tar_reads_like_its_files_and_a_cut_one_is_damaged(data, tmp_path):
     assert skipped[0]["file"] == str(path)
 
 
+def gsod_csv(station, depths_in):
+    header = "STATION DATE LATITUDE LONGITUDE NAME TEMP PRCP SNDP FRSHTT"
+    rows = [
+        [station, f"2015-01-{day:02}", "60.5", "25.0", "A, FI", "  23.0", " 0.00", inches, "001000"]
+        for day, inches in enumerate(depths_in, 1)
+    ]
+    return "".join('"' + '","'.join(row) + '"\n' for row in [header.split(), *rows])
+
+
+@pytest.mark.parametrize(
+    ("sound", "damaged"),
+    [
+        ('0.00","  2.0', '0.00"x"  2.0'),
+        ('0.00","  2.0"', '0.00","  2."0'),
+        ('" 0.00","  2', ' 0.00",,"  2'),
+    ],
+    ids=["a field is lost", "a stray quotation mark", "a field too many"],
+)
+def test_gsod_files_are_read_together_and_a_damaged_one_is_told_apart(tmp_path, sound, damaged):
+    depths_in = {"01000099999": ["  1.0"], "02000099999": ["  1.0", "  2.0"]}
+    depths_in["03000099999"] = ["  3.0", "999.9", "  5.0"]
+    for station, depths in depths_in.items():
+        (tmp_path / f"{station}.csv").write_text(gsod_csv(station, depths))
+    records = records_of(2015, format="gsod", path=tmp_path)
+    found_in = [records[station].values[DEPTH_MM, :3] / 25.4 for station in depths_in]
+    expected_in = [[1, np.nan, np.nan], [1, 2, np.nan], [3, np.nan, 5]]
+    np.testing.assert_allclose(found_in, expected_in, rtol=1e-6)
+
+    path = tmp_path / "02000099999.csv"
+    path.write_text(path.read_text().replace(sound, damaged))
+    records = records_of(2015, skipped := [], format="gsod", path=tmp_path, skip_damaged=True)
+    assert list(records) == ["01000099999", "03000099999"]
+    assert [entry["file"] for entry in skipped] == [str(path)]
+
+
 @pytest.mark.parametrize("name", ["CA006105978", "USC00305816"])
 def test_real_dly_files(data, name):
     path = data / f"ghcnd/{name}.dly"
@@ -112,13 +148,38 @@ def test_real_ghcn_by_year_file(data):
 
 
 @pytest.mark.parametrize(
-    "altered", ["FIE00146698,1/2/2001,SNWD,5,,,S,", "FIE00146698;20010102;SNWD;5;;;S;"]
+    "altered",
+    [
+        "FIE00146698,1/2/2001,SNWD,5,,,S,",
+        "FIE00146698;20010102;SNWD;5;;;S;",
+        "FIE00146698,20010102,SNWD,5",
+        "FIE00146698,2001012,SNWD,5,,,S,",
+        "FIE00146698,20010102,SNWD,5.5,,,S,",
+        "FIE00146698,20010102,SWD,5,,,S,",
+        "FIE0146698,20010102,SNWD,5,,,S,",
+    ],
 )
 def test_an_altered_row_deep_in_a_ghcn_file_is_named(tmp_path, altered):
     rows = "FIE00146698,20010101,SNWD,120,,,S,\n" * 5000
     (tmp_path / "2001.csv").write_text(f"{rows}{altered}\n{rows}")
     with pytest.raises(SnowrecordError, match=f"2001.csv.*{altered[:20]}"):
         records_of(2001, format="ghcnd", path=tmp_path / "2001.csv", latitude=67, longitude=26)
+
+
+def test_ghcn_rows_find_their_stations_in_any_order_and_block(tmp_path, monkeypatch):
+    monkeypatch.setattr(ghcnd, "BLOCK_BYTES", 1000)
+    stations = [f"{country}C0000{number:04}" for country in ("US", "CA") for number in range(20)]
+    rows = [
+        f"{station},200101{day + 1:02},SNWD,{100 * number + day},,,S,\n"
+        for number, station in enumerate(stations)
+        for day in range(10)
+    ]
+    rows = np.random.default_rng(0).permutation(rows).tolist()
+    rows.insert(300, f"{ghcnd.HEADER}\n")  # of a second file, joined to the first
+    (path := tmp_path / "2001.csv").write_text("".join(rows))
+    records = {r.identifier: r for r in ghcnd.read_ghcnd(path, 2001, TableFormat())}
+    found = [records[station].values[DEPTH_MM, :10] for station in stations]
+    np.testing.assert_equal(found, 100 * np.arange(40)[:, None] + np.arange(10))
 
 
 @pytest.mark.parametrize("row", ["20010102,snwd,120", "2.0010102E+07,SNWD,120"])

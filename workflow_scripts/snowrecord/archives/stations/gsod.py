@@ -34,7 +34,7 @@ NO_DEPTH_IN, NO_TEMPERATURE_F = 999.9, 9999.9
 MM_PER_INCH = 25.4
 OTHER_YEAR = -1
 # pandas takes longer to start than to read one station's year.
-FILES_AT_ONCE = 200
+FILES_AT_ONCE = 75
 
 
 def read_gsod(paths: Iterable[Path], year: int, source: StationSource) -> Iterator[Record]:
@@ -77,7 +77,7 @@ def _record_of(row: Mapping[str, str]) -> Record:
     )
 
 
-# --- Regular files, which are nearly all: one station's year as CSV, in rows of one length
+# --- Regular files, which are nearly all: one station's year as CSV, with its fields padded to one width
 
 
 class _File(NamedTuple):
@@ -92,12 +92,15 @@ class _File(NamedTuple):
     def of(cls, name: str, content: bytes) -> "_File":
         lines = io.BytesIO(content)
         header, first_row = lines.readline(), lines.readline()
-        if header.startswith(b'"STATION","DATE",') and first_row and first_row.isascii():
-            row_count, rest = divmod(len(content) - len(header), len(first_row))
-            row_ends = content[len(header) + len(first_row) - 1 :: len(first_row)]
-            if not rest and row_count <= 366 and row_ends == b"\n" * row_count:
-                return cls(name, content, header, first_row, row_count)
-        return cls(name, content)
+        body = np.frombuffer(content, np.uint8, offset=len(header))
+        is_noaas = header.startswith(b'"STATION","DATE",') and first_row.isascii()
+        if not (is_noaas and first_row.endswith(b"\n")) or len(body) % len(first_row):
+            return cls(name, content)
+        # pandas would let a stray quotation mark pass.
+        is_quote = body.reshape(-1, len(first_row)) == ord('"')
+        if len(is_quote) > 366 or (is_quote != is_quote[0]).any():
+            return cls(name, content)
+        return cls(name, content, header, first_row, len(is_quote))
 
 
 def _from_regular_files(files: Sequence[_File], year: int) -> list[Record]:
@@ -133,10 +136,8 @@ def _read_csv(files: Sequence[_File], names: list[str]) -> pd.DataFrame:
         dtype=types,
         na_filter=False,
     )
-    # pandas lets a stray quotation mark pass, and fills up a row that has lost a field.
-    quote_count = np.count_nonzero(np.frombuffer(body, np.uint8) == ord('"'))
-    if quote_count != 2 * len(names) * len(rows) or (rows[names[-1]].to_numpy("S1") == b"").any():
-        raise ValueError("a row has lost its shape")
+    if (rows[names[-1]].to_numpy("S1") == b"").any():
+        raise ValueError("pandas has filled up a row that has lost a field")
     return rows
 
 
