@@ -17,7 +17,7 @@ from snowrecord.products.cube_writer import create_cube
 from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
-from snowrecord.products.writer import Variable, create, fill_value
+from snowrecord.products.writer import Variable, create
 
 SHAPE = 5, 7, 4
 INDICES = st.tuples(
@@ -46,7 +46,7 @@ def written(path, dtype):
         file.dimensions(time=3, cell=45_000)
         for day in (2, 0):
             file.put_stored("x", values[day], day)
-    values[1] = fill_value(values.dtype)
+    values[1] = Variable("x", dtype=dtype).fill
     return values
 
 

@@ -65,6 +65,27 @@ def test_a_value_beyond_its_packing_fails_and_spares_the_old_file(tmp_path):
     assert path.read_bytes() == before and not list(tmp_path.glob("*.partial"))
 
 
+def test_swe_beyond_two_bytes_is_stored_with_the_days_before_it(tmp_path):
+    cells = cells_of()
+    swe_mm = np.tile([[12.3], [5400.1], [np.nan]], len(cells))
+    swe_mm[0, 0] = np.nan
+    for year, days in ((2001, swe_mm), (2002, swe_mm[[0, 0, 2]])):
+        with create(
+            tmp_path / f"swe/morning/{year}.nc", "", swe.VARIABLES, Provenance(), cells
+        ) as file:
+            file.time_axis(days_of(year)[:3])
+            for day, values in enumerate(days):
+                file.put({"swe": values}, day)
+    record = open_record(tmp_path, "swe").swe
+    np.testing.assert_allclose(cells.from_map(record.values), swe_mm[[0, 1, 2, 0, 0, 2]], 1e-6)
+    with (
+        Reader(tmp_path / "swe/morning/2001.nc") as deep,
+        Reader(tmp_path / "swe/morning/2002.nc") as usual,
+    ):
+        np.testing.assert_allclose(deep.get("swe"), swe_mm, 1e-6)
+        assert usual.stored("swe").dtype == np.int16
+
+
 def test_a_file_of_a_later_format_is_refused(tmp_path):
     write(tmp_path / "dates.nc", cells_of(), np.ones(len(cells_of())))
     with netCDF4.Dataset(tmp_path / "dates.nc", "a") as file:

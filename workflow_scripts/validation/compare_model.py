@@ -21,16 +21,19 @@ from snowrecord.workflow.job import run_job
 
 MODEL_MAP = ("row", "column")
 STATION_COLUMNS = ["station", "name", "year", "observed_day", "model_day", "satellite_day"]
+PLACED = {"coordinates": "latitude longitude"}
 VARIABLES = {
     "latitude": Variable("latitude", MODEL_MAP, units="degrees_north", standard_name="latitude"),
     "longitude": Variable("longitude", MODEL_MAP, units="degrees_east", standard_name="longitude"),
     "model_day": Variable(
-        "the model's day of snow clearance (1 = 1 January)", ("year", *MODEL_MAP)
+        "the model's day of snow clearance (1 = 1 January)", ("year", *MODEL_MAP), more=PLACED
     ),
     "satellite_day": Variable(
-        "mean of the satellite's days in the model's cell", ("year", *MODEL_MAP)
+        "mean of the satellite's days in the model's cell", ("year", *MODEL_MAP), more=PLACED
     ),
-    "difference": Variable("mean of model_day minus satellite_day", MODEL_MAP, units="day"),
+    "difference": Variable(
+        "mean of model_day minus satellite_day", MODEL_MAP, units="day", more=PLACED
+    ),
 }
 
 
@@ -71,7 +74,6 @@ def compare_model(
         file.put({"longitude": model.longitude.reshape(rows, columns)})
         for name, values in (dates | {"difference": difference}).items():
             file.put({name: values.reshape(*values.shape[:-1], rows, columns)})
-            file.file[name].coordinates = "latitude longitude"
 
 
 if __name__ == "__main__":

@@ -46,17 +46,24 @@ def write_stations(
     """The depths as read, beside their judgement. `accounts` tell what was dropped or skipped."""
     values = {name: getattr(stations, name) for name in VARIABLES}
     values["snow_depth_mm"] = reports.snow_depth_mm
-    with create(path, f"Station reports {year}", VARIABLES, provenance) as file:
+    placed = {"coordinates": "latitude longitude identifier"}
+    variables = {
+        name: about if name in ("latitude", "longitude") else about._replace(more=placed)
+        for name, about in VARIABLES.items()
+    }
+    with create(path, f"Station reports {year}", variables, provenance) as file:
         file.time_axis(days_of(year))
         file.dimensions(station=len(stations))
-        for name in TEXTS:
-            file.put_text(name, "station", getattr(stations, name))
-            file.file[name].long_name = f"{name} of the station"
-        file.file["identifier"].cf_role = "timeseries_id"
+        file.put_text(
+            "identifier",
+            "station",
+            stations.identifier.tolist(),
+            long_name="identifier of the station",
+            cf_role="timeseries_id",
+        )
+        file.put_text("name", "station", stations.name.tolist(), long_name="name of the station")
         for name, about in VARIABLES.items():
             file.put_stored(name, values[name].astype(about.dtype, copy=False).T)
-            if name not in ("latitude", "longitude"):
-                file.file[name].coordinates = "latitude longitude identifier"
         file.attributes(featureType="timeSeries", accounts=json.dumps(accounts))
 
 

@@ -7,6 +7,7 @@ from datetime import date
 from enum import IntEnum
 from pathlib import Path
 from tempfile import TemporaryFile
+from types import MappingProxyType
 from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 import netCDF4
@@ -43,24 +44,65 @@ class Variable(NamedTuple):
     """The value of one stored unit, for packed integers."""
     standard_name: str | None = None
     flags: type[IntEnum] | None = None
+    more: Mapping[str, str] = MappingProxyType({})
+    """Any further attributes."""
 
+    @property
+    def fill(self) -> Array:
+        """What is stored for a missing value."""
+        dtype = np.dtype(self.dtype)
+        if dtype == np.int8:  # GDAL before 3.7 takes a negative byte for a large one
+            return np.array(MISSING_BYTE, dtype)
+        return np.array(np.nan if dtype.kind == "f" else np.iinfo(dtype).min, dtype)
 
-def fill_value(dtype: np.dtype) -> Any:
-    if dtype == np.int8:  # GDAL before 3.7 takes a negative byte for a large one
-        return MISSING_BYTE
-    return np.nan if dtype.kind == "f" else np.iinfo(dtype).min
+    def packed(self, values: Array) -> Array:
+        """As the file stores them. It raises an `OverflowError` if they do not fit."""
+        dtype = np.dtype(self.dtype)
+        if dtype.kind == "f":
+            return values.astype(dtype)
+        if self.step or values.dtype.kind == "f":
+            values = np.rint(values * np.float32(1 / (self.step or 1)))
+        limits = np.iinfo(dtype)
+        lowest, highest = (
+            (0, MISSING_BYTE - 1) if dtype == np.int8 else (limits.min + 1, limits.max)
+        )
+        if (values > highest).any() or (values < lowest).any():
+            raise OverflowError(f"The values of '{self.long_name}' do not fit into {dtype}.")
+        return np.where(np.isnan(values), self.fill, values).astype(dtype)
+
+    def cf_attributes(self) -> dict[str, Any]:
+        attributes: dict[str, Any] = {"long_name": self.long_name or None}
+        attributes["standard_name"] = self.standard_name
+        if self.flags:
+            attributes["flag_values"] = np.array(list(self.flags), self.dtype)
+            attributes["flag_meanings"] = " ".join(flag.name.lower() for flag in self.flags)
+        else:
+            attributes["units"] = self.units
+            attributes["scale_factor"] = self.step and np.float32(self.step)
+        if self.dimensions[-2:] == MAP and self.standard_name not in ("latitude", "longitude"):
+            attributes |= {"grid_mapping": "crs", "coordinates": "latitude longitude"}
+        return {key: value for key, value in attributes.items() if value is not None} | {
+            **self.more
+        }
 
 
 class Writer:
-    """Values on the map are given for land cells alone; a variable appears when first written."""
+    """Values on the map are given for land cells alone; a variable appears when first written.
+
+    They wait until `save`, as packed chunks in the `spool`.
+    """
 
     def __init__(
-        self, path: Path, file: netCDF4.Dataset, variables: Mapping[str, Variable], spool: IO[bytes]
+        self,
+        path: Path,
+        file: netCDF4.Dataset,
+        spool: IO[bytes],
+        variables: Mapping[str, Variable],
+        cells: Cells | None,
     ) -> None:
-        """Values wait until the end: in the `spool`, or in memory if of one dimension."""
-        self.path, self.file, self.variables, self.spool = path, file, dict(variables), spool
+        self.path, self.file, self.spool = path, file, spool
+        self.variables, self.cells = dict(variables), cells
         self.waiting: dict[str, Chunked | Array] = {}
-        self.cells: Cells | None = None
 
     def attributes(self, **values: Any) -> None:
         self.file.setncatts(values)
@@ -102,149 +144,108 @@ class Writer:
             bounds = self.file.createVariable("time_bounds", "f8", ("time", "bound"))
             bounds[:] = np.column_stack([numbers, numbers + np.array(lengths)])
 
-    def map_axes(self, cells: Cells) -> None:
-        self.cells = cells
-        for name, values in (("y", cells.y_m), ("x", cells.x_m)):
-            self.axis(
-                name,
-                values,
-                standard_name=f"projection_{name}_coordinate",
-                axis=name.upper(),
-                units="m",
-            )
-        self.file.createVariable("crs", "i4").setncatts(grid_mapping(cells.grid))
-        self.attributes(grid=cells.grid.name)
-        for name, image, side in (
-            ("latitude", cells.latitude_map, "north"),
-            ("longitude", cells.longitude_map, "east"),
-        ):
-            self.variables[name] = Variable(name, units=f"degrees_{side}", standard_name=name)
-            self.put_stored(name, image.astype(np.float32, copy=False))
-        self.variables["surface"] = Variable("kind of surface", dtype="i1", flags=Surface)
-        self.put_stored("surface", cells.surface.astype(np.int8))
-
-    def cell_corners(self, cells: Cells) -> None:
-        """Conservative remapping needs them."""
-        self.dimensions(corner=4)
-        for name in ("latitude", "longitude"):
-            self.variables[f"{name}_bounds"] = Variable("", (*MAP, "corner"), units=None)
-        for rows in chunks(cells.shape[0], rows_per_band(cells.grid, cells.shape)):
-            for name, degrees in zip(("latitude", "longitude"), cells.corners(rows), strict=True):
-                self.file[name].bounds = f"{name}_bounds"
-                self.put_stored(f"{name}_bounds", degrees, rows)
-
     def declare(self, *names: str) -> None:
         """Make variables exist, all missing, whether or not they are ever written."""
         for name in names:
-            self._variable(name)
+            if name not in self.waiting:
+                self.waiting[name] = self._all_missing(self.variables[name])
 
     def put(self, values: Mapping[str, Any], at: Any = ..., band: Band | None = None) -> None:
-        """With a band, maps are given for its cells alone."""
+        """`at` picks days or months. With a band, maps are given for its cells alone."""
         for name, value in values.items():
-            about = self.variables[name]
-            if about.dimensions[-1] == "cell" and band:
-                self.put_stored(name, _packed(name, np.asarray(value), about), (at, band.part))
-            elif about.dimensions[-2:] != MAP:
-                self.put_stored(name, _packed(name, np.asarray(value), about), at)
-            elif band:
-                self._put_band(name, np.asarray(value), at, band)
-            else:
-                assert self.cells is not None
+            dimensions, value = self.variables[name].dimensions, np.asarray(value)
+            if dimensions[-2:] == MAP and band:
+                self._put_map(name, value, at, band)
+            elif dimensions[-2:] == MAP and self.cells is not None:
                 for each in self.cells.bands():
-                    self._put_band(name, np.asarray(value)[..., each.part], at, each)
-
-    def _put_band(self, name: str, values: Array, at: Any, band: Band) -> None:
-        self.put_packed(name, self.packed(name, values), at, band)
-
-    def packed(self, name: str, values: Array) -> Array:
-        """As the file stores them."""
-        return _packed(name, values, self.variables[name])
-
-    def put_packed(self, name: str, stored: Array, at: Any, band: Band) -> None:
-        image = band.cells.to_map(stored, fill_value(stored.dtype))
-        self.put_stored(name, image, (at, band.rows, slice(None)))
-
-    def written(self, name: str, at: Any, band: Band) -> Array:
-        """A band's cells of a packed map, as a reader will get them."""
-        with writing(self.path):
-            stored = band.cells.from_map(self._variable(name)[at, band.rows])
-        values = stored * np.float32(self.variables[name].step or 1)
-        values[stored == fill_value(stored.dtype)] = np.nan
-        return values
+                    self._put_map(name, value[..., each.part], at, each)
+            elif dimensions[-1] == "cell" and band:
+                self.put_stored(name, self._packed(name, value), (at, band.part))
+            else:
+                self.put_stored(name, self._packed(name, value), at)
 
     def put_stored(self, name: str, stored: Array, at: Any = ...) -> None:
         """`at` counts from the time axis, wherever CF wants that; without one, from the first."""
-        variable = self._variable(name)
+        self.declare(name)
         axes = self.variables[name].dimensions
         before_time = np.index_exp[:] * (axes.index("time") if "time" in axes else 0)
         with writing(self.path):
             if stored.size:
-                variable[before_time + np.index_exp[at]] = stored
+                self.waiting[name][before_time + np.index_exp[at]] = stored
 
-    def put_text(self, name: str, dimension: str, texts: Sequence[str]) -> None:
+    def put_text(self, name: str, dimension: str, texts: Sequence[str], **attributes: str) -> None:
         with writing(self.path):
             variable = self.file.createVariable(name, str, (dimension,))
+            variable.setncatts(attributes)
             if len(texts):
                 variable[:] = np.array(texts, object)
 
-    def finish(self, partial: Path) -> None:
-        """Write all that waits, and close the file, which lies at `partial`."""
-        spooled = {}
-        for name, values in self.waiting.items():
-            if isinstance(values, Chunked):
-                spooled[name] = values
-            elif values.size:
-                self.file[name][...] = values
-        self.file.close()
-        copy_into(partial, spooled)
-
-    def _variable(self, name: str) -> Chunked | Array:
-        if name not in self.waiting:
-            self.waiting[name] = self._create(name)
-        return self.waiting[name]
-
-    def _create(self, name: str) -> Chunked | Array:
-        """Define the variable in the file, and give the place where its values are to wait."""
+    def written(self, name: str, at: Any, band: Band) -> Array:
+        """A band's cells of a packed map, as a reader will get them."""
         about = self.variables[name]
-        sizes = {dimension: len(self.file.dimensions[dimension]) for dimension in about.dimensions}
-        chunk = {"cell": min(sizes.get("cell", 1), CELLS_PER_CHUNK)}
-        if about.dimensions == DAILY_MAP or "cell" in sizes:
-            chunk["time"] = 1
-        is_bounds = "corner" in sizes
-        if is_bounds:
-            chunk["corner"] = 1
-        if "y" in sizes and self.cells is not None:
-            chunk["y"] = rows_per_band(self.cells.grid, self.cells.shape)
-        chunk_shape = tuple(max(chunk.get(axis, size), 1) for axis, size in sizes.items())
-        fill = np.array(fill_value(np.dtype(about.dtype)), about.dtype)
-        variable = self.file.createVariable(
-            name,
-            about.dtype,
-            about.dimensions,
-            compression="zlib",
-            complevel=1,
-            chunksizes=chunk_shape,
-            fill_value=None if is_bounds else fill,  # CF gives bounds no attributes
-        )
-        variable.set_auto_maskandscale(False)
-        attributes: dict[str, Any] = {
-            "long_name": about.long_name or None,
-            "standard_name": about.standard_name,
-        }
-        if about.flags:
-            attributes["flag_values"] = np.array(list(about.flags), about.dtype)
-            attributes["flag_meanings"] = " ".join(flag.name.lower() for flag in about.flags)
-        else:
-            attributes |= {
-                "units": about.units,
-                "scale_factor": about.step and np.float32(about.step),
-            }
-        if about.dimensions[-2:] == MAP and name not in ("latitude", "longitude"):
-            attributes |= {"grid_mapping": "crs", "coordinates": "latitude longitude"}
-        variable.setncatts({key: value for key, value in attributes.items() if value is not None})
-        if variable.ndim > 1:
-            return Chunked(self.spool, variable.shape, chunk_shape, fill)
-        return np.full(variable.shape, fill)
+        with writing(self.path):
+            stored = band.cells.from_map(self.waiting[name][at, band.rows])
+        values = stored * np.float32(about.step or 1)
+        values[stored == about.fill] = np.nan
+        return values
+
+    def save(self, partial: Path) -> None:
+        """Write all that waits, and close the file, which lies at `partial`."""
+        for name, values in self.waiting.items():
+            about = self.variables[name]
+            variable = self.file.createVariable(
+                name,
+                about.dtype,
+                about.dimensions,
+                compression="zlib",
+                complevel=1,
+                chunksizes=self._chunk_shape(about),
+                # CF gives bounds no attributes.
+                fill_value=None if "corner" in about.dimensions else about.fill,
+            )
+            variable.setncatts(about.cf_attributes())
+            variable.set_auto_maskandscale(False)
+            if not isinstance(values, Chunked) and values.size:
+                variable[...] = values
+        self.file.close()
+        copy_into(partial, {n: v for n, v in self.waiting.items() if isinstance(v, Chunked)})
+
+    def _put_map(self, name: str, values: Array, at: Any, band: Band) -> None:
+        stored = self._packed(name, values)
+        image = band.cells.to_map(stored, self.variables[name].fill.item())
+        self.put_stored(name, image, (at, band.rows, slice(None)))
+
+    def _packed(self, name: str, values: Array) -> Array:
+        """A measure that outgrows two bytes, as the SWE of the deepest snow does, gets four."""
+        about = self.variables[name]
+        try:
+            return about.packed(values)
+        except OverflowError:
+            if about.dtype != "i2" or not about.step:
+                raise
+        self.declare(name)
+        wider = self.variables[name] = about._replace(dtype="i4")
+        narrow, self.waiting[name] = self.waiting[name], self._all_missing(wider)
+        for row in range(narrow.shape[0]):
+            stored = np.asarray(narrow[row])
+            self.waiting[name][row] = np.where(stored == about.fill, wider.fill, stored)
+        return wider.packed(values)
+
+    def _all_missing(self, about: Variable) -> Chunked | Array:
+        shape = tuple(len(self.file.dimensions[axis]) for axis in about.dimensions)
+        if len(shape) == 1:
+            return np.full(shape, about.fill)
+        return Chunked(self.spool, shape, self._chunk_shape(about), about.fill)
+
+    def _chunk_shape(self, about: Variable) -> tuple[int, ...]:
+        """What is read at once: a band or a run of cells, and of daily ones a day."""
+        longest = {"cell": CELLS_PER_CHUNK, "corner": 1}
+        if about.dimensions == DAILY_MAP or "cell" in about.dimensions:
+            longest["time"] = 1
+        if self.cells is not None:
+            longest["y"] = rows_per_band(self.cells.grid, self.cells.shape)
+        sizes = {axis: len(self.file.dimensions[axis]) for axis in about.dimensions}
+        return tuple(max(min(size, longest.get(axis, size)), 1) for axis, size in sizes.items())
 
 
 @contextmanager
@@ -263,11 +264,9 @@ def create(
             spool = TemporaryFile(dir=path.parent)  # noqa: SIM115
             file = netCDF4.Dataset(partial, "w")
         try:
-            writer = Writer(path, file, variables, spool)
+            writer = Writer(path, file, spool, variables, cells)
             if cells is not None:
-                writer.map_axes(cells)
-            if cells is not None and not intermediate:
-                writer.cell_corners(cells)
+                _describe_map(writer, cells, with_corners=not intermediate)
             yield writer
             with writing(path):
                 writer.attributes(
@@ -279,7 +278,7 @@ def create(
                     snowrecord_format=np.int32(FORMAT_VERSION),
                     provenance=json.dumps(provenance.record_for(path)),
                 )
-                writer.finish(partial)
+                writer.save(partial)
             if not intermediate:  # an intermediate's checksum is kept by those who use it
                 write_sidecar(path, {"format": FORMAT_VERSION, "sha256": sha256_of(partial)})
         except BaseException:
@@ -291,21 +290,27 @@ def create(
                 spool.close()
 
 
-def _packed(name: str, values: Array, about: Variable) -> Array:
-    dtype = np.dtype(about.dtype)
-    if dtype.kind == "f":
-        return values.astype(dtype)
-    if values.dtype.kind != "f" and not about.step:
-        stored = values
-    else:
-        stored = np.asarray(values * np.float32(1 / (about.step or 1)))
-        np.rint(stored, out=stored)
-    limits = np.iinfo(dtype)
-    lowest, highest = (0, MISSING_BYTE - 1) if dtype == np.int8 else (limits.min + 1, limits.max)
-    if (stored > highest).any() or (stored < lowest).any():
-        raise OverflowError(f"{name} holds values that do not fit its packing as {dtype}")
-    if stored.dtype.kind == "f":
-        # The fill value lies beyond all others, so this replaces the missing ones alone.
-        unless_missing = np.fmin if fill_value(dtype) > highest else np.fmax
-        unless_missing(stored, fill_value(dtype), out=stored)
-    return stored.astype(dtype)
+def _describe_map(file: Writer, cells: Cells, with_corners: bool) -> None:
+    """The projection, and each position and surface. Conservative remapping needs the corners."""
+    for axis, values in (("y", cells.y_m), ("x", cells.x_m)):
+        standard_name = f"projection_{axis}_coordinate"
+        file.axis(axis, values, standard_name=standard_name, axis=axis.upper(), units="m")
+    file.file.createVariable("crs", "i4").setncatts(grid_mapping(cells.grid))
+    file.attributes(grid=cells.grid.name)
+
+    positions = {"latitude": cells.latitude_map, "longitude": cells.longitude_map}
+    for (name, degrees), side in zip(positions.items(), ("north", "east"), strict=True):
+        bounds = {"bounds": f"{name}_bounds"} if with_corners else {}
+        file.variables[name] = Variable(
+            name, units=f"degrees_{side}", standard_name=name, more=bounds
+        )
+        file.variables[f"{name}_bounds"] = Variable("", (*MAP, "corner"), units=None)
+        file.put_stored(name, degrees.astype(np.float32, copy=False))
+    file.variables["surface"] = Variable("kind of surface", dtype="i1", flags=Surface)
+    file.put_stored("surface", cells.surface.astype(np.int8))
+
+    if with_corners:
+        file.dimensions(corner=4)
+        for rows in chunks(cells.shape[0], rows_per_band(cells.grid, cells.shape)):
+            for name, degrees in zip(positions, cells.corners(rows), strict=True):
+                file.put_stored(f"{name}_bounds", degrees, rows)
