@@ -10,7 +10,7 @@ from builders import write_raster
 from running import cells_of
 from snowrecord.archives.references.rasters import with_users_rasters
 from snowrecord.earth.cells import Surface
-from snowrecord.earth.landscape import ATLAS, Layer, shipped_landscape
+from snowrecord.earth.landscape import ATLAS, Landscape, Layer, shipped_landscape
 from snowrecord.settings.swe import Rasters
 from snowrecord.swe.terrain import terrain_of
 
@@ -61,3 +61,9 @@ def test_mountains_are_masked_and_forest_mapped_unless_a_setting_says_otherwise(
     assert usual.masked[abs(alps.latitude - 46.4) < 0.3].mean() > 0.7
     assert usual.masked[alps.latitude > 48.4].mean() < 0.05 and np.ptp(usual.forest_fraction) > 0.8
     assert not plain.masked.any() and np.isnan(plain.forest_fraction).all()
+
+
+def test_a_cells_wood_stands_in_its_forest():
+    landscape = Landscape(*np.array([[0, 0], [0, 0], [0.8, 0.2], [0, 0]]))
+    terrain = terrain_of(landscape, np.zeros(2), np.zeros(2), np.full(2, 30), Rasters())
+    assert terrain.stem_volume_m3_ha == pytest.approx([30, 120])

@@ -8,7 +8,7 @@ import xarray as xr
 import fit_density
 from snowrecord import SnowrecordError, water_equivalent
 from snowrecord.settings.swe import Density, Retrieval
-from snowrecord.swe.density import Compaction, density_error, water_std_mm
+from snowrecord.swe.density import Compaction, density_error, density_from_date, water_std_mm
 
 
 def winter(start="2000-09-01"):
@@ -121,3 +121,15 @@ def test_swe_std_is_the_spread_of_a_random_depth_times_a_random_density():
     assert std_mm == pytest.approx(np.std(1000 * depths_m * densities), rel=0.02)
     chosen = density_error(Density(density_g_cm3=0.25))
     assert water_std_mm(np.array(0.8), np.array(0.1), np.array(0.25), chosen) == pytest.approx(25)
+
+
+def test_a_pack_that_has_sunk_to_half_its_peak_is_much_denser_than_one_as_old_that_has_not():
+    sunk, whole = (Compaction().density_g_cm3(np.array(100), share) for share in (0.5, 1))
+    assert 0.2 < whole < 0.26 and 0.33 < sunk < 0.4
+
+
+def test_the_seasonal_density_is_each_months_own_in_its_middle():
+    settings = Density(density_g_cm3="seasonal")
+    middles = pd.date_range("2001-01-01", periods=12, freq="MS").day_of_year.to_numpy() + 14
+    densities = density_from_date(middles, settings)
+    assert densities == pytest.approx(settings.monthly_density_g_cm3, abs=0.005)

@@ -14,7 +14,13 @@ from snowrecord.swe.forward_model import (
     land_cover_coefficients,
     top_of_atmosphere_k,
 )
-from snowrecord.swe.hut import hallikainen_1987_extinction_per_m, snow_brightness_k
+from snowrecord.swe.hut import (
+    dry_snow_permittivity,
+    fresnel_reflectivity,
+    hallikainen_1987_extinction_per_m,
+    snow_brightness_k,
+    wegmuller_matzler_1999_reflectivity,
+)
 
 USUAL = {
     "density_g_cm3": 0.24,
@@ -106,3 +112,64 @@ def test_each_band_is_seen_through_its_own_air():
         SSMI, np.zeros(1), np.zeros(1), Emission()
     )
     assert high_gain_k < low_gain_k  # real air absorbs more at 37 GHz
+
+
+@pytest.mark.parametrize(("ghz", "depth_m"), [(19.35, 0.8), (37, 0.05), (37, 0.6)])
+def test_the_closed_form_is_the_transfer_through_thin_layers_with_every_bounce(ghz, depth_m):
+    """Pulliainen et al. 1999: 96 % of what is scattered goes on along the refracted ray."""
+    permittivity, loss = dry_snow_permittivity(ghz, 268.15, 0.24)
+    index, wavenumber = np.sqrt(permittivity), 2 * np.pi * ghz / 0.29979
+    outside = np.radians(53.1)
+    inside = np.arcsin(np.sin(outside) / index)
+    absorption = wavenumber * loss / index
+    scattering = hallikainen_1987_extinction_per_m(ghz, 1.0) - absorption
+    step_m = depth_m / np.cos(inside) / 2000
+    top = (
+        np.sin(outside - inside) / np.sin(outside + inside),
+        np.tan(outside - inside) / np.tan(outside + inside),
+    )
+    soil = wegmuller_matzler_1999_reflectivity(
+        (6 - 1j) / permittivity, np.cos(inside), wavenumber * index, 0.003
+    )
+    top, soil = np.square(top), np.array(soil)
+
+    def crossed(tb_k):
+        for _ in range(2000):
+            tb_k = tb_k + step_m * (absorption * (268.15 - tb_k) - 0.04 * scattering * tb_k)
+        return tb_k
+
+    rising_k = np.zeros(2)
+    for _ in range(4):
+        rising_k = crossed((1 - soil) * 268.15 + soil * crossed(top * rising_k))
+    ours_k = snow_brightness_k(ghz, 53.1, depth_m, 1.0, **USUAL)
+    assert ours_k == pytest.approx((1 - top) * rising_k, abs=0.05)
+
+
+def test_the_permittivity_of_snow_is_near_that_measured_by_tiuri():
+    density = np.array([0.1, 0.24, 0.4])
+    real, _ = dry_snow_permittivity(19, 268.15, density)
+    assert real == pytest.approx(1 + 1.7 * density + 0.7 * density**2, abs=0.06)
+
+
+@given(st.floats(0.35, 0.99))
+def test_soil_reflects_less_at_v_than_at_h_and_less_when_rough(cosine):
+    smooth, rough = (wegmuller_matzler_1999_reflectivity(4, cosine, 500, m) for m in (0, 0.003))
+    assert smooth[0] == pytest.approx(
+        fresnel_reflectivity(2, cosine, np.sqrt(3 + cosine**2) / 2)[0]
+    )
+    assert rough[1] < rough[0] < smooth[0]
+
+
+def test_the_air_looks_warmer_from_below_where_it_is_warmest():
+    """Black ground shows the upward glow alone, and a mirror adds the downward one."""
+    model = Emission(atmosphere_transmissivity=(0.5, 0.5))
+    black_k, mirror_k = (top_of_atmosphere_k(e, 1, 0, 0, model) for e in (1, 0))
+    up_k = black_k - 0.5 * 268.15
+    down_k = (mirror_k - up_k) / 0.5 - 0.5 * 2.7
+    assert 0.9 * 268.15 / 2 < up_k < down_k < 268.15 / 2
+
+
+@pytest.mark.parametrize("forest_model", ["kruopis", "cohen"])
+def test_trees_pass_less_at_37_ghz_than_at_19(forest_model):
+    model = Emission(forest_model=forest_model)
+    assert canopy_transmissivity(1, 37, 80, model) < canopy_transmissivity(0, 19.35, 80, model)

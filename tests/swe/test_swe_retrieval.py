@@ -17,7 +17,7 @@ from real_day import SomeDays
 from running import cells_of
 from snowrecord.radiometer.sensors import SSMI
 from snowrecord.settings.swe import Emission, Retrieval, StationFilter
-from snowrecord.swe.day import SweFlag
+from snowrecord.swe.day import SweFlag, has_cleared
 from snowrecord.swe.forward_model import land_cover_coefficients
 from snowrecord.swe.hut import snow_brightness_k
 from snowrecord.swe.kriging import plain_kriging
@@ -248,6 +248,48 @@ def test_cross_validation_on_the_real_day(data):
     assert ours.rmse_cm < scores.rmse_cm["plain kriging"] and abs(ours.bias_cm) < 2
     assert ours.given_a_value >= 0.85 and scores.rmse_cm["neural"] < 24
     assert scores.within_one_std[["assimilation", "radiometer"]].between(0.6, 0.76).all()
+
+
+def test_the_scattering_is_the_highest_of_seven_days():
+    sky = SomeDays(dict.fromkeys(range(10), seeing("wet")) | {1: seeing("dry"), 4: {}})
+    footprints = Footprints(CELLS, slice(1), terrain_with(CELLS, forest_fraction=0), Emission())
+    scattering_k = [footprints.next_scene(sky, day).scattering_k[0] for day in range(10)]
+    assert scattering_k == pytest.approx([1, *[22] * 7, 1, 1])
+
+
+@pytest.mark.parametrize("depth_m", [0.15, 1.2])
+def test_two_thirds_of_the_cells_lie_within_one_deviation_however_deep_the_snow(depth_m):
+    """The truth is a field with the variogram that the method assumes, and a spread of its own."""
+    covariance = np.exp(-cdist(CELLS.points_km, CELLS.points_km) / 300) + 0.15 * np.eye(len(CELLS))
+    fields = np.linalg.cholesky(covariance) @ np.random.default_rng(0).normal(size=(len(CELLS), 30))
+    true_m = depth_m + 0.1 * np.sqrt(depth_m) * fields.T
+    year = retriever({}, stations_at(CELLS, EVERY_9TH, 1000 * true_m[:, EVERY_9TH]), until=29)
+    days = [year.on(day, SNOW) for day in range(20, 30)]
+    within = [
+        abs(day.depth_m - true) < day.std_m for day, true in zip(days, true_m[20:], strict=True)
+    ]
+    assert 0.63 < np.mean(within) < 0.77
+
+
+def test_the_deviation_grows_with_the_root_of_the_depth():
+    depth_mm = np.where(CELLS.longitude[EVERY_9TH] < 50, 200, 950)
+    day = retriever({}, stations_at(CELLS, EVERY_9TH, depth_mm[None]), until=0).on(0, SNOW)
+    thin, deep = (np.median(day.std_m[abs(CELLS.longitude - east) < 2]) for east in (43, 57))
+    assert deep / thin == pytest.approx(2, abs=0.15)
+
+
+def test_globsnows_deviation_at_a_station_is_little_more_than_that_of_its_report():
+    day = retriever({}, stations_at(CELLS, EVERY_9TH, np.full((1, 1), 400)), "globsnow").on(0, SNOW)
+    assert 0.1225 < np.median(day.std_m) < 0.14  # the root of 150 cm²
+
+
+def test_the_radiometer_alone_claims_no_less_error_than_its_setting():
+    assert (retriever({0: seeing("dry")}, NOBODY, "radiometer").on(0, SNOW).std_m > 0.2).all()
+
+
+def test_ground_counts_as_cleared_to_the_seasons_end_or_for_ten_days():
+    cleared = np.array([has_cleared(day, np.array([50, 200]), np.zeros(2)) for day in range(365)])
+    assert [(days.argmax() + 1, days.sum()) for days in cleared.T] == [(50, 131), (200, 11)]
 
 
 def test_a_lone_stations_depth_stands_while_it_is_silent_also_over_new_year():
