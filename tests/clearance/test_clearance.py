@@ -332,3 +332,9 @@ def test_only_smmrs_pass_at_midnight_is_dated_later(sensor, node, later):
     settings = at_overpass(Robust(midnight_lag_days=2), sensor, node)
     dates = date_series("robust", series_k, np.isfinite(series_k), settings)
     assert dates["clearance_day"] == (125 if later else 123)
+
+
+def test_the_onset_comes_when_its_share_of_the_signal_is_lost():
+    ramp = season(np.interp(DAYS, [100.5, 140.5], [-20, 0]))
+    days = [detect_clearance(ramp, onset_level=level).onset_day for level in (0.25, 0.75)]
+    assert days == [110, 128]  # of the 18 K up to Eq. 8's limit

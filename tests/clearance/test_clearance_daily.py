@@ -8,7 +8,7 @@ from running import cells_of
 from snowrecord.clearance import channel_difference, feedforward, som
 from snowrecord.clearance.daily import input_vectors, labelled_days
 from snowrecord.clearance.quality import Quality
-from snowrecord.settings.clearance import ChannelDifference, Feedforward, Som
+from snowrecord.settings.clearance import ChannelDifference, Feedforward, Gaps, Som, TimeSeries
 
 CHANNELS = ("19V", "19H", "22V", "37V", "37H")
 STATES = {
@@ -66,3 +66,14 @@ def test_held_out_stations_teach_nothing():
     )
     _, bare = labelled_days({c: np.full((365, 2), 250.0) for c in CHANNELS}, stations, 2001, Som())
     assert len(bare) == 180 and not bare.any()
+
+
+def test_19v_stands_in_for_the_22v_that_smmr_lacks():
+    smmr = brightness("d") | {"22V": np.full((1, 1), np.nan)}
+    assert input_vectors(smmr).ravel().tolist() == [245, 245, 220, 230, 205]
+
+
+def test_a_melt_is_temporary_only_if_dry_snow_follows_it():
+    tb_k = brightness("d" * 60 + "b" + "d" * 39 + "b" * 80)
+    flags = channel_difference.melt_flags(tb_k, ChannelDifference(), TimeSeries(), Gaps())
+    assert np.flatnonzero(flags["temporary_melt"]).tolist() == [60]

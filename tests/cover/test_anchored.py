@@ -111,3 +111,23 @@ def test_a_borrowed_model_keeps_the_users_limit_of_warm_ground():
 def test_a_short_winter_is_never_lost_to_the_draw_of_days(seed):
     model, read = trained_on_a_month(80, snowy_days=slice(20, 22), seed=seed)
     assert {20, 21} & set(read) and model.training["presence"] >= 40
+
+
+def test_more_weight_on_bare_ground_gives_less_snow():
+    """Half of the stations report snow, and the radiometer cannot tell which."""
+    cells, random = cells_of(), np.random.default_rng(0)
+    means_k = {"19V": 255, "19H": 243, "37V": 249, "37H": 241}
+    tb_k = {channel: random.normal(mean_k, 0.2, len(cells)) for channel, mean_k in means_k.items()}
+    stations = stations_at(cells, np.arange(60), 300.0 * (random.random((365, 60)) < 0.5))
+    land = flat_land(cells)
+
+    def mean_score(bare_weight):
+        settings = Anchored(members=1, presences=300, bare_weight=bare_weight, vote_weight=0)
+        around = Surroundings(
+            Inputs(2001, cells, land.barren, land, None, stations, False), settings
+        )
+        given = list(tb_k), np.arange(31), around, np.ones(len(cells), bool), random
+        model = anchored.train_anchored(lambda day: tb_k, *given)
+        return replace(model, platt=None).probability(tb_k, around.of_cells(slice(None))(0)).mean()
+
+    assert (mean_score(0.33), mean_score(3)) == pytest.approx((0.75, 0.25), abs=0.1)

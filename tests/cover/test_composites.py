@@ -28,3 +28,10 @@ def test_composites_close_gaps_and_keep_the_unobserved_apart():
         "land_km2": 40,
     }
     assert np.isnan(extent_km2(cell_counts(np.full(3, np.nan)), 10)["snow_km2"])
+
+
+def test_half_of_the_observed_days_suffice_for_snow():
+    composite = Composite(1)
+    for snow in (True, False):
+        composite.add(np.array([snow]), np.array([True]))
+    assert composite.snow_cover == 1

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from snowrecord.cover.filling import fill_through_time, odds_of_snow
+from snowrecord.cover.filling import fill_through_time, odds_of_a_verdict, odds_of_snow
 from snowrecord.settings.cover import Filling
 
 CHANCES = {"S": 0.99, "s": 0.7, "n": 0.3, "b": 0, ".": np.nan}
@@ -52,3 +52,9 @@ def test_the_odds_favour_snow_just_where_the_observed_map_has_it(threshold):
     percent = np.arange(101)
     odds = odds_of_snow(np.float32(percent / 100), np.float32(threshold / 100))
     np.testing.assert_array_equal(odds > 1, percent >= threshold)
+
+
+@pytest.mark.parametrize(("method", "kept"), [("hall", False), ("ims", True)])
+def test_a_lone_day_of_a_fixed_rule_is_overruled_but_not_one_of_ims(method, kept):
+    odds = odds_of_a_verdict(np.array([[0], [0], [0], [1], [0], [0], [0]], "f4"), method)
+    assert fill_through_time(odds, Filling()).snow_cover[3] == kept

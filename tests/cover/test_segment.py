@@ -161,3 +161,14 @@ def test_stations_close_by_overrule_a_doubtful_map_but_not_a_sure_one():
     voted = replace(alone, vote_weight=Anchored().vote_weight)
     assert (alone.probability(tb_k, context) > 0.5).tolist() == [False, False, True]
     assert (voted.probability(tb_k, context) > 0.5).tolist() == [True, False, False]
+
+
+def test_each_southern_month_has_the_northern_one_of_its_season():
+    days = segmented(dict.fromkeys(range(1, 13), snow_below(240)), (True,) * 3)
+    assert [days[day]["southern_model_month"] for day in (14, 166, 196, 350)] == [7, 12, 1, 6]
+
+
+@pytest.mark.parametrize("percent", [1, 29, 50, 57, 99])
+def test_snow_begins_at_the_threshold_itself(percent):
+    stored = np.array([percent - 1, percent], np.int8) * np.float32(0.01)
+    assert snow_cover(stored, {"threshold": percent / 100}, np.array(False)).tolist() == [0, 1]

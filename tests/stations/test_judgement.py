@@ -131,7 +131,7 @@ def test_no_held_out_report_changes_anothers_judgement(seed):
 @pytest.mark.parametrize(
     ("relief_m", "elevation_m", "swe_mm", "typical"),
     [(20, 510, 100, True), (80, 510, 100, False), (80, 510, BLANK, True),
-     (140, 510, BLANK, False),
+     (140, 510, BLANK, False), (80, 750, BLANK, False), (80, 250, BLANK, True),
      (120, 900, BLANK, False), (300, 0, BLANK, False), (300, BLANK, BLANK, False)],
 )  # fmt: skip
 def test_pillows_and_summits_are_not_typical(relief_m, elevation_m, swe_mm, typical):
@@ -231,3 +231,8 @@ def test_a_neighbours_temperature_falls_by_the_standard_lapse_rate_on_the_way_up
     assert measured_temperature_c(reports, elevation_m)[0] == pytest.approx([10, 3.5, 12.6])
     lowland_c, summit_c = coldest_normal_c(np.full(2, 50), np.array([0, 2000]), 365).T
     assert lowland_c - summit_c == pytest.approx(13, abs=1e-4)
+
+
+def test_the_coldest_normal_has_its_winter_in_july_in_the_south():
+    north_c, south_c = coldest_normal_c(np.array([50, -50]), np.zeros(2), 365).T
+    assert (north_c.argmin(), south_c.argmin()) == pytest.approx((20, 202), abs=1)

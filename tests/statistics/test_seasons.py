@@ -13,6 +13,7 @@ from snowrecord.winters import (
     SeasonQuality,
     first_day,
     in_pack,
+    seasons_of_cells,
     snow_season,
     winter_of,
 )
@@ -64,3 +65,10 @@ def test_a_stations_winter_joins_two_years():
     known, newcomer = station_seasons(spring, autumn).to_numpy()
     assert known.tolist() == [-30, 100, 130, 130]
     np.testing.assert_equal(newcomer, [NAN, 100, NAN, NAN])
+
+
+def test_each_cells_season_is_dated_in_its_own_hemisphere():
+    day = np.arange(1 - AUTUMN_DAYS, 366)[:, None]
+    snow_cover = ((day >= [-40, 150]) & (day < [100, 260])).astype(np.float16)
+    season = seasons_of_cells(snow_cover, np.array([60, -50]))
+    assert (season.start_day.tolist(), season.end_day.tolist()) == ([-40, 150], [100, 260])
