@@ -283,8 +283,10 @@ def test_globsnows_deviation_at_a_station_is_little_more_than_that_of_its_report
     assert 0.1225 < np.median(day.std_m) < 0.14  # the root of 150 cm²
 
 
-def test_the_radiometer_alone_claims_no_less_error_than_its_setting():
-    assert (retriever({0: seeing("dry")}, NOBODY, "radiometer").on(0, SNOW).std_m > 0.2).all()
+def test_what_the_emission_model_cannot_explain_adds_to_the_radiometers_variance():
+    given = {0: seeing("dry")}, NOBODY, "radiometer"
+    days = [retriever(*given, radiometer_error_m=m).on(0, SNOW) for m in (0, 0.2)]
+    np.testing.assert_allclose(days[1].std_m ** 2 - days[0].std_m ** 2, 0.2**2, rtol=1e-4)
 
 
 def test_ground_counts_as_cleared_to_the_seasons_end_or_for_ten_days():
