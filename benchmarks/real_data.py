@@ -15,9 +15,8 @@ import real_day
 import snowrecord
 from real_day import DATA, DAY, anchored_map, depth_map, folds, world
 from snowrecord.arrays import Array
-from snowrecord.cover.fixed_rules import apply_rule
 from snowrecord.cover.pbl import train_pbl
-from snowrecord.cover.segment import in_percent
+from snowrecord.cover.segment import apply_rule, in_percent
 from snowrecord.settings.cover import FIXED_RULES, Cover
 from snowrecord.stations.table import Stations
 from snowrecord.statistics.scores import Confusion

@@ -4,7 +4,6 @@ from snowrecord.products.quantities import GROUPS, QUANTITIES
 from snowrecord.settings.trends import Regression
 
 
-include: "common/quantities.smk"
 
 
 REGRESSION = settings.trends.model_dump(include=set(Regression.model_fields))

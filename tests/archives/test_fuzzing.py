@@ -15,9 +15,9 @@ from snowrecord import SnowrecordError
 from snowrecord.archives.radiometer.flat import decode_flat
 from snowrecord.archives.references.basins import basin_weights
 from snowrecord.archives.references.flux_towers import read_towers
-from snowrecord.archives.references.ims import read_ims
 from snowrecord.archives.references.polygons import read_basins
 from snowrecord.archives.references.rutgers import read_rutgers
+from snowrecord.archives.references.snow_maps import read_ims
 from snowrecord.archives.stations.catalogues import read_catalogue
 from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.settings.run import Settings

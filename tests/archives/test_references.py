@@ -10,16 +10,21 @@ from builders import write_hdf4, write_mod10c1, write_model, write_raster
 from running import cells_of
 from snowrecord import SnowrecordError
 from snowrecord.archives.references.basins import basin_weights
-from snowrecord.archives.references.climate_model import ModelSnow
-from snowrecord.archives.references.ims import header_day, ims_pixel, read_ims
+from snowrecord.archives.references.gridded import ModelSnow
 from snowrecord.archives.references.polygons import read_basins
 from snowrecord.archives.references.rasters import class_shares, mean_and_spread, sample_raster
 from snowrecord.archives.references.rutgers import read_rutgers
-from snowrecord.archives.references.snow_maps import PRODUCTS, SnowMaps
-from snowrecord.clearance.modelled import model_clearance_days
+from snowrecord.archives.references.snow_maps import (
+    PRODUCTS,
+    SnowMaps,
+    header_day,
+    ims_pixel,
+    read_ims,
+)
 from snowrecord.earth.grids import EARTH_RADIUS_KM
 from snowrecord.earth.other_grids import by_area
 from snowrecord.settings.trends import ClimateModel
+from snowrecord.studies.climate_model import model_clearance_days
 
 CELLS = cells_of()
 

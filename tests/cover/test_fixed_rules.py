@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from snowrecord.cover.fixed_rules import apply_rule
+from snowrecord.cover.segment import apply_rule
 from snowrecord.radiometer.sensors import CHANNELS
 from snowrecord.settings.cover import Cover, Grody
 

@@ -23,7 +23,7 @@ from snowrecord.settings.radiometer import Simulation
 from snowrecord.settings.trends import Regression
 from snowrecord.simulate.radiometer import as_measured_k, observe_overlap
 from snowrecord.statistics.completeness import total, usual_amount
-from snowrecord.statistics.platforms import Eras
+from snowrecord.statistics.sensor_steps import Eras
 from snowrecord.statistics.trends import trend_table, with_notes
 
 INLAND = {"south": 58, "north": 61, "west": 62, "east": 68}

@@ -21,8 +21,7 @@ from snowrecord.report.wording import with_interval
 from snowrecord.settings.places import Region
 from snowrecord.settings.trends import Regression
 from snowrecord.statistics.place_means import place_means
-from snowrecord.statistics.platforms import Eras
-from snowrecord.statistics.sensor_steps import from_stations
+from snowrecord.statistics.sensor_steps import Eras, from_stations
 from snowrecord.statistics.totals import whole_extent_km2
 from snowrecord.statistics.trends import trend_table
 

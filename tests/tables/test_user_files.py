@@ -10,16 +10,16 @@ from builders import records_of
 from running import ROOT
 from snowrecord import SnowrecordError
 from snowrecord.archives.radiometer.choice import scan
-from snowrecord.archives.references.climate_model import ModelSnow
 from snowrecord.archives.references.daily_flux import read_daily_flux
+from snowrecord.archives.references.gridded import ModelSnow
 from snowrecord.archives.references.polygons import read_basins
 from snowrecord.archives.references.rivers import read_river
 from snowrecord.archives.stations.records import DEPTH_MM, SWE_MM, TEMPERATURE_C
-from snowrecord.clearance.modelled import model_clearance_days
 from snowrecord.cli import main
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.tables import read_table, write_table
 from snowrecord.settings.rivers import River
+from snowrecord.studies.climate_model import model_clearance_days
 from snowrecord.tables.headers import simplified
 from snowrecord.tables.units import meaning_of
 from snowrecord.workflow.configuration import load_settings, read_settings_file

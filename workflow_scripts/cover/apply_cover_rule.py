@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from snowrecord.cover.fixed_rules import apply_rule
+from snowrecord.cover.segment import apply_rule
 from snowrecord.products.cover import PROMISED, VARIABLES
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells

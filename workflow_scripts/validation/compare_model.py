@@ -4,9 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.archives.references.climate_model import ModelSnow
+from snowrecord.archives.references.gridded import ModelSnow
 from snowrecord.arrays import mean_of_known
-from snowrecord.clearance.modelled import model_clearance_days
 from snowrecord.earth.other_grids import by_nearest_centre
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.pairs import station_dates
@@ -16,7 +15,7 @@ from snowrecord.products.tables import write_table
 from snowrecord.products.writer import Variable, create
 from snowrecord.products.years import YearlyMaps
 from snowrecord.settings.trends import ClimateModel
-from snowrecord.studies.climate_model import at_stations, calendar_day
+from snowrecord.studies.climate_model import at_stations, calendar_day, model_clearance_days
 from snowrecord.workflow.job import run_job
 
 MODEL_MAP = ("row", "column")

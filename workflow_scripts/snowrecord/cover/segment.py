@@ -14,6 +14,8 @@ from snowrecord.arrays import Array, ratio
 from snowrecord.cover.model import WHOLE_YEAR, Inputs, MappingPlan, MonthModel, nearest_month
 from snowrecord.radiometer.seasons import days_of, months_of
 from snowrecord.settings.cover import Threshold
+from snowrecord.settings.methods import method_module
+from snowrecord.settings.section import Section
 from snowrecord.statistics.scores import f_cpb, f_pb
 
 # The variables of a day that are no maps, by name.
@@ -222,3 +224,15 @@ def snow_cover(probability: Array, facts: Facts, transferred: Array) -> Array:
     threshold = np.where(transferred, np.float32(southern), np.float32(northern))
     snow = probability > threshold - HALF_A_PERCENT
     return np.where(np.isnan(probability), np.float32(np.nan), snow)
+
+
+# --- Fixed rules for snow cover, against which the learning methods are scored.
+
+
+def apply_rule(method: str, tb_k: Mapping[str, Array], settings: Section) -> Array | None:
+    """1, 0 or missing in each cell; nothing if the day lacks a channel that the rule needs."""
+    rule = method_module("cover", method)
+    if not set(rule.CHANNELS) <= set(tb_k):
+        return None
+    seen = np.isfinite(sum(tb_k[channel] for channel in rule.CHANNELS))
+    return np.where(seen, rule.is_snow(tb_k, settings), np.float32(np.nan))

@@ -12,8 +12,7 @@ from snowrecord.products.provenance import Provenance
 from snowrecord.products.writer import Variable, create
 from snowrecord.products.years import YearlyMaps
 from snowrecord.settings.trends import Regression
-from snowrecord.statistics.platforms import Eras
-from snowrecord.statistics.sensor_steps import Correction
+from snowrecord.statistics.sensor_steps import Correction, Eras
 from snowrecord.statistics.trends import TEST, significance, trend_statistics, why_no_trend
 
 

@@ -14,7 +14,7 @@ from snowrecord.products.reader import Reader, read, read_cells, read_years
 from snowrecord.settings.places import Region, Site
 from snowrecord.settings.trends import Trends
 from snowrecord.statistics.place_means import PlaceMeans, place_means
-from snowrecord.statistics.platforms import Eras
+from snowrecord.statistics.sensor_steps import Eras
 
 MARCH, SEPTEMBER = 3, 9
 

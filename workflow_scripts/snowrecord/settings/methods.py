@@ -32,5 +32,5 @@ class MethodList(Section):
 
 
 def method_module(product: str, method: str) -> ModuleType:
-    """The code of a method. `workflow.code.method_file` puts it into its jobs' digests."""
+    """The code of a method. `fingerprints.method_file` puts it into its jobs' digests."""
     return import_module(f"snowrecord.{product}.{method.replace('-', '_')}")

@@ -9,8 +9,7 @@ import pandas as pd
 from snowrecord.arrays import Array, mean_of_known, ratio
 from snowrecord.earth.places import Place, weights_of
 from snowrecord.settings.trends import Regression
-from snowrecord.statistics.platforms import Eras
-from snowrecord.statistics.sensor_steps import Correction, no_correction
+from snowrecord.statistics.sensor_steps import Correction, Eras, no_correction
 from snowrecord.statistics.trends import trend_table, with_notes, yearly_offsets
 
 # A year needs values in this share of the cells that ever have one.

@@ -7,8 +7,13 @@ import pandas as pd
 
 from snowrecord.radiometer.sensors import SMMR
 from snowrecord.settings.trends import Regression, Trends
-from snowrecord.statistics.platforms import Eras
-from snowrecord.statistics.sensor_steps import Correction, from_stations, no_correction, takala_2009
+from snowrecord.statistics.sensor_steps import (
+    Correction,
+    Eras,
+    from_stations,
+    no_correction,
+    takala_2009,
+)
 from snowrecord.statistics.trends import trend_table
 
 # A station that moves to another cell begins a new series.

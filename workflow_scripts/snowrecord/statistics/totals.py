@@ -9,7 +9,7 @@ from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
 from snowrecord.settings.trends import Regression
 from snowrecord.statistics.completeness import total, usual_of_years
-from snowrecord.statistics.platforms import Eras
+from snowrecord.statistics.sensor_steps import Eras
 from snowrecord.statistics.trends import TEST, significance, trend_table, with_notes
 
 # --- Snow extent.

@@ -10,8 +10,7 @@ from scipy import special, stats
 from snowrecord.arrays import Array, chunks, mean_of_known, ratio
 from snowrecord.settings.trends import Regression
 from snowrecord.statistics.completeness import years_needed
-from snowrecord.statistics.platforms import Eras
-from snowrecord.statistics.sensor_steps import Correction, Step, no_correction
+from snowrecord.statistics.sensor_steps import Correction, Eras, Step, no_correction
 
 YEARS_PER_DECADE = 10
 SERIES_PER_CHUNK = 1000  # bounds the memory of Theil-Sen's pairs of years

@@ -1,12 +1,20 @@
-"""Our clearance dates beside a climate model's, on the model's cells."""
+"""A climate model's clearance dates, and ours beside them on the model's cells."""
 
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from snowrecord.arrays import Array
+from snowrecord.arrays import Array, last_true
 from snowrecord.earth.other_grids import OtherGrid
+
+
+def model_clearance_days(amount_mm: Array, bare_below_mm: float) -> Array:
+    """The day after the last snow in (day, cell) series, if that day is known to be bare."""
+    last = last_true(amount_mm > bare_below_mm)
+    day_after = np.arange(len(amount_mm))[:, None] == last + 1
+    seen_bare = (np.isfinite(amount_mm) & day_after).any(axis=0)
+    return np.where((last >= 0) & seen_bare, last + 2, np.nan)
 
 
 def calendar_day(day_of_season: Array, day_of_year: Array) -> Array:

@@ -9,12 +9,71 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from snowrecord.archives.folders import walk
-from snowrecord.archives.references import ims
 from snowrecord.arrays import Array
-from snowrecord.earth.grids import GRIDS
+from snowrecord.earth.grids import GRIDS, Grid
 from snowrecord.errors import DamagedFileError, SnowrecordError
+from snowrecord.packed import MB, read_unpacked
 from snowrecord.radiometer.seasons import day_of_year, days_of
 from snowrecord.settings.cover import Reference
+
+# --- The IMS snow map at 24 km, in its packed and its space-separated layout.
+
+IMS_SIDE = 1024
+IMS_MAX_BYTES = 16 * MB
+IMS_GRID = Grid(
+    "ims-24km",
+    "+proj=stere +lat_0=90 +lat_ts=60 +lon_0=-80 +R=6371200",
+    IMS_SIDE,
+    IMS_SIDE,
+    23684.997,
+    90,
+)
+# The lower-left corner lies this far beyond where a grid centred on the pole would have it.
+IMS_SHIFT_M = IMS_SIDE / 2 * IMS_GRID.cell_m - 12_126_597
+# The spaced layout has 0 for bare land and sea alike. Only our land cells are ever asked about.
+IMS_SNOW_BY_CODE = {"packed": {2: 0, 4: 1}, "spaced": {0: 0, 165: 1}}
+
+
+def ims_pixel(latitude: Array, longitude: Array, pole: int) -> tuple[Array, Array]:
+    """Fractional row and column in the 24 km map; NaN south of the equator."""
+    x_m, y_m = IMS_GRID.project(np.where(latitude > 0, latitude, np.nan), longitude)
+    return IMS_GRID.row_at(y_m - IMS_SHIFT_M), IMS_GRID.column_at(x_m - IMS_SHIFT_M)
+
+
+def read_ims(path: Path, pole: int) -> Array:
+    """1, 0 or missing, top row first."""
+    lines = read_unpacked(path, IMS_MAX_BYTES).splitlines()
+    packed = [
+        line.strip() for line in lines if len(line.strip()) == IMS_SIDE and line.strip().isdigit()
+    ]
+    if packed:
+        layout, codes = "packed", np.frombuffer(b"".join(packed), np.uint8) - ord("0")
+    else:
+        numeric = [line for line in lines if line.replace(b" ", b"").isdigit()]
+        layout, codes = "spaced", np.array(b" ".join(numeric).split(), "S4").astype(int)
+    if len(codes) != IMS_SIDE**2:
+        raise DamagedFileError(
+            path, f"it has {len(codes):,} values, not the {IMS_SIDE**2:,} of IMS at 24 km"
+        )
+    snow = np.full(len(codes), np.nan, np.float32)
+    for code, value in IMS_SNOW_BY_CODE[layout].items():
+        snow[codes == code] = value
+    return snow.reshape(IMS_SIDE, IMS_SIDE)[::-1]
+
+
+def ims_header_day(path: Path) -> date | None:
+    """The day that a file itself tells, which can precede that in its name."""
+    header = read_unpacked(path, IMS_MAX_BYTES)[:2000]
+    found = re.search(rb"Julian day of IMS data log: *(\d{7}|\d{5})\b", header)
+    try:
+        return (
+            datetime.strptime(found[1].decode(), "%Y%j" if len(found[1]) == 7 else "%y%j").date()
+            if found
+            else None
+        )
+    except ValueError:
+        return None
+
 
 # --- MODIS's MOD10C1 and AMSR-E's AE_DySno, which are HDF4.
 
@@ -91,9 +150,9 @@ PRODUCTS = {
         r"ims(\d{7})(?:_00UTC)?_24km_v[\d.]+asc(?:\.gz)?",
         "%Y%j",
         range(1997, 9999),
-        ims.read_ims,
-        ims.ims_pixel,
-        (ims.SIDE, ims.SIDE),
+        read_ims,
+        ims_pixel,
+        (IMS_SIDE, IMS_SIDE),
     ),
     "mod10c1": Product(
         r"MOD10C1\.A(\d{7})\..*\.hdf",
@@ -161,7 +220,7 @@ class SnowMaps:
         self.paths: dict[date, Path] = {}
         for file in files:
             path = Path(file["path"])
-            in_header = ims.header_day(path) if product == "ims" else None
+            in_header = ims_header_day(path) if product == "ims" else None
             day = in_header or date.fromisoformat(file["day"])
             if day.year == year:
                 self.paths.setdefault(day, path)  # the first, if several are of one day
