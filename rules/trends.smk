@@ -3,9 +3,6 @@
 from snowrecord.products.quantities import GROUPS, QUANTITIES
 from snowrecord.settings.trends import Regression
 
-
-
-
 REGRESSION = settings.trends.model_dump(include=set(Regression.model_fields))
 # The jobs of these groups of quantities also correct dates, or sum the extent or the mass.
 GROUPS_WITH_OWN_RULES = ("clearance", "snow_days", "march_swe")

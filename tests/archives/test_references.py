@@ -17,7 +17,7 @@ from snowrecord.archives.references.rutgers import read_rutgers
 from snowrecord.archives.references.snow_maps import (
     PRODUCTS,
     SnowMaps,
-    header_day,
+    ims_header_day,
     ims_pixel,
     read_ims,
 )
@@ -48,7 +48,7 @@ def on_our_cells(name, path, cells=CELLS):
 def test_real_ims_maps(data, name, day, moscow):
     path = data / f"ims/ims{name}.asc.gz"
     snow = read_ims(path, 90)
-    assert header_day(path) == (day and date.fromisoformat(day))
+    assert ims_header_day(path) == (day and date.fromisoformat(day))
     # Taymyr, Baffin Island, the Sahara, India, and north-east of Moscow.
     row, column = np.rint(
         ims_pixel(np.array([74, 68, 25, 22, 57.5]), np.array([100, -70, 10, 78, 42]), 90)
