@@ -8,11 +8,13 @@ FOLDER holds `ghcnd/` and `gsod/`, each with the year's files and its station li
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
 
 ROOT = Path(__file__).resolve().parents[1]
+CASES = (["ghcnd"], ["gsod"], ["gsod", "ghcnd"])
 REPEATS = 3
 # In a process of its own, so that it imports the checkout's code and has its own peak of memory.
 READ = """
@@ -42,17 +44,18 @@ def costs(checkout: Path, folder: Path, year: str, formats: list[str]) -> pd.Ser
 
 
 def main(folder: Path, year: str, other: Path) -> None:
-    present = [name for name in ("ghcnd", "gsod") if (folder / name).is_dir()]
-    cases = {name: [name] for name in present} | ({"both": present} if len(present) > 1 else {})
     checkouts = {"this": ROOT, "other": other}
     tables = {}
-    for case, formats in cases.items():
-        # By turns, since a shared host's speed drifts.
-        runs = [
-            pd.DataFrame({k: costs(path, folder, year, formats) for k, path in checkouts.items()})
-            for _ in range(REPEATS)
-        ]
-        tables[case] = pd.concat(runs).groupby(level=0).median()
+    for formats in CASES:
+        runs = []
+        for _ in range(REPEATS):
+            # Side by side, since a shared host's speed drifts by a third within minutes.
+            with ThreadPoolExecutor() as pool:
+                jobs = {
+                    k: pool.submit(costs, c, folder, year, formats) for k, c in checkouts.items()
+                }
+            runs.append(pd.DataFrame({name: job.result() for name, job in jobs.items()}))
+        tables[", ".join(formats)] = pd.concat(runs).groupby(level=0).median()
     table = pd.concat(tables)
     print(table.assign(ratio=table.this / table.other).round(2))
 

@@ -34,7 +34,7 @@ NO_DEPTH_IN, NO_TEMPERATURE_F = 999.9, 9999.9
 MM_PER_INCH = 25.4
 OTHER_YEAR = -1
 # pandas takes longer to start than to read one station's year.
-FILES_AT_ONCE = 75
+FILES_AT_ONCE = 50
 
 
 def read_gsod(paths: Iterable[Path], year: int, source: StationSource) -> Iterator[Record]:
@@ -77,7 +77,7 @@ def _record_of(row: Mapping[str, str]) -> Record:
     )
 
 
-# --- Regular files, which are nearly all: one station's year as CSV, with its fields padded to one width
+# --- Regular files, which are nearly all: one station's year as CSV, with padded fields
 
 
 class _File(NamedTuple):
