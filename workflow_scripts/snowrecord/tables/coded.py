@@ -23,6 +23,21 @@ class Coded:
     def constant(cls, value: Any, rows: int, dtype: Any = float) -> "Coded":
         return cls(np.array([value], dtype), np.broadcast_to(np.uint8(0), rows))
 
+    @classmethod
+    def of_bytes(cls, texts: Array) -> "Coded":
+        """From texts of type S8 or S16. The values are in the order in which they first come."""
+        import pandas as pd  # slow to import
+
+        # pandas tells numbers apart many times faster than texts.
+        first, *others = texts.view(np.int64).reshape(len(texts), texts.itemsize // 8).T
+        codes, distinct = pd.factorize(first)
+        for numbers in others:
+            own_codes, own = pd.factorize(numbers)
+            codes, distinct = pd.factorize(codes * len(own) + own_codes)
+        examples = np.empty(len(distinct), int)
+        examples[codes] = np.arange(len(codes))
+        return cls(texts[examples], codes)
+
     def __getitem__(self, rows: int | slice | Array) -> Any:
         return self.values[self.codes[rows]]
 

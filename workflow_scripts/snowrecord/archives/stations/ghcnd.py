@@ -155,7 +155,7 @@ class _Reports:
 
     def index_of(self, identifiers: Array) -> Array:
         """The place of each among the `stations`, to which new ones are added as they come."""
-        coded, known = _coded(identifiers), len(self.stations)
+        coded, known = Coded.of_bytes(identifiers), len(self.stations)
         index = [self.stations.setdefault(own, len(self.stations)) for own in coded.values.tolist()]
         self.values.resize(len(self.stations), FLAGGED + 1, 366, refcheck=False)
         self.values[known:] = np.nan
@@ -163,7 +163,7 @@ class _Reports:
 
 
 def _enter(rows: _Rows, year: int, reports: _Reports) -> None:
-    elements = _coded(rows.element)
+    elements = Coded.of_bytes(rows.element)
     column = elements.each(lambda name: COLUMN_OF.get(name.decode("latin-1"), UNUSED), int)[:]
     wanted = np.flatnonzero((column != UNUSED) & (rows.date // 10_000 == year))
     column, rows = column[wanted], _Rows(*(field.take(wanted) for field in rows))
@@ -181,18 +181,6 @@ def _enter(rows: _Rows, year: int, reports: _Reports) -> None:
 
     station = reports.index_of(rows.station[used])
     reports.values[station, column[used], day[used]] = values[used]
-
-
-def _coded(texts: Array) -> Coded:
-    """In the order in which they come. pandas tells numbers apart many times faster than texts."""
-    first, *others = texts.view(np.int64).reshape(len(texts), texts.itemsize // 8).T
-    codes, distinct = pd.factorize(first)
-    for numbers in others:
-        own_codes, own = pd.factorize(numbers)
-        codes, distinct = pd.factorize(codes * len(own) + own_codes)
-    examples = np.empty(len(distinct), int)
-    examples[codes] = np.arange(len(codes))
-    return Coded(texts[examples], codes)
 
 
 def _days_of(year: int, dates: Array) -> Array:

@@ -5,7 +5,7 @@ import io
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import accumulate, groupby, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -26,6 +26,7 @@ from snowrecord.arrays import Array
 from snowrecord.errors import DamagedFileError, SnowrecordError
 from snowrecord.packed import members
 from snowrecord.settings.stations import StationSource
+from snowrecord.tables.coded import Coded
 from snowrecord.tables.text import cleaned, decode
 from snowrecord.tables.values import plausible_m
 
@@ -57,9 +58,12 @@ def _alias(identifier: str) -> str:
     return "" if wban == "99999" else f"WBAN {wban}"
 
 
-def _put(record: Record, day: Array, depth_in: Array, temperature_f: Array) -> None:
-    record.put(DEPTH_MM, day, _known(depth_in, NO_DEPTH_IN) * MM_PER_INCH)
-    record.put(TEMPERATURE_C, day, (_known(temperature_f, NO_TEMPERATURE_F) - 32) / 1.8)
+def _depth_mm(inches: Array) -> Array:
+    return _known(inches, NO_DEPTH_IN) * MM_PER_INCH
+
+
+def _temperature_c(fahrenheit: Array) -> Array:
+    return (_known(fahrenheit, NO_TEMPERATURE_F) - 32) / 1.8
 
 
 def _known(values: Array, missing: float) -> Array:
@@ -90,17 +94,18 @@ class _File(NamedTuple):
 
     @classmethod
     def of(cls, name: str, content: bytes) -> "_File":
+        """pandas lets a stray quotation mark pass, so all rows must have them alike."""
         lines = io.BytesIO(content)
         header, first_row = lines.readline(), lines.readline()
         body = np.frombuffer(content, np.uint8, offset=len(header))
         is_noaas = header.startswith(b'"STATION","DATE",') and first_row.isascii()
         if not (is_noaas and first_row.endswith(b"\n")) or len(body) % len(first_row):
             return cls(name, content)
-        # pandas would let a stray quotation mark pass.
-        is_quote = body.reshape(-1, len(first_row)) == ord('"')
-        if len(is_quote) > 366 or (is_quote != is_quote[0]).any():
+        rows = body.reshape(-1, len(first_row))
+        is_quote, station = rows == ord('"'), rows[:, : first_row.find(b",")]
+        if len(rows) > 366 or (is_quote != is_quote[0]).any() or (station != station[0]).any():
             return cls(name, content)
-        return cls(name, content, header, first_row, len(is_quote))
+        return cls(name, content, header, first_row, len(rows))
 
 
 def _from_regular_files(files: Sequence[_File], year: int) -> list[Record]:
@@ -109,36 +114,40 @@ def _from_regular_files(files: Sequence[_File], year: int) -> list[Record]:
         names = next(csv.reader([files[0].header.decode(errors="replace")], strict=True))
         first_rows = csv.reader((file.first_row.decode() for file in files), strict=True)
         records = [_record_of(dict(zip(names, row, strict=True))) for row in first_rows]
-        rows = _read_csv(files, names)
-        dates = rows.DATE.array
-        day = np.array([_day_of(year, str(date)) for date in dates.categories])[dates.codes]
-        row_counts = [file.row_count for file in files]
-        stations = np.array([record.identifier for record in records], "S12").repeat(row_counts)
-        if (day == OTHER_YEAR).any() or not np.array_equal(rows.STATION.to_numpy("S12"), stations):
-            return []
+        dates, depths, temperatures = _read_csv(files, names)
+        day = dates.each(partial(_day_of, year), int)[:]
+        depth_mm = depths.each(float).map(_depth_mm)[:]
+        temperature_c = temperatures.each(float).map(_temperature_c)[:]
     except (ValueError, KeyError, OverflowError, csv.Error):
         return []
-    depth_in, temperature_f = rows.SNDP.to_numpy(), rows.TEMP.to_numpy()
-    for record, stop, count in zip(records, accumulate(row_counts), row_counts, strict=True):
-        own = slice(stop - count, stop)
-        _put(record, day[own], depth_in[own], temperature_f[own])
+    if (day == OTHER_YEAR).any():
+        return []
+    stops = accumulate(file.row_count for file in files)
+    for record, file, stop in zip(records, files, stops, strict=True):
+        own = slice(stop - file.row_count, stop)
+        record.put(DEPTH_MM, day[own], depth_mm[own])
+        record.put(TEMPERATURE_C, day[own], temperature_c[own])
     return records
 
 
-def _read_csv(files: Sequence[_File], names: list[str]) -> pd.DataFrame:
-    body = b"".join(memoryview(file.content)[len(file.header) :] for file in files)
-    types = {names[-1]: "S1", "STATION": "S12", "DATE": "category", "SNDP": float, "TEMP": float}
+def _read_csv(files: Sequence[_File], names: list[str]) -> list[Coded]:
+    """The texts of the dates, depths and temperatures. Bytes are quicker than strings."""
+    types = {"DATE": "S16", "SNDP": "S8", "TEMP": "S8"}
     rows = pd.read_csv(
-        io.BytesIO(body),
+        io.BytesIO(b"".join(memoryview(file.content)[len(file.header) :] for file in files)),
         names=names,
-        usecols=list(types),
+        usecols={*types, names[-1]},
         index_col=False,
-        dtype=types,
+        dtype={names[-1]: "S1"} | types,
         na_filter=False,
     )
-    if (rows[names[-1]].to_numpy("S1") == b"").any():
-        raise ValueError("pandas has filled up a row that has lost a field")
-    return rows
+    is_filled_up = (rows[names[-1]].to_numpy("S1") == b"").any()
+    if is_filled_up or len(rows) != sum(file.row_count for file in files):
+        raise ValueError("a row has lost a field, or its end")
+    columns = [Coded.of_bytes(rows[name].to_numpy(kind)) for name, kind in types.items()]
+    if any(max(map(len, column.values)) == column.values.itemsize for column in columns):
+        raise ValueError("a field may have been cut")
+    return [column.map(lambda texts: texts.astype(str).astype(object)) for column in columns]
 
 
 @lru_cache(maxsize=2**16)
@@ -171,7 +180,9 @@ def _from_any(file: _File, year: int, source: StationSource) -> list[Record]:
         cause = f"it is not a whole GSOD file ({str(error)[:80]})"
         raise DamagedFileError(file.name, cause) from None
     for identifier, own in reports.items():
-        _put(records[identifier], *map(np.array, zip(*own, strict=True)))
+        days, inches, fahrenheit = map(np.array, zip(*own, strict=True))
+        records[identifier].put(DEPTH_MM, days, _depth_mm(inches))
+        records[identifier].put(TEMPERATURE_C, days, _temperature_c(fahrenheit))
     return list(records.values())
 
 
