@@ -11,8 +11,7 @@ import pandas as pd
 from snowrecord.archives.references.rivers import read_river
 from snowrecord.rivers.basin import Basin
 from snowrecord.rivers.discharge import model_discharge
-from snowrecord.rivers.fitting import calibrate
-from snowrecord.rivers.model import Model
+from snowrecord.rivers.model import Model, calibrate
 from snowrecord.settings.rivers import River
 
 # The first half of the tables. Give another first and last year as arguments.

@@ -9,8 +9,7 @@ from snowrecord.errors import SnowrecordError
 from snowrecord.rivers.assimilation import learn_relation, nudges_towards
 from snowrecord.rivers.basin import Basin, springs_in, weather_of
 from snowrecord.rivers.discharge import efficiencies, model_discharge, volume_error
-from snowrecord.rivers.fitting import RANGES, calibrate
-from snowrecord.rivers.model import Model
+from snowrecord.rivers.model import RANGES, Model, calibrate
 from snowrecord.rivers.sacramento import STORES, Soil, account_for_soil_moisture
 from snowrecord.rivers.snow import Nudges
 from snowrecord.settings.rivers import River

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from builders import stations_at
-from snowrecord.archives.references.daily_flux import read_daily_flux
+from snowrecord.archives.references.flux_towers import read_daily_flux
 from snowrecord.clearance.channel_difference import melt_flags, on_day
 from snowrecord.clearance.daily import training_errors
 from snowrecord.cover.pbl import fit_pbl

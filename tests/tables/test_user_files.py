@@ -10,7 +10,7 @@ from builders import records_of
 from running import ROOT
 from snowrecord import SnowrecordError
 from snowrecord.archives.radiometer.choice import scan
-from snowrecord.archives.references.daily_flux import read_daily_flux
+from snowrecord.archives.references.flux_towers import read_daily_flux
 from snowrecord.archives.references.gridded import ModelSnow
 from snowrecord.archives.references.polygons import read_basins
 from snowrecord.archives.references.rivers import read_river

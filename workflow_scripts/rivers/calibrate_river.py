@@ -8,7 +8,7 @@ import numpy as np
 from snowrecord.archives.references.rivers import read_river
 from snowrecord.products.models import write_models
 from snowrecord.products.provenance import Provenance
-from snowrecord.rivers.fitting import calibrate
+from snowrecord.rivers.model import calibrate
 from snowrecord.settings.rivers import River
 from snowrecord.workflow.job import run_job
 

@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from snowrecord.archives.references.daily_flux import flux_files, read_daily_flux
-from snowrecord.archives.references.flux_towers import read_towers
+from snowrecord.archives.references.flux_towers import flux_files, read_daily_flux, read_towers
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.landscape import shipped_layers

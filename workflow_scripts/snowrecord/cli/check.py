@@ -28,8 +28,7 @@ from snowrecord.archives.radiometer.choice import (
 )
 from snowrecord.archives.radiometer.gridding import read_image
 from snowrecord.archives.radiometer.names import Granule
-from snowrecord.archives.references.daily_flux import read_daily_flux
-from snowrecord.archives.references.flux_towers import read_towers
+from snowrecord.archives.references.flux_towers import read_daily_flux, read_towers
 from snowrecord.archives.references.polygons import read_basins
 from snowrecord.archives.references.rivers import read_river
 from snowrecord.archives.references.snow_maps import PRODUCTS, local_files
