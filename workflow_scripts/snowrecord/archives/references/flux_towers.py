@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from snowrecord.archives.folders import files_under
-from snowrecord.archives.references import flux_towers
 from snowrecord.archives.stations.catalogues import read_catalogue
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
@@ -99,7 +98,7 @@ def sites_of(reading: Reading, settings: Recovery) -> tuple[Array, Array, Array]
 # --- A user's table of the daily gross primary production (GPP) at flux towers.
 
 DAILY_ALIASES = {
-    "site": flux_towers.DAILY_ALIASES["site"],
+    "site": ALIASES["site"],
     **WHEN,
     **POSITION,
     "gpp": ("gpp", "uptake"),
@@ -127,7 +126,7 @@ def _flux_in(path: Path, settings: Recovery) -> pd.DataFrame:
     if not len(table):
         raise SnowrecordError(f"{path} has a header but no rows. Give a row for each site and day.")
     reading = Reading(table)
-    site, latitude, longitude = flux_towers.sites_of(reading, settings)
+    site, latitude, longitude = sites_of(reading, settings)
     if (wrong := site == "").any():
         raise table.fault(wrong, "the site is empty. Name it in every row")
     keys = {"site": site, "date": reading.dates()[:]}
