@@ -4,7 +4,7 @@ import csv
 import json
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from pathlib import Path
 from statistics import mode
 from typing import Any, Self
@@ -14,9 +14,10 @@ import numpy as np
 from snowrecord.arrays import Array, chunks
 from snowrecord.earth.cells import CELLS_PER_BAND
 from snowrecord.products.reader import Reader
+from snowrecord.products.screening import Screening, read_screening
 from snowrecord.radiometer.calibration import LinearFit
 from snowrecord.radiometer.seasons import SEASON_DAYS, melt_season
-from snowrecord.radiometer.sensors import CHANNELS, PLATFORMS, Sensor
+from snowrecord.radiometer.sensors import CHANNELS, PLATFORMS, SMMR, Sensor, switched_off
 
 
 class CubeFile(Reader):
@@ -34,11 +35,17 @@ class CubeFile(Reader):
 class Cube:
     """One year and node, from the files that hold its channels and days between them.
 
-    Tables of calibration among the paths are applied to whatever is read.
+    Tables of calibration and a file of screening among the paths apply to whatever is read.
     """
 
     def __init__(self, paths: Sequence[Path]) -> None:
-        self.files = [CubeFile(path) for path in paths if path.suffix == ".nc"]
+        self.files, self.screening = [], Screening()
+        for file in (CubeFile(path) for path in paths if path.suffix == ".nc"):
+            if "failed_cell" in file:
+                with file:
+                    self.screening = read_screening(file)
+            else:
+                self.files.append(file)
         self.calibration = read_calibration([path for path in paths if path.suffix == ".csv"])
         self.days = self.files[0].days
         self.cell_count = len(self.files[0].file.dimensions["cell"])
@@ -53,9 +60,25 @@ class Cube:
 
     @cached_property
     def observed(self) -> dict[str, Array]:
-        """By channel, the number of cells seen on each day."""
+        """By channel, the number of cells seen on each day; none on a day that is excluded."""
         counts = {c: [f.observed[c] for f in self.files if c in f.observed] for c in CHANNELS}
-        return {channel: np.sum(each, axis=0) for channel, each in counts.items() if each}
+        return {
+            channel: np.where(self.screening.excluded.get(channel, False), 0, np.sum(each, axis=0))
+            for channel, each in counts.items()
+            if each
+        }
+
+    @cached_property
+    def days_with_input(self) -> int:
+        """How many there are up to the last with a reading. A known outage is a gap, and no end."""
+        observed = np.flatnonzero(np.any(list(self.observed.values()), axis=0))
+        if not len(observed):
+            return 0
+        count, platform = int(observed[-1]) + 1, self.platforms[observed[-1]]
+        rest = self.days[count:]
+        resting = len(rest) == 1 and PLATFORMS[platform].sensor is SMMR  # on every other day
+        to_the_end = resting or all(switched_off(platform, day) for day in rest)
+        return len(self.days) if to_the_end else count
 
     @cached_property
     def has_channel(self) -> dict[str, Array]:
@@ -89,6 +112,7 @@ class Cube:
             for channel in CHANNELS
             for file in self.files
             if channel in file.observed and file.observed[channel][day]
+            if self.has_channel[channel][day]
         }
 
     def on(self, day: int, cells: slice | Array = slice(None)) -> dict[str, Array]:
@@ -108,10 +132,19 @@ class Cube:
         """Each cell's melt season, as (day of season, cell). The first file must hold it."""
         file = self.files[0]
         tb_k = file.get(f"tb_{channel}", (slice(0, start.max() + length), cells))
+        for day in range(len(tb_k)):
+            tb_k[day, self.screening.failed_in(channel, day, cells)] = np.nan
+        tb_k[~self.has_channel[channel][: len(tb_k)]] = np.nan
         if self.calibration:
             for day, platform in enumerate(file.platforms[: len(tb_k)]):
                 tb_k[day] = self.calibrated(tb_k[day], platform, channel)
         return melt_season(tb_k, start, length)
+
+    def as_read(self, channel: str, days: slice, cells: slice) -> Array:
+        """(day, cell), neither screened nor calibrated."""
+        name, files = f"tb_{channel}", [file for file in self.files if channel in file.observed]
+        stored = reduce(np.maximum, (file.stored(name, (days, cells)) for file in files))
+        return files[0].unpacked(name, stored)
 
     def season_sensor(self, start: Array) -> str:
         """The sensor that most days of the season had."""
@@ -149,6 +182,7 @@ class DayOfChannel:
     def _read(self, cells: slice) -> Array:
         if cells != self.held:
             self.held, self.stored = cells, self.file.stored(self.name, (self.day, cells))
+            self.stored[self.cube.screening.failed_in(self.channel, self.day, cells)] = 0
         return self.stored
 
 

@@ -6,8 +6,8 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from snowrecord.radiometer.dry_snow import DrySnow, HSaf
-from snowrecord.radiometer.sensors import CHANNELS
 from snowrecord.settings.methods import MethodList
+from snowrecord.settings.radiometer import Channel
 from snowrecord.settings.section import (
     Count,
     Nodes,
@@ -121,7 +121,6 @@ METHODS = Methods.names()
 LEARNING_METHODS = Methods.names(Ensemble)
 FIXED_RULES = [method for method in METHODS if method not in LEARNING_METHODS]
 Method = Literal[*METHODS]  # type: ignore[valid-type]
-Channel = Literal[*CHANNELS]  # type: ignore[valid-type]
 
 
 class Cover(Methods):

@@ -5,13 +5,14 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from snowrecord.radiometer.sensors import PLATFORMS, SCHEDULE
+from snowrecord.radiometer.sensors import CHANNELS, PLATFORMS, SCHEDULE
 from snowrecord.settings.section import (
     Count,
     NotNegative,
     Positive,
     Section,
     Seed,
+    Several,
     Share,
     Url,
     UserPath,
@@ -19,6 +20,7 @@ from snowrecord.settings.section import (
 
 # Under `keep: false`, at most so many of the provider's files are on the disk at once.
 FILES_AT_ONCE = 40
+Channel = Literal[*CHANNELS]  # type: ignore[valid-type]
 
 
 class Earthdata(Section):
@@ -57,6 +59,34 @@ class Simulation(Section):
     """How many stations stand in the region at last, beside its pillows and its bare stations."""
 
 
+class Exclusion(Section):
+    platform: str
+    """Such as `F17`."""
+    channels: Several[Channel] = Field(default=list(CHANNELS), min_length=1)
+    """By their SSM/I names, so SMMR's 18V is `19V`. By default all."""
+    first: date
+    """The first day that is left out."""
+    last: date
+    """The last."""
+
+    @field_validator("platform")
+    @classmethod
+    def _known_platform(cls, platform: str) -> str:
+        if platform.upper() not in PLATFORMS:
+            raise ValueError(f"there is no such platform; use {', '.join(PLATFORMS)}")
+        return platform.upper()
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.first > self.last:
+            raise ValueError("first must not be later than last")
+        return self
+
+    def covers(self, platform: str, channel: str, day: date) -> bool:
+        its_own = platform == self.platform and channel in self.channels
+        return its_own and self.first <= day <= self.last
+
+
 class Radiometer(Section):
     source: Literal["earthdata", "local", "simulated"] = "earthdata"
     """`local` if `path` is given."""
@@ -66,6 +96,10 @@ class Radiometer(Section):
     """The day from which each platform is preferred. A schedule given replaces this one whole."""
     calibration: Literal["none", "overlaps"] = "none"
     """`overlaps` brings each platform's channels to one reference, from days that two both flew."""
+    screening: bool = True
+    """Leave out the readings of bad scans, and warn of a channel that drifts or turns noisy."""
+    exclude: Several[Exclusion] = Field(default_factory=list)
+    """Channels and days to leave out. Changing this or `screening` downloads nothing again."""
     skip_damaged: bool = False
     """Pass over damaged files, and list them in `coverage/skipped_files.csv`."""
     earthdata: Earthdata = Field(default_factory=Earthdata)
