@@ -23,6 +23,7 @@ rule fill_gaps:
         **needs(100, 1),
     params:
         settings=setting(settings.clearance.gaps),
+        may_be_empty=not_compared(may_be_empty),
     script:
         "../workflow_scripts/clearance/fill_gaps.py"
 

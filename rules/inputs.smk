@@ -34,6 +34,7 @@ rule mask_land:
             f"{EXTENT.grid}/{FINE_FACTOR}" if wildcards.resolution == "fine" else EXTENT.grid
         ),
         region=setting(settings.region),
+        margin_km=EXTENT.margin_km,
     script:
         "../workflow_scripts/inputs/mask_land.py"
 
@@ -81,6 +82,7 @@ if settings.radiometer.source == "local":
             archive=setting(settings.radiometer.path),
             extent=setting(EXTENT),
             schedule=setting(settings.radiometer.schedule),
+            may_be_empty=not_compared(may_be_empty),
             data=archive_data,
         script:
             "../workflow_scripts/inputs/list_archive.py"
@@ -108,6 +110,7 @@ elif FROM_EARTHDATA:
             downloads=not_compared(setting(settings.downloads)),
             lenders=not_compared(overlap_extracts),
             borrowers=not_compared(waiting_extracts),
+            may_be_empty=not_compared(may_be_empty),
             data=download_data,
         script:
             "../workflow_scripts/inputs/download_radiometer.py"

@@ -56,9 +56,13 @@ def data(*paths):
 @cache
 def archive_fingerprint(year, node):
     path = settings.radiometer.path
-    if fault := fingerprints.archive_fault(path, year, node, EXTENT.grid):
+    if fault := fingerprints.archive_fault(settings, year, node):
         logger.warning(f"radiometer.path: {fault} Its job will fail.")
     return fingerprints.of_archive(path, year, node)
+
+
+def may_be_empty(wildcards):
+    return fingerprints.may_be_empty(settings, int(wildcards.year), wildcards.node)
 
 
 def archive_data(wildcards):
@@ -74,6 +78,12 @@ def overlap_data(wildcards):
     years = overlap_years(wildcards.platform, partner_of(wildcards))
     path = settings.radiometer.path
     return " ".join(fingerprints.of_archive(path, year, wildcards.node) for year in years)
+
+
+def exclusions(wildcards):
+    """Those of the job's year, so that a new one reruns no other year."""
+    year, every = int(wildcards.year), settings.radiometer.exclude
+    return to_jsonable_python([each for each in every if each.first.year <= year <= each.last.year])
 
 
 def station_data(wildcards):

@@ -9,6 +9,7 @@ WORK = f"{RESULTS}/work"
 
 CELLS = f"{WORK}/cells/grid.nc"
 CUBE = f"{WORK}/cubes/{{cube}}/{{node}}/{{year}}.nc"
+SCREENED = f"{WORK}/screened/{{use}}/{{node}}/{{year}}.nc"
 CALIBRATION = f"{RESULTS}/calibration/{{node}}/{{platform}}.csv"
 STATION_TABLE = f"{RESULTS}/{{network}}/{{year}}.nc"
 LANDSCAPE = f"{WORK}/landscape/grid.nc"
@@ -24,6 +25,7 @@ wildcard_constraints:
     year=r"\d{4}",
     node="morning|evening",
     cube="spring|thaw|rest",
+    use="spring|thaw|cover",
     network="stations|courses",
     method=METHOD_NAME,
     platform="[A-Z0-9]+",
@@ -57,12 +59,13 @@ def calibrations(node, years):
 
 
 def brightness(use, node=None, years=None):
-    """The cubes of a use with their calibration, of the job's own node and year unless given."""
+    """A use's cubes, screening and calibration, of the job's own node and year unless given."""
 
     def files(wildcards):
         own_node, own_years = node or wildcards.node, years or [wildcards.year]
         cubes = expand(CUBE, cube=USES[use], node=own_node, year=own_years)
-        return cubes + calibrations(own_node, own_years)
+        screened = expand(SCREENED, use=use, node=own_node, year=own_years)
+        return cubes + screened + calibrations(own_node, own_years)
 
     return files
 

@@ -23,6 +23,7 @@ def fill_gaps(
     difference: Path,
     year: int,
     settings: Gaps,
+    may_be_empty: bool,
     provenance: Provenance,
 ) -> None:
     start = season_start(year, read_cells(cells).latitude)
@@ -32,7 +33,7 @@ def fill_gaps(
             difference, "Filled series", FILLED_VARIABLES, provenance, intermediate=True
         ) as file,
     ):
-        if not cube.has_channel["37V"].any():
+        if not (may_be_empty or cube.files[0].observed["37V"].any()):
             raise SnowrecordError(
                 f"radiometer: there are no files of 37V for the melt season of {year}. Add them, "
                 "or change years or products."

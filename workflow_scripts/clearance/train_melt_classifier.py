@@ -29,7 +29,7 @@ def train_melt_classifier(
     for table in tables:
         year = int(table.stem)
         brightness = [path for path in cubes if path.stem == table.stem or path.suffix == ".csv"]
-        stations = read_stations(table, year)
+        stations = read_stations(table, year, margin=True)
         with Cube(brightness) as cube:
             tb_k = cube.at_cells(stations.cell)
         samples[parity_of(year)].append(labelled_days(tb_k, stations, year, chosen))

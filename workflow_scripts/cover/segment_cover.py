@@ -7,10 +7,9 @@ from typing import Any
 from snowrecord.cover.model import Inputs, MonthModel
 from snowrecord.cover.segment import LEVELS, ModelStatus, Segmenter, ThresholdSource, snow_cover
 from snowrecord.products.cover import DAILY, PROMISED, VARIABLES
-from snowrecord.products.landscape import read_landscape
+from snowrecord.products.landscape import read_land, read_landscape, read_of_land
 from snowrecord.products.models import read_models
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read, read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.products.walk import walk_brightness
 from snowrecord.products.writer import Variable
@@ -43,9 +42,9 @@ def segment_cover(
     prevalence: float | None,
     provenance: Provenance,
 ) -> None:
-    land, water_fraction = read_cells(cells), read(cells, "water_fraction")
+    land, (water_fraction,) = read_land(cells), read_of_land(cells, "water_fraction")
     ground = read_landscape(landscape)
-    table = read_stations(stations, year, held_out=False)
+    table = read_stations(stations, year, held_out=False, margin=True)
     chosen = Methods.model_of(method)(**settings)
     monthly, before = _monthly(models), _monthly(models_before) if models_before else {}
     if not monthly:
@@ -74,6 +73,9 @@ def segment_cover(
         for band, days in walk:
             for number, percent in segmenter.probabilities(band.part, (day.number for day in days)):
                 file.put({"probability": percent / 100}, number, band)
+
+        if plan.tunes_threshold:
+            segmenter.count_stations(slice(len(land.index), len(land)), walk.numbers)
 
         # A day's threshold needs the stations of all bands, and of the days after it.
         daily_facts = dict(segmenter.thresholds())

@@ -5,10 +5,9 @@ from typing import Any
 
 from snowrecord.cover.model import Inputs
 from snowrecord.products.cubes import Cube
-from snowrecord.products.landscape import read_landscape
+from snowrecord.products.landscape import read_land, read_landscape, read_of_land
 from snowrecord.products.models import write_models
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read, read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.settings.cover import Methods
 from snowrecord.settings.methods import method_module
@@ -28,9 +27,9 @@ def train_cover(
     settings: dict[str, Any],
     provenance: Provenance,
 ) -> None:
-    land, water_fraction = read_cells(cells), read(cells, "water_fraction")
+    land, (water_fraction,) = read_land(cells), read_of_land(cells, "water_fraction")
     ground = read_landscape(landscape)
-    table = read_stations(stations, year, held_out=False)
+    table = read_stations(stations, year, held_out=False, margin=True)
     chosen = Methods.model_of(method)(**settings)
     with Cube(brightness) as cube:
         inputs = Inputs(year, land, water_fraction, ground, cube, table, northern_only, channels)

@@ -11,8 +11,8 @@ from snowrecord.archives.radiometer.choice import Wanted, shortfall, stand_ins
 from snowrecord.archives.radiometer.extracts import Extracts
 from snowrecord.downloads.granules import Fetcher
 from snowrecord.downloads.radiometer import Catalogue, extracts_wanted, fetch_cube
+from snowrecord.products.landscape import read_land
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read_cells
 from snowrecord.radiometer.seasons import complete_from
 from snowrecord.settings.places import Extent
 from snowrecord.settings.radiometer import Downloads, Earthdata
@@ -33,6 +33,7 @@ def download_radiometer(
     downloads: Downloads,
     lenders: list[Path],
     borrowers: dict[str, Path],
+    may_be_empty: bool,
     provenance: Provenance,
 ) -> None:
     """`lenders` and `borrowers` are the extracts of other jobs that need some of the same files."""
@@ -40,14 +41,14 @@ def download_radiometer(
     wanted = Wanted(cube, year, node, extent, schedule)
     fetcher = Fetcher(earthdata.dataset, downloads, skip_damaged)
     catalogue = Catalogue(earthdata, extent, node, downloads)
-    chosen = catalogue.cube_files(wanted)
+    chosen = catalogue.cube_files(wanted, may_be_empty)
     if others := stand_ins(chosen, wanted):
         logger.info(others)
     if too_few := shortfall(chosen, wanted, wanted.days):
         again = f"--forcerun {shlex.quote(str(listing))}"
         logger.warning("%s To search the catalogue again, run with %s.", too_few, again)
 
-    own = Extracts(extracts, read_cells(cells), lenders)
+    own = Extracts(extracts, read_land(cells), lenders)
     files = fetch_cube(chosen, wanted, catalogue, fetcher, own)
     for other_cube, folder in borrowers.items():
         for name in extracts_wanted(files, replace(wanted, cube=other_cube)):
@@ -73,7 +74,7 @@ def download_overlap(
 ) -> None:
     fetcher = Fetcher(earthdata.dataset, downloads, skip_damaged)
     chosen = Catalogue(earthdata, extent, node, downloads).overlap_files((platform, partner))
-    own = Extracts(extracts, read_cells(cells))
+    own = Extracts(extracts, read_land(cells))
     files = fetcher.fetch(chosen, None if downloads.keep else own)
     write_listing(listing, files, provenance, fetcher.skipped)
     own.finish()

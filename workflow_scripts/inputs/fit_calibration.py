@@ -10,8 +10,8 @@ from snowrecord.archives.damage import unless_damaged
 from snowrecord.archives.listing import read_listing
 from snowrecord.archives.radiometer.gridding import read_listed
 from snowrecord.products.cubes import CALIBRATION_COLUMNS
+from snowrecord.products.landscape import read_land, read_of_land
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read, read_cells
 from snowrecord.products.tables import write_table
 from snowrecord.radiometer.calibration import Image, fit_platform, fitted_cells, paired_k
 from snowrecord.settings.radiometer import Simulation
@@ -32,7 +32,7 @@ def fit_calibration(
     provenance: Provenance,
 ) -> None:
     """The images come from the `listing`, or else from the `simulation`."""
-    land, water_fraction = read_cells(cells), read(cells, "water_fraction")
+    land, (water_fraction,) = read_land(cells), read_of_land(cells, "water_fraction")
     used = fitted_cells(water_fraction)
 
     def listed(path: Path) -> Iterator[Image]:

@@ -8,8 +8,8 @@ from snowrecord.archives.radiometer.extracts import FileImage
 from snowrecord.archives.radiometer.gridding import Entry, grid_files, read_listed
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.cube_writer import create_cube
+from snowrecord.products.landscape import read_land
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read_cells
 from snowrecord.workflow.job import run_job
 
 
@@ -24,7 +24,7 @@ def grid_radiometer(
     skip_damaged: bool,
     provenance: Provenance,
 ) -> None:
-    land, (files, skipped) = read_cells(cells), read_listing(listing)
+    land, (files, skipped) = read_land(cells), read_listing(listing)
     with create_cube(brightness, year, land, cube, provenance) as writer:
         writer.skipped += skipped
 

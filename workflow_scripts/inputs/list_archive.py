@@ -31,18 +31,21 @@ def list_archive(
     archive: Path,
     extent: Extent,
     schedule: dict[str, date],
+    may_be_empty: bool,
     provenance: Provenance,
 ) -> None:
     wanted, found = Wanted(cube, year, node, extent, schedule), scan(archive, year)
     granules = found.granules.get((year, node), [])
     chosen, *stand_by = choices(granules, wanted) or [[]]
+    logger = logging.getLogger("snowrecord")
     # One cube may be empty, as `spring` is if the archive holds an autumn alone.
     if not chosen and not any(choose(granules, replace(wanted, cube=kind)) for kind in CUBES):
-        raise explain_absence(archive, wanted)
-    logger = logging.getLogger("snowrecord")
+        if granules or not may_be_empty:
+            raise explain_absence(archive, wanted)
+        logger.warning("%s has no files of %s, so their products are missing.", archive, wanted)
     if others := stand_ins(chosen, wanted):
         logger.info(others)
-    if too_few := local_shortfall(chosen, wanted):
+    if granules and (too_few := local_shortfall(chosen, wanted)):
         logger.warning("%s Add the others to %s, if you have them.", too_few, archive)
     write_local_listing(listing, [*chosen, *chain(*stand_by)], found, provenance)
 

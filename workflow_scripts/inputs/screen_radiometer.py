@@ -8,8 +8,8 @@ import numpy as np
 
 from snowrecord.arrays import Array, chunks
 from snowrecord.products.cubes import Cube
+from snowrecord.products.landscape import read_land
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read_cells
 from snowrecord.products.screening import Screening, write_screening
 from snowrecord.radiometer.channel_health import doubts_of, remedy_for, sampled_cells
 from snowrecord.radiometer.screening import districts, failed_readings, with_bad_scans
@@ -36,7 +36,7 @@ def screen_radiometer(
         usable = {channel: has & ~excluded[channel] for channel, has in cube.has_channel.items()}
         result = Screening(excluded=excluded)
         if screening and (usable["19V"] & usable["37V"]).any():
-            land = read_cells(cells)
+            land = read_land(cells)
             district = districts(*land.rows_and_columns, land.grid.cell_m)
             result = _screened(cube, usable, district, excluded)
         write_screening(screened, result, cube.days, provenance)

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from snowrecord.earth.landscape import shipped_landscape
-from snowrecord.products.landscape import VARIABLES
+from snowrecord.products.landscape import VARIABLES, read_land, write_land
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read_cells
-from snowrecord.products.writer import create
 from snowrecord.settings.swe import Rasters
 from snowrecord.workflow.job import run_job
 
@@ -14,7 +14,7 @@ from snowrecord.workflow.job import run_job
 def survey_landscape(
     cells: Path, landscape: Path, settings: Rasters, provenance: Provenance
 ) -> None:
-    land = read_cells(cells)
+    land = read_land(cells)
     values = shipped_landscape(land)._asdict()
     if paths := list(filter(None, (settings.elevation, settings.land_cover))):
         from snowrecord.archives.references.rasters import with_users_rasters  # slow to import
@@ -22,9 +22,8 @@ def survey_landscape(
         values = with_users_rasters(values, land, settings)
     for path in paths:
         provenance.add_source(path)
-    with create(landscape, "Landscape", VARIABLES, provenance, land) as file:
-        file.declare("mapped_water")
-        file.put(values)
+    values.setdefault("mapped_water", np.full(len(land), np.nan))
+    write_land(landscape, "Landscape", VARIABLES, values, land, provenance)
 
 
 if __name__ == "__main__":

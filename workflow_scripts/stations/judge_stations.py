@@ -8,7 +8,7 @@ from snowrecord.archives.listing import read_listing
 from snowrecord.archives.stations.files import LocalSource
 from snowrecord.archives.stations.merge import merge_sources
 from snowrecord.archives.stations.sources import read_source
-from snowrecord.products.landscape import read_landscape
+from snowrecord.products.landscape import read_land, read_landscape
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import read_cells
 from snowrecord.products.stations import write_stations
@@ -34,7 +34,8 @@ def judge_stations(
         read_source(source, *_files(source, year, waiting), year, provenance, skipped)
         for source in sources
     ]
-    reports, dropped = merge_sources(records, read_cells(landscape), year, validation)
+    land = read_land(landscape) if network == "stations" else read_cells(landscape)
+    reports, dropped = merge_sources(records, land, year, validation)
     del records  # the judgement needs their memory
     if not len(reports):
         logging.getLogger("snowrecord").warning(
@@ -43,8 +44,10 @@ def judge_stations(
     table = judge(reports, read_landscape(landscape), year, courses=network == "courses")
     for doubt in doubts(table, year):
         logging.getLogger("snowrecord").warning(doubt)
-    accounts = {"counts": counts_of(table), "dropped": dropped, "skipped": skipped}
-    write_stations(stations, reports, table, year, provenance, **accounts)
+    in_margin = table.cell >= len(land.index)
+    counts = counts_of(table) | {"in_margin": int(in_margin.sum())}
+    accounts = {"counts": counts, "dropped": dropped, "skipped": skipped}
+    write_stations(stations, reports, table, in_margin, year, provenance, **accounts)
 
 
 def _files(

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from snowrecord.products.landscape import read_land
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import read_cells
 from snowrecord.products.stations import read_stations
 from snowrecord.products.swe import SLOW_VARIABLES, read_terrain
 from snowrecord.products.walk import walk_brightness
@@ -29,13 +29,13 @@ def fit_slow_fields(
     settings: Retrieval,
     provenance: Provenance,
 ) -> None:
-    land, ground = read_cells(terrain), read_terrain(terrain)
+    land, ground = read_land(terrain), read_terrain(terrain)
     look_back_days = WINDOW_DAYS + SCATTERING_DAYS
     with walk_brightness(land, brightness, brightness_before, look_back_days) as walk:
 
         def sums_of(table: Path, its_year: int, numbers: range) -> Iterator[Sums]:
             """Of some days of the walk, which all lie in the year of the stations' table."""
-            judged = read_stations(table, its_year, held_out=False)
+            judged = read_stations(table, its_year, held_out=False, margin=True)
             training = training_stations(judged, ground.masked)
             depths = StationDepths(training, None, settings.stations)
             footprints = Footprints(land, training.cell, ground, settings.emission)

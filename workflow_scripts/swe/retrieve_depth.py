@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from snowrecord.arrays import Array
+from snowrecord.products.landscape import read_land
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.reader import Reader, read, read_cells
+from snowrecord.products.reader import Reader, read
 from snowrecord.products.stations import read_stations
 from snowrecord.products.swe import DEPTH_VARIABLES, read_slow_fields, read_terrain
 from snowrecord.products.walk import walk_brightness
@@ -49,9 +50,9 @@ def retrieve_depth(
     provenance: Provenance,
 ) -> None:
     """`footprint_km` is given for super-resolution alone. `terrain` is then on the finer grid."""
-    land, ground = read_cells(terrain), read_terrain(terrain)
-    table = read_stations(stations, year, held_out=False)
-    coarse = read_cells(cells) if footprint_km else land
+    land, ground = read_land(terrain), read_terrain(terrain)
+    table = read_stations(stations, year, held_out=False, margin=True)
+    coarse = read_land(cells) if footprint_km else land
     clearance_day = read(clearance, "clearance_day") if clearance else np.full(len(coarse), np.nan)
     footprints_of: Callable[..., Footprints] = partial(Footprints, land)
     window = MovingWindow(coarse, land, footprint_km) if footprint_km else None
@@ -60,7 +61,7 @@ def retrieve_depth(
         clearance_day = window.oversampled(clearance_day)
 
     training = training_stations(table, ground.masked)
-    last_years = read_stations(stations_before, year - 1, held_out=False)
+    last_years = read_stations(stations_before, year - 1, held_out=False, margin=True)
     depths = StationDepths(training, last_years, settings.stations)
     module, estimate = method_module("swe", method), method_named(method, settings)
     with (
@@ -70,7 +71,7 @@ def retrieve_depth(
             depth, f"Snow depth {year}", DEPTH_VARIABLES, provenance, intermediate=True
         ) as file,
     ):
-        file.dimensions(cell=len(land))
+        file.dimensions(cell=len(land.index))
         file.attributes(method=method, node=node, platforms=walk.source.monthly_platforms)
         file.attributes(snow_mask=daily_cover.attribute("method"))
         file.declare("snow_depth", "depth_std", "flag", *module.VARIABLES)

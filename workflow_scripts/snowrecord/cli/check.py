@@ -319,9 +319,11 @@ def _year_of_archive(
     root: Path, year: int, node: str, settings: Settings
 ) -> tuple[list[Granule], str]:
     """The files that a run could use, and in words if they are too few."""
-    if fault := archive_fault(root, year, node, settings.extent.grid):
+    if fault := archive_fault(settings, year, node):
         raise SnowrecordError(fault)
     granules = _scan_once(root).granules.get((year, node), [])
+    if not granules:
+        return [], f"The {node} passes of {year} have no files, so their products will be missing."
     spring, rest = (_wanted(cube, year, node, settings) for cube in USES["cover"])
     of_spring = choose(granules, spring)
     chosen = of_spring or choose(granules, rest)

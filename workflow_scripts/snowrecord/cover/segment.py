@@ -4,7 +4,7 @@ A threshold is the model's own, or the one that maximises F_pb (Xu et al. 2016, 
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from enum import IntEnum
 from typing import Any, Literal, NamedTuple
 
@@ -109,7 +109,7 @@ class Segmenter:
         self.facts: dict[int, Facts] = defaultdict(dict)
         self.counts = np.zeros((len(self.months), 2, len(LEVELS)), int)
 
-    def probabilities(self, cells: slice, days: Iterator[int]) -> Iterator[tuple[int, Array]]:
+    def probabilities(self, cells: slice, days: Iterable[int]) -> Iterator[tuple[int, Array]]:
         """Each observed day, with the probability of snow in a run of cells in whole per cent."""
         stations = self.inputs.stations
         context_on = self.plan.context(cells)
@@ -125,6 +125,12 @@ class Segmenter:
             at_stations = percent[stations.cell[scored] - cells.start]
             self.counts[day] += ThresholdCounts.of(at_stations, self.presence[day, scored])
             yield day, percent
+
+    def count_stations(self, cells: slice, days: Iterable[int]) -> None:
+        """For the margin, whose stations help to choose the thresholds though it gets no map."""
+        if cells.stop > cells.start:
+            for _ in self.probabilities(cells, days):
+                pass
 
     def thresholds(self) -> Iterator[tuple[int, Facts]]:
         """Each observed day's threshold, model and scores."""

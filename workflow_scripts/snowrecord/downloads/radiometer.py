@@ -39,11 +39,11 @@ class Catalogue:
     node: str
     settings: Downloads
 
-    def cube_files(self, wanted: Wanted) -> list[tuple[str, Granule]]:
-        """Each with its channel. There may be none, if another cube of the year has some."""
+    def cube_files(self, wanted: Wanted, may_be_empty: bool = False) -> list[tuple[str, Granule]]:
+        """Each with its channel. None will do if another cube has some, or if it `may_be_empty`."""
         chosen = self.files_on(wanted.days, wanted)
         others = (replace(wanted, cube=cube) for cube in CUBES if cube != wanted.cube)
-        if chosen or any(self.files_on(other.days, other) for other in others):
+        if chosen or may_be_empty or any(self.files_on(other.days, other) for other in others):
             return chosen
         raise self.absence(str(wanted))
 

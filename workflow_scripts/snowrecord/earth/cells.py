@@ -117,6 +117,10 @@ class Cells:
                 window = Cells(self.grid, self.first_row + rows.start, self.first_column, *maps)
                 yield Band(window, rows, slice(first, beyond))
 
+    def with_margin(self, margin: "Margin") -> "WithMargin":
+        maps = self.surface, self.latitude_map, self.longitude_map
+        return WithMargin(self.grid, self.first_row, self.first_column, *maps, margin)
+
     def points_of(self, cells: slice | Array) -> Array:
         at = self.index[cells]
         return on_sphere_km(self.latitude_map.take(at), self.longitude_map.take(at))
@@ -171,3 +175,65 @@ class Cells:
         """The land cell (or -1) and the surface under each point."""
         x_m, y_m = self.grid.project(latitude, longitude)
         return self.cell_at(self.grid.row_at(y_m), self.grid.column_at(x_m))
+
+
+# Beyond a region, one cell in about so many metres stands for those around it.
+MARGIN_CELL_M = 25_000
+
+
+def margin_stride(grid: Grid) -> int:
+    return max(round(MARGIN_CELL_M / grid.cell_m), 1)
+
+
+class Margin(NamedTuple):
+    """Land cells around a region, by row and then by column of the whole grid."""
+
+    row: Array
+    column: Array
+    latitude: Array
+    longitude: Array
+
+
+@dataclass(frozen=True, eq=False)
+class WithMargin(Cells):
+    """A region's land cells, and after them those of its margin.
+
+    Those are observed, and their stations take part, but they lie on no map and in no band.
+    """
+
+    margin: Margin
+
+    def __len__(self) -> int:
+        return len(self.index) + len(self.margin.row)
+
+    @cached_property
+    def rows_and_columns(self) -> tuple[Array, Array]:
+        row, column = super().places_of(slice(None))
+        return np.append(row, self.margin.row), np.append(column, self.margin.column)
+
+    def places_of(self, cells: slice | Array) -> tuple[Array, Array]:
+        row, column = self.rows_and_columns
+        return row[cells], column[cells]
+
+    @cached_property
+    def latitude(self) -> Array:
+        return np.append(self.from_map(self.latitude_map), self.margin.latitude)
+
+    @cached_property
+    def longitude(self) -> Array:
+        return np.append(self.from_map(self.longitude_map), self.margin.longitude)
+
+    def points_of(self, cells: slice | Array) -> Array:
+        return on_sphere_km(self.latitude[cells], self.longitude[cells])
+
+    def cell_at(self, row: Array, column: Array) -> tuple[Array, Array]:
+        """Outside the region, it is the cell that stands for the place."""
+        cell, surface = super().cell_at(row, column)
+        outside = (surface == Surface.OUTSIDE_REGION) & np.isfinite(row + column)
+        stride = margin_stride(self.grid)
+        row, column = (np.rint(p[outside]) // stride * stride + stride // 2 for p in (row, column))
+        listed = self.margin.row * self.grid.columns + self.margin.column
+        at = np.searchsorted(listed, row * self.grid.columns + column).clip(max=len(listed) - 1)
+        found = (self.margin.row[at] == row) & (self.margin.column[at] == column)
+        cell[outside] = np.where(found, len(self.index) + at, super().cell_at(row, column)[0])
+        return cell, np.where(cell >= 0, Surface.LAND, surface)

@@ -13,6 +13,7 @@ from snowrecord.earth.cells import Cells, Surface
 from snowrecord.earth.grids import EARTH_RADIUS_KM, on_sphere_km
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.cubes import Cube
+from snowrecord.products.landscape import read_land
 from snowrecord.products.provenance import read_provenance
 from snowrecord.products.reader import Reader, read_cells
 from snowrecord.products.record import PREFERRED, YEARLY
@@ -210,13 +211,20 @@ def _series(work: Path, cells: Cells, cell: int, year: int, node: str) -> Series
     # A run without a method of whole seasons fills no gaps, but it has gridded the channels.
     for kind in ("spring", "thaw"):
         if (path := work / "cubes" / kind / node / f"{year}.nc").is_file():
-            with Cube([path]) as cube:
-                if cube.cell_count == len(cells):
+            screened = (work / "screened" / kind / node).glob(path.name)
+            with Cube([path, *screened]) as cube:
+                if _is_of(cells, work, cube):
                     tb_k = cube.at_cells(np.array([cell]))
                     difference_k = (tb_k["37V"] - tb_k["19V"])[:, 0]
                     day = 1 + np.arange(len(difference_k))
                     return Series(day, difference_k, np.isfinite(difference_k), False)
     return None
+
+
+def _is_of(cells: Cells, work: Path, cube: Cube) -> bool:
+    """Whether the cube holds these cells, and after them any of the region's margin."""
+    land = read_land(path) if (path := work / "cells/land.nc").is_file() else cells
+    return len(land.index) == len(cells) and len(land) == cube.cell_count
 
 
 def _limits(series: Series, dates: list[MethodResult]) -> Iterator[Limit]:

@@ -116,7 +116,7 @@ def _method_in(folder: Path) -> str | None:
 # A rule, and the name of one of its settings or "code".
 Ingredient = tuple[str, str]
 # These tell one job of a rule from another, and not how it was done.
-WILDCARDS = ("year", "node", "cube", "method", "variant", "network", "entry", "resolution")
+WILDCARDS = ("year", "node", "cube", "use", "method", "variant", "network", "entry", "resolution")
 
 
 def differences(paths: Sequence[Path]) -> Iterator[str]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from snowrecord.arrays import Array
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader
 from snowrecord.products.writer import Variable, create
@@ -22,6 +23,7 @@ VARIABLES = {
     "longitude": Variable("longitude", EACH, "f8", "degrees_east", standard_name="longitude"),
     "elevation_m": Variable("elevation that the source gives", EACH, units="m"),
     "cell": Variable("number of the land cell", EACH, "i4"),
+    "margin_cell": Variable("the same for a station outside the region", EACH, "i4"),
     "block": Variable("number of the 100 km block", EACH, "i4"),
     "held_out": Variable("1 if kept for validation alone", EACH, "i1"),
     "representative": Variable("1 if typical of its cell", EACH, "i1"),
@@ -33,18 +35,22 @@ VARIABLES = {
     "listed": Variable("1 if the source has a row for the day", DAILY, "i1"),
     "state": Variable("what the day's report means", DAILY, "i1", flags=State),
 }
+NO_CELL = VARIABLES["cell"].fill
 
 
 def write_stations(
     path: Path,
     reports: Reports,
     stations: Stations,
+    in_margin: Array,
     year: int,
     provenance: Provenance,
     **accounts: Any,
 ) -> None:
     """The depths as read, beside their judgement. `accounts` tell what was dropped or skipped."""
-    values = {name: getattr(stations, name) for name in VARIABLES}
+    values = {name: getattr(stations, name) for name in VARIABLES if name != "margin_cell"}
+    values["cell"] = np.where(in_margin, NO_CELL, stations.cell)
+    values["margin_cell"] = np.where(in_margin, stations.cell, NO_CELL)
     values["snow_depth_mm"] = reports.snow_depth_mm
     placed = {"coordinates": "latitude longitude identifier"}
     variables = {
@@ -68,25 +74,33 @@ def write_stations(
 
 
 def read_stations(
-    path: Path | None, year: int, *elements: str, held_out: bool | None = None
+    path: Path | None, year: int, *elements: str, held_out: bool | None = None, margin: bool = False
 ) -> Stations:
     """Without a path, a table of no stations. `held_out` picks one side of the split.
 
+    Those of the region's `margin` are for the methods to learn from: no product has their cells.
     Of `OPTIONAL_ELEMENTS`, those not named come with no days at all, to spare memory.
     """
     if path is None:
         shape = {EACH: (0,), DAILY: (len(days_of(year)), 0)}
         arrays = {name: np.zeros(shape[v.dimensions], v.dtype) for name, v in VARIABLES.items()}
         arrays |= {name: np.zeros(0, object) for name in TEXTS}
+        del arrays["margin_cell"]
     else:
         unwanted = dict.fromkeys(set(OPTIONAL_ELEMENTS) - set(elements), (..., slice(0)))
         with Reader(path) as file:
-            which = slice(None) if held_out is None else file.stored("held_out") == held_out
+            cell = file.stored("cell")
+            if margin and "margin_cell" in file:
+                cell = np.maximum(cell, file.stored("margin_cell"))
+            which = cell != NO_CELL
+            if held_out is not None:
+                which &= file.stored("held_out") == held_out
             arrays = {
                 field.name: file.stored(field.name, unwanted.get(field.name, ...))[which]
                 for field in fields(Stations)
                 if field.name in file
             }
+        arrays["cell"] = cell[which]
         arrays.setdefault("pack_end_day", np.nan * arrays["clearance_day"])  # format 2 has none
         # CF puts the station first, and the methods the day.
         arrays = {name: np.ascontiguousarray(values.T) for name, values in arrays.items()}

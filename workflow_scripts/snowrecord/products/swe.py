@@ -66,8 +66,7 @@ SLOW_VARIABLES = {
 
 
 def read_terrain(path: Path) -> Terrain:
-    with Reader(path) as file:
-        return Terrain(*map(file.get, Terrain._fields))
+    return Terrain(*landscape.read_of_land(path, *Terrain._fields))
 
 
 def read_slow_fields(path: Path) -> list[dict[str, float]]:

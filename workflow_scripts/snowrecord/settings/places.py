@@ -1,10 +1,13 @@
 """Regions and sites."""
 
+import math
 from typing import Any, Self
 
 from pydantic import model_validator
 
 from snowrecord.settings.section import Latitude, Longitude, Positive, Section
+
+KM_PER_DEGREE = 111.2
 
 
 class Region(Section):
@@ -29,6 +32,17 @@ class Region(Section):
     def width(self) -> float:
         return (self.east - self.west) % 360 or 360
 
+    def widened(self, km: float) -> "Region":
+        """By at least so much on every side."""
+        reach_deg = km / KM_PER_DEGREE
+        south, north = max(self.south - reach_deg, -90), min(self.north + reach_deg, 90)
+        sideways_deg = reach_deg / math.cos(math.radians(max(abs(self.south), abs(self.north))))
+        if self.width + 2 * sideways_deg >= 360:
+            return Region(south=south, north=north)
+        west, east = self.west - sideways_deg, self.east + sideways_deg
+        west, east = ((degrees + 180) % 360 - 180 for degrees in (west, east))
+        return Region(south=south, north=north, west=west, east=east)
+
     def contains(self, latitude: Any, longitude: Any) -> Any:
         between = (latitude >= self.south) & (latitude <= self.north)
         return between & ((longitude - self.west) % 360 <= self.width)
@@ -48,6 +62,7 @@ class Extent(Section):
 
     grid: str
     region: Region | None = None
+    margin_km: float = 0
 
     @property
     def latitudes(self) -> tuple[float, float]:

@@ -46,6 +46,9 @@ class Settings(Section):
     downloaded, else `ease1-north`."""
     region: Region | None = None
     """By default the whole grid."""
+    margin_km: float = Field(default=300, ge=0, le=2000)
+    """Stations and cells this far outside the region take part, but get no product. A simulated
+    world ends with its region."""
     radiometer: Radiometer = Field(default_factory=Radiometer)
     stations: Several[StationSource] = Field(default_factory=list)
     """Where two sources have the same station and day, the earlier entry wins."""
@@ -197,7 +200,9 @@ class Settings(Section):
             "earthdata",
             "NSIDC-0630",
         )
-        return Extent(grid=self.grid or f"ease{2 if cetb else 1}-north", region=self.region)
+        grid = self.grid or f"ease{2 if cetb else 1}-north"
+        margin_km = self.margin_km if self.region and not self.simulated else 0
+        return Extent(grid=grid, region=self.region, margin_km=margin_km)
 
     @property
     def station_sources(self) -> list[StationSource]:

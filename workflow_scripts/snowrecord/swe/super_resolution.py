@@ -31,15 +31,16 @@ class MovingWindow:
         for part in chunks(len(fine)):
             row, column = fine.places_of(part)
             self.parent[part], _ = coarse.cell_at(row // self.factor, column // self.factor)
+        self.in_margin = np.arange(len(fine)) >= len(fine.index)
         # A summed-area table: the land above and to the left of each corner.
         self._land = np.pad(fine.surface == Surface.LAND, (1, 0)).astype(np.int32)
         for axis in (0, 1):
             np.cumsum(self._land, axis, out=self._land)
 
     def oversampled(self, coarse_values: Array, cells: slice | Array = slice(None)) -> Array:
-        """Each fine cell's value is that of the coarse cell in which it lies."""
-        parent = self.parent[cells]
-        return np.where(parent >= 0, coarse_values[parent], np.float32(np.nan))
+        """Each fine cell's value is that of the coarse cell in which it lies, if that has one."""
+        parent = self.parent[cells].clip(max=len(coarse_values))
+        return np.append(coarse_values, np.float32(np.nan))[parent]
 
     def placed(self, stations: Stations) -> Stations:
         """Those that lie on the fine grid's land, with their fine cells."""
@@ -58,6 +59,10 @@ class MovingWindow:
             parent, _ = self.coarse.cell_at(row, column)
             touching = np.flatnonzero((count > 0) & (parent >= 0))
             entries.append((count[touching], touching, parent[touching]))
+        # A cell of the margin has no fine land around it, and sees its coarse cell.
+        parent = self.parent[cells]
+        beyond = np.flatnonzero((self.in_margin[cells]) & (parent >= 0))
+        entries.append((np.full(len(beyond), self.factor**2), beyond, parent[beyond]))
         counts, rows, columns = np.concatenate(entries, axis=1)
         return csr_array(
             (counts.astype(float), (rows, columns)), (len(places[0]), len(self.coarse))

@@ -8,12 +8,14 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from datetime import date
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from snowrecord.archives.folders import files_under, walk, with_sidecars
+from snowrecord.archives.radiometer.choice import scan
 from snowrecord.archives.radiometer.names import fits_grid, year_node_and_grid
 from snowrecord.archives.references.snow_maps import local_files
 from snowrecord.archives.stations.files import LocalSource
@@ -25,6 +27,7 @@ from snowrecord.products.atomic import write_bytes
 from snowrecord.radiometer.seasons import complete_from
 from snowrecord.settings.cover import Reference
 from snowrecord.settings.places import Extent
+from snowrecord.settings.run import Settings
 from snowrecord.settings.stations import StationSource
 
 # --- The code that a job runs
@@ -89,11 +92,11 @@ def of_land(extent_json: str) -> str:
     """Of the land cells themselves, so that new code or libraries that keep them change nothing."""
 
     def digest() -> str:
-        from snowrecord.earth.masks import land_cells  # slow to import
+        from snowrecord.earth.masks import land_and_margin  # slow to import
 
         extent = Extent.model_validate_json(extent_json)
         try:
-            land, _ = land_cells(GRIDS[extent.grid], extent.region)
+            land, _ = land_and_margin(GRIDS[extent.grid], extent.region, extent.margin_km)
         except SnowrecordError as error:
             return str(error)
         return f"land {sha256(land.index_in_grid.astype('<i8').tobytes()).hexdigest()[:12]}"
@@ -161,12 +164,30 @@ def _by_year_and_node(archive: Path) -> dict[tuple[int, str], Holding]:
     return {key: Holding(_fingerprint(sorted(own)), grids[key]) for key, own in stamps.items()}
 
 
-def archive_fault(archive: Path, year: int, node: str, grid: str) -> str:
-    """In words, why the archive cannot serve this year and node; empty if it can."""
+def may_be_empty(settings: Settings, year: int, node: str) -> bool:
+    """Whether a year without files stops nothing: it is left out, or has only just begun."""
+    if year in settings.trends.leave_out:
+        return True
+    if year != settings.years[1] or year == settings.years[0]:
+        return False
+    archive = settings.radiometer.path
+    if not archive or of_archive(archive, year, node) != NO_DATA:
+        return year == date.today().year
+    # The archive ends with the year before.
+    before = scan(archive, year - 1).granules.get((year - 1, node), [])
+    return any(granule.day.month == 12 for granule in before)
+
+
+def archive_fault(settings: Settings, year: int, node: str) -> str:
+    """In words, why the local archive cannot serve this year and node; empty if it can."""
+    archive, grid = settings.radiometer.path, settings.extent.grid
+    assert archive
     try:
         holding = _by_year_and_node(archive).get((year, node))
     except SnowrecordError as error:
         return str(error)
+    if not holding and may_be_empty(settings, year, node):
+        return ""
     if not holding:
         return f"{archive} has no {node} files of {year}. Add them, or change years or nodes."
     if not any(fits_grid(theirs, grid) for theirs in holding.grids):

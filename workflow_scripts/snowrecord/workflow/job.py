@@ -18,7 +18,7 @@ from snowrecord.errors import SnowrecordError
 from snowrecord.products.provenance import Provenance
 
 # Params that only tell Snakemake when to rerun, or that shape no value.
-NOT_SETTINGS = ("code", "data", "cache", "downloads", "lenders", "borrowers")
+NOT_SETTINGS = ("code", "data", "cache", "downloads", "lenders", "borrowers", "may_be_empty")
 SAME_SIGNAL_S = 2
 
 

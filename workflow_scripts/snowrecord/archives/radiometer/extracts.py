@@ -38,7 +38,9 @@ class Extracts:
         self.unfinished = _unfinished(folder)
         # An extract of another region or mask must never be taken for one of these cells.
         places = repr((land.grid.name, land.first_row, land.first_column, land.shape))
-        self._cells_digest = sha256(places.encode() + land.surface.tobytes()).hexdigest()[:8]
+        margin = land.index_in_grid[len(land.index) :]
+        described = places.encode() + land.surface.tobytes() + margin.tobytes()
+        self._cells_digest = sha256(described).hexdigest()[:8]
 
     def _path(self, name: str) -> Path:
         return self.unfinished / f"{name}.{self._cells_digest}.npz"
