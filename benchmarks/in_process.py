@@ -24,7 +24,7 @@ from snowrecord.settings.swe import Retrieval
 from snowrecord.stations.table import Stations, training_stations
 from snowrecord.swe import neural
 from snowrecord.swe.assimilation import fit_fields, sums_of_day
-from snowrecord.swe.day import DayReports, Estimate, has_cleared, retrieve_day
+from snowrecord.swe.day import Estimate, has_cleared, retrieve_day
 from snowrecord.swe.scenes import SCATTERING_DAYS, Footprints, StationDepths
 from snowrecord.swe.terrain import Terrain
 from snowrecord.swe.variants import method_named
@@ -99,16 +99,13 @@ class DepthYear:
         training = training_stations(stations, terrain.masked)
         at_stations = footprints_of(training.cell, terrain, settings.emission)
         days = range(365 if method == "neural" else last_day + 1)
-        self.scenes = [at_stations.next_scene(brightness, day) for day in days]
-        self.depths = StationDepths(training, None, settings.stations)
+        scenes = {day: at_stations.next_scene(brightness, day) for day in days}
+        self.depths = StationDepths(training, None, scenes, settings.stations)
         if method == "neural":
-            self.fitted = neural.train(self.reports, year)
+            self.fitted = neural.train(self.depths, year)
         else:
-            sums = (sums_of_day(self.reports(day), settings.neighbours) for day in days)
+            sums = (sums_of_day(self.depths.reports(day), settings.neighbours) for day in days)
             self.fitted = fitted or fit_fields(list(sums))
-
-    def reports(self, day: int) -> DayReports:
-        return self.depths.reports(day, self.scenes[day])
 
     def on(self, day: int, snow_cover: Array) -> Estimate:
         """Quickest for one day after another."""
@@ -117,5 +114,5 @@ class DepthYear:
             scene = self.footprints.next_scene(self.brightness, max(earlier, 0))
         self.latest = day
         cleared = has_cleared(day, self.clearance_day, self.start)
-        given = self.reports(day), self.fitted[day], self.settings
+        given = self.depths.reports(day), self.fitted[day], self.settings
         return retrieve_day(self.method, scene, snow_cover, cleared, *given)

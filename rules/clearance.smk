@@ -34,6 +34,7 @@ rule detect_melt:
         cells=CELLS,
         difference=rules.fill_gaps.output.difference,
         brightness=[],
+        screened=fill(SCREENED, use="spring"),
         models=[],
     output:
         clearance=CLEARANCE,
@@ -73,6 +74,7 @@ rule detect_melt_daily:
         cells=CELLS,
         difference=[],
         brightness=brightness("thaw"),
+        screened=fill(SCREENED, use="thaw"),
         models=lambda wildcards: (
             rules.train_melt_classifier.output.models
             if wildcards.method in clearance_settings.LEARNING_METHODS

@@ -303,11 +303,10 @@ def test_a_lone_stations_depth_stands_while_it_is_silent_also_over_new_year():
     stations = stations_at(cells, np.array([0, near, far]), depth_mm)
 
     def depths_m(day, **settings):
-        depths = StationDepths(stations, before, StationFilter(**settings))
         footprints = Footprints(cells, stations.cell, terrain_with(cells), Emission())
-        return (
-            depths.reports(day, footprints.next_scene(SomeDays({}), day)).depth_m.round(3).tolist()
-        )
+        scenes = {day: footprints.next_scene(SomeDays({}), day)}
+        depths = StationDepths(stations, before, scenes, StationFilter(**settings))
+        return depths.reports(day).depth_m.round(3).tolist()
 
     assert depths_m(13) == [0.1, 0.4]
     assert depths_m(14) == depths_m(0, stands_for_days=0) == [0.1]

@@ -48,6 +48,7 @@ def flag_melt(
     ):
         file.time_axis(walk.source.days[:day_count])
         file.attributes(node=node, platforms=walk.source.monthly_platforms)
+        file.declare(*VARIABLES)
         for band, days in walk:
             season = band.joined(partial(flags_of, walk.source))
             for day in islice(days, day_count):

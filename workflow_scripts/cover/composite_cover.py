@@ -10,6 +10,7 @@ from snowrecord.arrays import Array
 from snowrecord.cover.composites import PERIODS, Compositor, cell_counts, extent_km2, spans
 from snowrecord.products.cover import VARIABLES
 from snowrecord.products.provenance import Provenance
+from snowrecord.products.quantities import where_ended
 from snowrecord.products.tables import write_table
 from snowrecord.products.walk import walk_maps
 from snowrecord.products.writer import create
@@ -39,10 +40,13 @@ def composite_cover(
             files[period].time_axis(
                 [dates[a] for a, _ in spans(period, year)], [b - a for a, b in spans(period, year)]
             )
+            files[period].declare("snow_cover", "observed_days")
         yearly = stack.enter_context(
             create(snow_days, f"Snow days {year}", VARIABLES, provenance, land)
         )
         yearly.attributes(platforms=walk.source.attribute("platforms"))
+        for file in (*files.values(), yearly):
+            walk.describe(file)
         for band, days in walk:
             compositor = Compositor(year, len(band.cells))
             for day in days:
@@ -55,11 +59,17 @@ def composite_cover(
                     maps = {"snow_cover": merged, "observed_days": composite.observed_days}
                     files[period].put(maps, position, band)
                     counts[period, first_day] += cell_counts(merged)
-            yearly.put({"snow_days": compositor.snow_days}, band=band)
+            maps = {"snow_days": compositor.snow_days}
+            yearly.put(
+                where_ended("snow_days", maps, year, walk.last_day, band.cells.latitude), band=band
+            )
+    starts = [("daily", day) for day in range(len(dates))]
+    starts += [(period, first) for period in PERIODS for first, _ in spans(period, year)]
+    unobserved = cell_counts(np.full(len(land), np.nan))  # as are those after the last input
     rows = [
         {"method": method, "node": node, "period": period, "date": dates[day]}
-        | extent_km2(counts[period, day], land.grid.cell_area_km2)
-        for period, day in sorted(counts)
+        | extent_km2(counts.get((period, day), unobserved), land.grid.cell_area_km2)
+        for period, day in sorted(starts)
     ]
     write_table(extent, rows, provenance)
 

@@ -29,6 +29,7 @@ def fill_cover(
         ) as file,
     ):
         file.copy_attributes(walk.source, "method", "node", "platforms")
+        file.declare(*FILLED_VARIABLES)
         for band, each_day in walk:
             days = list(each_day)
             odds = np.empty((len(days), len(band.cells)), np.float32)

@@ -1,10 +1,11 @@
 """Map each day's probability of snow, and cut it into snow and no snow."""
 
 import logging
+from datetime import date
 from pathlib import Path
 from typing import Any
 
-from snowrecord.cover.model import Inputs, MonthModel
+from snowrecord.cover.model import Inputs, MonthModel, models_so_far
 from snowrecord.cover.segment import LEVELS, ModelStatus, Segmenter, ThresholdSource, snow_cover
 from snowrecord.products.cover import DAILY, PROMISED, VARIABLES
 from snowrecord.products.landscape import read_land, read_landscape, read_of_land
@@ -47,18 +48,15 @@ def segment_cover(
     table = read_stations(stations, year, held_out=False, margin=True)
     chosen = Methods.model_of(method)(**settings)
     monthly, before = _monthly(models), _monthly(models_before) if models_before else {}
-    if not monthly:
-        logging.getLogger("snowrecord").warning(
-            "No month of %d had enough snow and bare ground to learn from, so its cover is "
-            "missing. Add stations, or widen the region.",
-            year,
-        )
-    channels = "; ".join(f"{month}: {' '.join(model.channels)}" for month, model in monthly.items())
     with (
         walk_brightness(land, brightness) as walk,
         walk.create(cover, f"Snow cover {year}", VARIABLES | FLAGS, provenance) as file,
     ):
         cube = walk.source
+        unfinished = walk.last_day < date(year, 12, 1)  # December's few days teach little more
+        if unfinished:
+            monthly = models_so_far(monthly, before, walk.last_day)
+        channels = "; ".join(f"{month}: {' '.join(m.channels)}" for month, m in monthly.items())
         inputs = Inputs(year, land, water_fraction, ground, cube, table, northern_only)
         plan = method_module("cover", method).mapping(inputs, chosen)
         segmenter = Segmenter(
@@ -87,6 +85,15 @@ def segment_cover(
                     day.put(
                         file, facts | {"snow_cover": snow_cover(probability, facts, transferred)}
                     )
+    if segmenter.left_unmapped:
+        cause = (
+            f"its input ends on {walk.last_day}. Add the year before to years, to use its models"
+            if unfinished and not before
+            else "no month has enough snow and bare ground. Add stations, or widen the region"
+        )
+        logging.getLogger("snowrecord").warning(
+            "The cover of %d is mapped only on warm ground, since %s.", year, cause
+        )
 
 
 def _monthly(path: Path) -> dict[int, MonthModel]:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.swe import DEPTH_ATTRIBUTES, VARIABLES
+from snowrecord.products.swe import DAILY_NUMBERS, DEPTH_ATTRIBUTES, VARIABLES
 from snowrecord.products.walk import walk_maps
 from snowrecord.radiometer.seasons import season_start
 from snowrecord.settings.swe import Density
@@ -32,10 +32,12 @@ def convert_to_swe(
         walk.create(swe, f"Snow water equivalent {year}", VARIABLES, provenance) as file,
     ):
         error = density_error(settings)
+        file.declare("swe", "swe_std", "snow_depth", "flag")
+        if "background_depth" in walk.source:
+            file.declare("background_swe")
         file.copy_attributes(walk.source, *DEPTH_ATTRIBUTES)
         file.attributes(density=str(settings.density_g_cm3), density_error=error)
-        if "model_error" in walk.source:
-            file.put({"model_error": walk.source.get("model_error")})
+        file.put({name: walk.source.get(name) for name in DAILY_NUMBERS if name in walk.source})
 
         for band, days in walk:
             history, start = PackHistory(len(band.cells)), season_start(year, band.cells.latitude)

@@ -19,6 +19,7 @@ def correct_swe(
     ):
         file.copy_attributes(walk.source, *DEPTH_ATTRIBUTES, "density", "density_error")
         names = [name for name in VARIABLES if name in walk.source]
+        file.declare(*names, "swe_corrected")
         for band, days in walk:
             bias_mm = read(bias, "swe_bias", band)
             for day in days:

@@ -17,14 +17,14 @@ from snowrecord.products.landscape import read_land
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.reader import Reader, read
 from snowrecord.products.stations import read_stations
-from snowrecord.products.swe import DEPTH_VARIABLES, read_slow_fields, read_terrain
+from snowrecord.products.swe import DEPTH_VARIABLES, STATION_COUNTS, read_slow_fields, read_terrain
 from snowrecord.products.walk import walk_brightness
 from snowrecord.radiometer.seasons import days_of, season_start
 from snowrecord.settings.methods import method_module
 from snowrecord.settings.swe import Retrieval
-from snowrecord.stations.table import training_stations
+from snowrecord.stations.table import days_reported, training_stations
 from snowrecord.swe.assimilation import SlowFields
-from snowrecord.swe.day import DayReports, Estimate, has_cleared, retrieve_day
+from snowrecord.swe.day import Estimate, has_cleared, retrieve_day
 from snowrecord.swe.scenes import SCATTERING_DAYS, Footprints, StationDepths
 from snowrecord.swe.super_resolution import FineFootprints, MovingWindow
 from snowrecord.swe.variants import method_named
@@ -62,11 +62,12 @@ def retrieve_depth(
 
     training = training_stations(table, ground.masked)
     last_years = read_stations(stations_before, year - 1, held_out=False, margin=True)
-    depths = StationDepths(training, last_years, settings.stations)
     module, estimate = method_module("swe", method), method_named(method, settings)
     with (
         Reader(cover) as daily_cover,
-        walk_brightness(land, brightness, brightness_before, SCATTERING_DAYS - 1) as walk,
+        walk_brightness(
+            land, brightness, brightness_before, SCATTERING_DAYS - 1, days_reported(training)
+        ) as walk,
         walk.create(
             depth, f"Snow depth {year}", DEPTH_VARIABLES, provenance, intermediate=True
         ) as file,
@@ -78,11 +79,10 @@ def retrieve_depth(
 
         at_stations = footprints_of(training.cell, ground, settings.emission)
         scenes = {d.number: at_stations.next_scene(d.source, d.index) for d in walk.whole_days()}
+        in_the_year = {number: scene for number, scene in scenes.items() if number >= 0}
+        depths = StationDepths(training, last_years, in_the_year, settings.stations)
+        fitted = _fitted(module, fields, depths, year)
 
-        def reports_on(number: int) -> DayReports:
-            return depths.reports(number, scenes[number])
-
-        fitted = _fitted(module, fields, reports_on, year)
         for band, days in walk:
             footprints = footprints_of(band.part, ground, settings.emission)
             start = season_start(year, band.cells.latitude)
@@ -95,21 +95,24 @@ def retrieve_depth(
                 else:
                     snow = daily_cover.get("snow_cover", day.number, band)
                 cleared = has_cleared(day.number, clearance_day[band.part], start)
-                reports = reports_on(day.number)
+                reports = depths.reports(day.number)
                 result = retrieve_day(
                     estimate, scene, snow, cleared, reports, fitted[day.number], settings
                 )
                 day.put(file, _variables(result, module.VARIABLES))
+                if stations:
+                    counts = len(reports.depth_m), reports.doubted_zeros
+                    day.put(file, dict(zip(STATION_COUNTS, counts, strict=True)))
 
 
 def _fitted(
-    method: ModuleType, fields: Path | None, reports_on: Callable[[int], DayReports], year: int
+    method: ModuleType, fields: Path | None, depths: StationDepths, year: int
 ) -> Sequence[Any]:
     """What the method has learnt for each day, in an earlier job or in this one."""
     if fields:
         return [SlowFields(**values) for values in read_slow_fields(fields)]
     if hasattr(method, "train"):
-        return method.train(reports_on, year)
+        return method.train(depths, year)
     return [None] * len(days_of(year))
 
 

@@ -3,34 +3,44 @@
 import numpy as np
 
 from snowrecord.arrays import Array
-from snowrecord.settings.clearance import Onset
+from snowrecord.settings.clearance import Onset, SeriesDating
 
 # An earlier thaw is taken for a winter one, not for the start of spring.
 LONGEST_MELT_DAYS = 60
 
 
 def onset_in_series(
-    difference_k: Array, clearance_day: Array, bare_k: Array, level: float, min_signal_k: float
+    difference_k: Array,
+    observed: Array,
+    clearance_day: Array,
+    bare_k: Array,
+    settings: SeriesDating,
 ) -> Array:
-    """The first day on which `level` of the snow signal has gone; wet snow hardly scatters.
+    """The first day on which a share of the snow signal has gone, and stays gone for a while.
 
-    `difference_k` is 37V - 19V as (day, cell), and the signal is its distance below the cell's
-    `bare_k`. Days count from 1 in the season.
+    Wet snow hardly scatters. `difference_k` is 37V - 19V as (day, cell), and the signal is its
+    distance below the cell's `bare_k`. Days count from 1 in the season.
     """
     dated = np.flatnonzero(np.isfinite(clearance_day))
-    first_wet_day = clearance_day[dated]
+    days = clearance_day[dated].astype(int) - np.arange(LONGEST_MELT_DAYS)[::-1, None]
+    index = (days - 1).clip(0, len(difference_k) - 1)
+    signals_k = np.where(index == days - 1, bare_k[dated] - difference_k[index, dated], np.nan)
+
+    wet = np.zeros(days.shape, bool)
     strongest_k = previous_k = np.zeros(len(dated))
-    for days_left in range(LONGEST_MELT_DAYS - 1, -1, -1):
-        day = clearance_day[dated].astype(int) - days_left
-        index = (day - 1).clip(0, len(difference_k) - 1)
-        signal_k = np.where(index == day - 1, bare_k[dated] - difference_k[index, dated], np.nan)
-        wet = (strongest_k >= min_signal_k) & (signal_k < (1 - level) * strongest_k)
-        first_wet_day = np.where(wet, np.minimum(first_wet_day, day), first_wet_day)
+    for row, signal_k in enumerate(signals_k):
+        had_snow = strongest_k >= settings.min_amplitude_k / 2
+        wet[row] = had_snow & (signal_k < (1 - settings.onset_level) * strongest_k)
         # A lone spike sets no record.
         strongest_k = np.fmax(strongest_k, np.minimum(signal_k, previous_k))
         previous_k = np.where(np.isnan(signal_k), previous_k, signal_k)
-    onset = clearance_day.copy()
-    onset[dated] = first_wet_day
+
+    # One wet day may be a bad scan. All days after the clearance count as wet.
+    onset, wet_in_a_row = clearance_day.copy(), np.full(len(dated), settings.onset_observations)
+    for day, is_wet, seen in zip(days[::-1], wet[::-1], observed[index, dated][::-1], strict=True):
+        wet_in_a_row = np.where(seen, (wet_in_a_row + 1) * is_wet, wet_in_a_row)
+        lasting = is_wet & (wet_in_a_row >= settings.onset_observations)
+        onset[dated[lasting]] = day[lasting]
     return onset
 
 

@@ -24,12 +24,9 @@ def date_series(
         difference_k = np.where(to_the_last_seen, difference_k[: settings.season_days], np.nan)
     dates = method_module("clearance", method).date_seasons(difference_k, observed, settings)
     bare_k = dates.pop("bare_k")
+    clearance_day = dates["clearance_day"].astype(float)
     dates["onset_day"] = onset_in_series(
-        difference_k,
-        dates["clearance_day"].astype(float),
-        bare_k.astype(float),
-        settings.onset_level,
-        min_signal_k=settings.min_amplitude_k / 2,
+        difference_k, observed, clearance_day, bare_k.astype(float), settings
     )
     return dates
 

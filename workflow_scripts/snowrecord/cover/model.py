@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -208,6 +209,18 @@ def nearest_month(
 ) -> int | None:
     """Of those whose model can run on these channels: the month, the year, or the nearest."""
     able = [other for other, model in models.items() if set(model.channels) <= set(channels)]
-    if month not in able and WHOLE_YEAR in able:
-        return WHOLE_YEAR
+    if month in able or WHOLE_YEAR in able:
+        return month if month in able else WHOLE_YEAR
     return min(able, key=lambda m: (min((m - month) % 12, (month - m) % 12), m), default=None)
+
+
+def models_so_far(
+    own: Mapping[int, MonthModel], before: Mapping[int, MonthModel], last_day: date
+) -> dict[int, MonthModel]:
+    """For a year whose input ends early: its own models of whole months, and else last year's.
+
+    A model from part of a month, or part of a year, has not seen how the snow goes.
+    """
+    first_unfinished = (last_day + timedelta(1)).month
+    whole = {month: model for month, model in own.items() if WHOLE_YEAR < month < first_unfinished}
+    return {**before, **whole} if before else dict(own)

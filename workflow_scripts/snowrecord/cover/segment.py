@@ -12,6 +12,7 @@ import numpy as np
 
 from snowrecord.arrays import Array, ratio
 from snowrecord.cover.model import WHOLE_YEAR, Inputs, MappingPlan, MonthModel, nearest_month
+from snowrecord.radiometer.dry_snow import is_warm_ground
 from snowrecord.radiometer.seasons import days_of, months_of
 from snowrecord.settings.cover import Threshold
 from snowrecord.settings.methods import method_module
@@ -23,6 +24,7 @@ Facts = dict[str, Any]
 
 
 LEVELS = np.arange(101) / 100
+WARM_37V_K = 265
 HALF_A_PERCENT = 0.005  # by which a comparison of whole per cent is safe from rounding
 
 
@@ -106,6 +108,8 @@ class Segmenter:
         self.days, self.months = days_of(inputs.year), months_of(inputs.year)
         self.presence = inputs.stations.snow_depth_mm > presence_above_mm
         self.scored = plan.scored_stations & ~inputs.transferred(inputs.stations.latitude)
+        self.left_unmapped = False
+        """Whether there was no model for some ground that may have had snow."""
         self.facts: dict[int, Facts] = defaultdict(dict)
         self.counts = np.zeros((len(self.months), 2, len(LEVELS)), int)
 
@@ -150,11 +154,19 @@ class Segmenter:
         month = self.months[day]
         hemispheres = ("southern_", (month + 5) % 12 + 1, transferred), ("", month, ~transferred)
         for prefix, month, where in hemispheres:
-            if where.any() and (models := self._models_for(day, month, tb_k, prefix)):
-                part = slice(None) if where.all() else where
-                own_k = {channel: values[part] for channel, values in tb_k.items()}
+            if not where.any():
+                continue
+            part = slice(None) if where.all() else where
+            own_k = {channel: values[part] for channel, values in tb_k.items()}
+            if models := self._models_for(day, month, tb_k, prefix):
                 own_context = None if context is None else context[:, part]
                 percent[part] = in_percent(_blended(models, own_k, own_context))
+            elif "19V" in tb_k and "37V" in tb_k:
+                # Where it never snows there is nothing to learn, and the ground is plainly bare.
+                warm = is_warm_ground(own_k, WARM_37V_K)
+                percent[part] = np.where(warm, 0, np.nan)
+                self.facts[day][f"{prefix}threshold"] = MonthModel.threshold
+                self.left_unmapped |= not self.models and bool((own_k["37V"] < WARM_37V_K).any())
         return percent
 
     def _models_for(

@@ -5,9 +5,14 @@ of the report. The Snakefile reads this table, so it imports nothing slow. No jo
 clearance, cover or depth imports it, so an edit here reruns none of those.
 """
 
+from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+import numpy as np
+
+from snowrecord.arrays import Array
 from snowrecord.statistics.completeness import Period
 
 
@@ -24,8 +29,11 @@ DATE, DAYS, MM = Unit("day", "days", is_date=True), Unit("day", "days"), Unit("m
 
 # The method that makes such a quantity judges each cell itself, and leaves it missing.
 LEFT_TO_THE_METHOD = Period(months=(), min_days=0)
-# With too few days in any of these months, the peak may have gone unseen.
-PEAK_MONTHS = Period(months=(1, 2, 3, 4), min_days=10)
+# With too few days in any of these months, the peak may have gone unseen. The Arctic's is in May.
+PEAK_MONTHS = Period(months=(1, 2, 3, 4), min_days=10, until_month=5)
+# Until then another pack may come. The season itself judges the gaps before that.
+UNTIL_SUMMER = Period(months=(), min_days=0, until_month=6)
+WHOLE_YEAR = Period(months=(), min_days=0, until_month=12)
 
 
 class Headline(NamedTuple):
@@ -109,6 +117,7 @@ TABLE = (
         variable="snow_days",
         unit=DAYS,
         words="snow days",
+        needs=WHOLE_YEAR,
         short_words="snow days",
         explored=True,
         headline=Headline("snow extent", summary="extent", step_left_share=0.08),
@@ -131,6 +140,7 @@ TABLE = (
         variable="end_day",
         unit=DATE,
         words="end of the snow season",
+        needs=UNTIL_SUMMER,
         meaning="The day after the last week of unbroken snow.",
     ),
     Quantity(
@@ -141,6 +151,7 @@ TABLE = (
         variable="duration_days",
         unit=DAYS,
         words="length of the snow season",
+        needs=UNTIL_SUMMER,
         meaning="From start to end, with any bare days between.",
         zero_means="no pack",
         explored=True,
@@ -154,6 +165,7 @@ TABLE = (
         variable="snow_days",
         unit=DAYS,
         words="winter's snow days",
+        needs=UNTIL_SUMMER,
     ),
     Quantity(
         name="march_swe",
@@ -196,3 +208,14 @@ GROUPS = {
     quantity.group: [other for other in TABLE if other.group == quantity.group]
     for quantity in TABLE
 }
+
+
+def where_ended(
+    group: str, maps: Mapping[str, Array], year: int, last_day: date, latitude: Array
+) -> dict[str, Array]:
+    """A year's maps by variable, each missing where the input ended before its period did."""
+    ended = {q.variable: q.needs.has_ended(year, last_day, latitude) for q in GROUPS[group]}
+    return {
+        n: np.where(ended[n], values, np.nan) if n in ended else values
+        for n, values in maps.items()
+    }

@@ -68,6 +68,11 @@ class Reader:
     def days(self) -> list[date]:
         return [EPOCH + timedelta(number) for number in self.stored("time")]
 
+    @cached_property
+    def last_day_with_input(self) -> date:
+        """Of an unfinished year. For any other it is later than all days."""
+        return date.fromisoformat(getattr(self.file, "last_day_with_input", str(date.max)))
+
     def stored(self, name: str, at: Any = ...) -> Array:
         try:
             return np.asarray(self._variable(name).values[at])

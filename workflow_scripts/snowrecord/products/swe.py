@@ -30,6 +30,8 @@ VARIABLES = {
     "march_swe_corrected": Variable("march_swe less the snow courses' bias", units="mm"),
     "flag": Variable("what decided the cell", DAILY_MAP, "i1", flags=SweFlag),
     "model_error": Variable("least error allowed to the emission model", ("time",), units="K"),
+    "station_count": Variable("stations whose depth was used", ("time",), "i4"),
+    "doubted_zeros": Variable("stations whose zero was not believed", ("time",), "i4"),
     "march_swe": Variable(
         "mean snow water equivalent of March (September in the south)", units="mm"
     ),
@@ -37,6 +39,8 @@ VARIABLES = {
     "peak_day": Variable("first day with peak_swe (1 = 1 January)", dtype="i2"),
     "swe_difference": Variable("mean of swe minus the reference's", ("month", *MAP), units="mm"),
 }
+STATION_COUNTS = ("station_count", "doubted_zeros")
+DAILY_NUMBERS = ("model_error", *STATION_COUNTS)
 # Of the work file from which water is computed. It lists the land alone, which is quicker to pack.
 DAILY_CELLS = ("time", "cell")
 DEPTH_VARIABLES = {
@@ -44,8 +48,7 @@ DEPTH_VARIABLES = {
     "depth_std": Variable("standard deviation of depth at a point", DAILY_CELLS, "i2", "m", 0.001),
     "background_depth": Variable("depth without the radiometer", DAILY_CELLS, "i2", "m", 0.001),
     "flag": VARIABLES["flag"]._replace(dimensions=DAILY_CELLS),
-    "model_error": VARIABLES["model_error"],
-}
+} | {name: VARIABLES[name] for name in DAILY_NUMBERS}
 DEPTH_ATTRIBUTES = ("method", "node", "platforms", "snow_mask", "cold_start")
 TERRAIN_VARIABLES = landscape.VARIABLES | {
     "stem_volume_m3_ha": Variable("stem volume of the forest", units="m3 ha-1"),

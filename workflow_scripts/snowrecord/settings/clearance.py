@@ -40,6 +40,8 @@ class SeriesDating(Dating):
     """A cell whose 37 − 19 GHz never settles above this still has snow, and gets no date."""
     onset_level: Share = 0.5
     """Melt has begun once this share of the snow signal is lost."""
+    onset_observations: Count = 2
+    """It must be lost in so many observations in a row. With 1, one bad scan can set the onset."""
 
 
 class TimeSeries(SeriesDating):

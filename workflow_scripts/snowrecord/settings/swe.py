@@ -77,6 +77,9 @@ class StationFilter(Section):
     `globsnow` has 0 unless this is given."""
     spike_m: Positive | None = None
     """A report this far from its nine days' median is replaced by that. GlobSnow has 0.2 (†)."""
+    doubt_zeros_above_k: Positive | None = 15
+    """A zero is not believed if 19V − 37V is higher in its cell, while no station within 300 km
+    reports snow. With `null`, as for `globsnow` unless this is given, every zero is."""
 
 
 class Density(Section):
@@ -133,13 +136,16 @@ class Retrieval(Density):
         if method != "globsnow":
             return self
         stations = _unless_given(
-            self.stations, deepest_share=GLOBSNOW_DEEPEST_SHARE, stands_for_days=0
+            self.stations,
+            deepest_share=GLOBSNOW_DEEPEST_SHARE,
+            stands_for_days=0,
+            doubt_zeros_above_k=None,
         )
         published = _unless_given(self, density_g_cm3=GLOBSNOW_DENSITY_G_CM3)
         return published.model_copy(update={"stations": stations})
 
 
-def _unless_given(section: AnySection, **values: float) -> AnySection:
+def _unless_given(section: AnySection, **values: float | None) -> AnySection:
     unset = {name: values[name] for name in values.keys() - section.model_fields_set}
     return section.model_copy(update=unset)
 

@@ -143,3 +143,9 @@ def _random_number(purpose: str, block: int) -> float:
 def training_stations(stations: Stations, masked: Array) -> Stations:
     """Those that are typical of their cell and not held out. `masked` is of all the land cells."""
     return stations[~stations.held_out & stations.representative & (masked[stations.cell] != 1)]
+
+
+def days_reported(stations: Stations) -> int:
+    """How many days of the year there are up to the last with a depth."""
+    reported = np.flatnonzero(np.isfinite(stations.likely_depth_mm).any(axis=1))
+    return int(reported[-1]) + 1 if len(reported) else 0

@@ -1,12 +1,13 @@
 """The one rule for missing data: what is missing must be a small part of the whole.
 
-A year's value needs enough days of its period, and a trend needs most of its years. A total needs
-most of the snow that its area usually holds, which is not most of its land: the tropics may be
-unknown, and Siberia may not.
+A year's value needs enough days of its period, which must have ended, and a trend needs most of its
+years. A total needs most of the snow that its area usually holds, which is not most of its land:
+the tropics may be unknown, and Siberia may not.
 """
 
 import math
 from collections.abc import Iterable
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,15 @@ class Period(NamedTuple):
     """In the north, where 1 is January. In the south they are half a year later."""
     min_days: int
     """In each of them."""
+    until_month: int = 0
+    """The input must last to the end of this month, which is by default the last of them."""
+
+    def has_ended(self, year: int, last_day: date, latitude: Array) -> Array:
+        """For each cell, whether the period was over by the `last_day` with input."""
+        northern = self.until_month or max(self.months, default=0)
+        month = np.where(latitude < 0, min(northern + 6, 12), northern)
+        day_after = last_day if last_day == date.max else last_day + timedelta(1)
+        return np.asarray(12 * year + month < 12 * day_after.year + day_after.month)
 
     def months_at(self, latitude: Array) -> Array:
         """Each cell's own months, as (month, cell)."""

@@ -79,19 +79,21 @@ def with_forest(snow: Scene, kriged: KrigedStations, fields: SlowFields) -> Esti
     forest_m = fields.forest_effect_m * (snow.tree_cover - kriged.tree_cover)
     depth_m = (kriged.depth_m + forest_m).clip(0)
 
+    remote = kriged.remoteness > 0.5
     if np.isnan(fields.usual_depth_m):  # far stations that are all bare tell nothing of this snow
-        depth_m[kriged.remoteness > 0.5] = np.nan
+        depth_m[remote] = np.nan
     std_m = fields.relative_error * _expected_error(depth_m, kriged.variance)
     seen = np.isfinite(snow.scattering_k)
     flag = np.where(seen, SweFlag.BACKGROUND, SweFlag.BACKGROUND_AS_UNOBSERVED)
-    return Estimate.flagged(depth_m, std_m, flag)
+    return Estimate.flagged(depth_m, std_m, np.where(remote, SweFlag.USUAL_DEPTH, flag))
 
 
 def with_scattering(background: Estimate, contrast_k: Array, fields: SlowFields) -> Estimate:
     """The formula's second line. `contrast_k` is the scattering less the kriged one."""
     increment_m = np.nan_to_num(fields.trust_m_per_k * contrast_k)
     depth_m = (background.depth_m + increment_m).clip(0)
-    flag = np.where(increment_m != 0, SweFlag.ASSIMILATION, background.flag)
+    assimilated = (increment_m != 0) & (background.flag != SweFlag.USUAL_DEPTH)
+    flag = np.where(assimilated, SweFlag.ASSIMILATION, background.flag)
     return Estimate(depth_m, background.std_m, flag, background_m=background.depth_m)
 
 

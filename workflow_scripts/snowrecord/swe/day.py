@@ -34,6 +34,8 @@ class SweFlag(IntEnum):
     MOUNTAIN_OR_WATER = 7
     NOTHING_TO_GO_BY = 8
     NEURAL_NETWORK = 9
+    USUAL_DEPTH = 10
+    """No station within some 400 km reports, so the depth starts from the usual one elsewhere."""
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,8 @@ class DayReports(NamedTuple):
     block: Array
     scene: Scene
     """Their cells."""
+    doubted_zeros: int = 0
+    """How many more reported bare ground, and were not believed."""
 
 
 class Estimate(NamedTuple):

@@ -3,7 +3,6 @@
 It learns each month from the run's stations with snow, and is then applied without them.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from snowrecord.radiometer.seasons import months_of
 from snowrecord.settings.swe import Retrieval
 from snowrecord.statistics.networks import Networks, fit_networks
 from snowrecord.swe.day import DayReports, Estimate, Scene, SweFlag
+from snowrecord.swe.scenes import StationDepths
 
 VARIABLES = ("depth_std",)
 MEMBERS, HIDDEN, ITERATIONS, PENALTY = 5, 8, 100, 0.1
@@ -28,12 +28,12 @@ class DepthNetworks(NamedTuple):
     """Of the errors in training."""
 
 
-def train(reports_on: Callable[[int], DayReports], year: int) -> list[DepthNetworks | None]:
-    """The model of each day's month, from the reports of each day of the year."""
+def train(depths: StationDepths, year: int) -> list[DepthNetworks | None]:
+    """The model of each day's month, from the reports of that month."""
     months, monthly = months_of(year), {}
     for month in range(1, 13):
-        days = np.flatnonzero(months == month).tolist()
-        monthly[month] = _train_month([reports_on(day) for day in days], seed=month)
+        daily = [depths.reports(day) for day in depths.scenes if months[day] == month]
+        monthly[month] = _train_month(daily, seed=month) if daily else None
     return [monthly[month] for month in months]
 
 

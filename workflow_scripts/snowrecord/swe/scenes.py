@@ -1,6 +1,7 @@
 """From a year of brightness temperatures and station reports to the arrays of each day."""
 
 from collections import deque
+from collections.abc import Mapping
 from functools import cache, reduce
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.spatial import KDTree
 from snowrecord.arrays import Array, Readings, adjacent_reports, chunks
 from snowrecord.earth.cells import Cells
 from snowrecord.radiometer.brightness import Brightness
+from snowrecord.radiometer.dry_snow import is_dry_snow
 from snowrecord.radiometer.sensors import SSMI, Sensor
 from snowrecord.settings.swe import Emission, StationFilter
 from snowrecord.stations.table import Stations
@@ -23,6 +25,7 @@ CHANNELS = ("19V", "19H", "37V", "37H")
 SCATTERING_DAYS = 7
 # Beyond this, another station's report of today tells less than one's own of last week.
 ALONE_KM = 200
+WITNESS_KM, DOUBTED_FOR_DAYS = 300, 60
 MEDIAN_DAYS, MIN_REPORTS_FOR_MEDIAN = 9, 5
 
 
@@ -72,20 +75,29 @@ class StationDepths:
     """A year of the depths from which a retrieval learns."""
 
     def __init__(
-        self, stations: Stations, before: Stations | None, settings: StationFilter
+        self,
+        stations: Stations,
+        before: Stations | None,
+        scenes: Mapping[int, Scene],
+        settings: StationFilter,
     ) -> None:
-        """`before` are the stations of the year before, whose last reports may still stand."""
-        self.points_km, self.block = stations.points_km, stations.block
+        """`scenes` are those of the stations' cells, by the days that will be asked for.
+
+        `before` are the stations of the year before, whose last reports may still stand.
+        """
+        self.points_km, self.block, self.scenes = stations.points_km, stations.block, scenes
+        self.doubted = doubted_zeros(stations, scenes, settings.doubt_zeros_above_k)
+        believed_mm = np.where(self.doubted, np.float32(np.nan), stations.likely_depth_mm)
         days = settings.stands_for_days
-        depth_mm = np.vstack([_last_days_mm(before, stations, days), stations.likely_depth_mm])
+        depth_mm = np.vstack([_last_days_mm(before, stations, days), believed_mm])
         depth_m = screened_depth_m(depth_mm / 1000, settings)
         self.depth_m, self.latest_m = depth_m[days:], _latest_within(depth_m, days)[days:]
+        self.latest_m[self.doubted] = np.nan
 
-    def reports(self, day: int, scene: Scene) -> DayReports:
+    def reports(self, day: int) -> DayReports:
         """The day's own, and the latest of silent stations that have no reporting one near them.
 
         Stations are most often silent in the deepest cold, so without those the map is too shallow.
-        `scene` is that of all the stations' cells.
         """
         taken = np.isfinite(self.depth_m[day])
         silent = np.isfinite(self.latest_m[day]) & ~taken
@@ -94,8 +106,28 @@ class StationDepths:
             distance_km, _ = reporting.query(self.points_km[silent], distance_upper_bound=ALONE_KM)
             taken[silent] = np.isinf(distance_km)
         depth_m = self.latest_m[day, taken].astype(float)
-        own_cells = scene[np.flatnonzero(taken)]
-        return DayReports(self.points_km[taken], depth_m, self.block[taken], own_cells)
+        scene, doubted = self.scenes[day][np.flatnonzero(taken)], int(self.doubted[day].sum())
+        return DayReports(self.points_km[taken], depth_m, self.block[taken], scene, doubted)
+
+
+def doubted_zeros(stations: Stations, scenes: Mapping[int, Scene], above_k: float | None) -> Array:
+    """(day, station): reports of bare ground from a network that seems to write 0 for any depth.
+
+    The doubt begins when the station's cell has deep dry snow, and yet no station around reports
+    any. It lasts through the melt, unless the station reports snow.
+    """
+    depth_mm, points_km = stations.likely_depth_mm, stations.points_km
+    doubted = np.zeros(depth_mm.shape, bool)
+    until_day = np.full(len(stations), -1)
+    for day, scene in scenes.items() if above_k else ():
+        snow, bare = depth_mm[day] > 0, depth_mm[day] == 0
+        deep = (scene.tb_k["19V"] - scene.tb_k["37V"] > above_k) & is_dry_snow(scene.tb_k)
+        if (suspects := np.flatnonzero(bare & deep)).size:
+            snow_km, _ = KDTree(points_km[snow]).query(points_km[suspects])
+            until_day[suspects[snow_km > WITNESS_KM]] = day + DOUBTED_FOR_DAYS
+        until_day[snow] = -1
+        doubted[day] = bare & (day <= until_day)
+    return doubted
 
 
 def _last_days_mm(before: Stations | None, stations: Stations, days: int) -> Array:
