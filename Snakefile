@@ -41,7 +41,7 @@ rule all:
     """Everything that the settings ask for."""
     default_target: True
     input:
-        rules.write_report.output,
+        PRODUCT_FILES,
 
 
 rule stations:

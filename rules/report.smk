@@ -1,5 +1,6 @@
 # What was observed, and the page that tells the whole run.
 
+from snowrecord.products.atomic import remove_empty
 from snowrecord.workflow import uses
 
 USES_AND_NODES = uses.uses_and_nodes(settings)
@@ -18,11 +19,17 @@ rule summarise_coverage:
             for cube, node in CUBES_IN_USE
             for year in YEARS
         ],
+        screened=[
+            SCREENED.format(use=use, node=node, year=year)
+            for use, node in USES_AND_NODES
+            for year in YEARS
+        ],
         tables=station_tables(YEARS) + COURSES,
     output:
         observed=f"{RESULTS}/coverage/observed.csv",
         stations=f"{RESULTS}/coverage/stations.csv",
         skipped=f"{RESULTS}/coverage/skipped_files.csv",
+        failing=f"{RESULTS}/coverage/failing_channels.csv",
     resources:
         **needs(0, 20),
     params:
@@ -86,12 +93,23 @@ PARTS = [
     (SWE_NODES and (SOURCES["stations"] or COURSES), rules.validate_swe.output),
     (RIVERS, RIVER_FILES),
 ]
+REPORTED_FILES = [path for wanted, paths in PARTS if wanted for path in paths]
+# Snakemake makes a lost file again only if a target names it. work/ may be deleted, so it has none.
+PRODUCT_FILES = [
+    *(path for path in REPORTED_FILES if not path.startswith(f"{WORK}/")),
+    *station_tables(YEARS),
+    *COURSES,
+    *rules.write_report.output,
+]
+if workflow.is_main_process:
+    for path in remove_empty(PRODUCT_FILES):
+        logger.warning(f"{path} was empty, and is made again.")
 
 
 rule write_report:
     """State the run's findings and checks, and show them on a page that needs no network."""
     input:
-        files=[path for wanted, paths in PARTS if wanted for path in paths],
+        files=REPORTED_FILES,
     output:
         page=report(f"{RESULTS}/report/index.html", category="Report"),
         findings=f"{RESULTS}/report/findings.txt",

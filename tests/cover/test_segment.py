@@ -31,7 +31,7 @@ def segmented(models, transferred=(False,) * 3, fade_days=0, before=None):
     cells = SimpleNamespace(latitude=np.where(transferred, -50, 50))
     brightness = SimpleNamespace(readings=lambda day: {} if day % 2 else tb_k)
     nobody = stations_at(cells_of(), np.zeros(0, int), np.zeros((0, 0)))
-    inputs = Inputs(2001, cells, None, None, brightness, nobody, True)
+    inputs = Inputs(2001, cells, None, flat_land(transferred), brightness, nobody, True)
     plan = MappingPlan(nobody.held_out, True, fade_days=fade_days)
     segmenter = Segmenter(models, inputs, plan, 30, Threshold(), models_before=before)
     percent = dict(segmenter.probabilities(slice(0, 3), range(365)))
@@ -84,7 +84,7 @@ def test_a_days_threshold_is_chosen_on_its_own_stations_and_three_days_either_si
     depth_mm[10, :20] = depth_mm[20, 20:] = 100
     stations = stations_at(cells, np.arange(len(cells)), depth_mm)
     brightness = SimpleNamespace(readings=lambda day: {"37V": np.full(len(cells), 230, "f4")})
-    inputs = Inputs(2001, cells, None, None, brightness, stations, False)
+    inputs = Inputs(2001, cells, None, flat_land(cells), brightness, stations, False)
     plan = MappingPlan(stations.cell < 20, True)
     segmenter = Segmenter({1: snow_below(240)}, inputs, plan, 30, Threshold())
     list(segmenter.probabilities(slice(0, len(cells)), range(30)))

@@ -85,7 +85,7 @@ def segment_cover(
                     day.put(
                         file, facts | {"snow_cover": snow_cover(probability, facts, transferred)}
                     )
-    if segmenter.left_unmapped:
+    if segmenter.left_unmapped and not monthly:
         cause = (
             f"its input ends on {walk.last_day}. Add the year before to years, to use its models"
             if unfinished and not before

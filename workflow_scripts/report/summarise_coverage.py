@@ -10,18 +10,26 @@ from snowrecord.products.cubes import Cube
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.stations import read_accounts
 from snowrecord.products.tables import Row, write_table
+from snowrecord.radiometer.channel_health import Doubt, joined
 from snowrecord.radiometer.seasons import USES, cube_channels
 from snowrecord.settings.places import Extent
-from snowrecord.validation.coverage import known_outages, observed_days, stand_ins
+from snowrecord.validation.coverage import (
+    known_outages,
+    observed_days,
+    screened_readings,
+    stand_ins,
+)
 from snowrecord.workflow.job import run_job
 
 
 def summarise_coverage(
     cubes: list[Path],
+    screened: list[Path],
     tables: list[Path],
     observed: Path,
     stations: Path,
     skipped: Path,
+    failing: Path,
     uses: list[tuple[str, str]],
     extent: Extent,
     schedule: dict[str, date],
@@ -30,8 +38,12 @@ def summarise_coverage(
 ) -> None:
     observations, station_counts, skipped_files = [], [], []
     path_of = {path.parts[-3:]: path for path in cubes}
+    screening_of = {path.parts[-3:]: path for path in screened}
+    doubts: list[Doubt] = []
     for (use, node), name in product(uses, sorted({path.name for path in cubes})):
-        with Cube([path_of[kind, node, name] for kind in USES[use]]) as cube:
+        paths = [path_of[kind, node, name] for kind in USES[use]]
+        with Cube([*paths, screening_of[use, node, name]]) as cube:
+            doubts += cube.screening.doubts
             others = stand_ins(
                 dict(zip(cube.days, cube.platforms, strict=True)), schedule, calibrates
             )
@@ -44,6 +56,8 @@ def summarise_coverage(
         skipped_files += accounts["skipped"]
 
     write_table(observed, pd.DataFrame(observations), provenance)
+    rows = [doubt._asdict() | {"channels": " ".join(doubt.channels)} for doubt in joined(doubts)]
+    write_table(failing, rows, provenance, Doubt._fields)
     counts = pd.DataFrame(station_counts).fillna(0)  # a year lists only the reasons that it had
     write_table(stations, counts, provenance, ("network", "year", "kept"))
     files = pd.DataFrame(skipped_files, columns=["file", "cause"])
@@ -62,6 +76,8 @@ def _observed(cube: Cube, kind: str, node: str, extent: Extent) -> Row:
         "channels": " ".join(channel for channel, has in cube.has_channel.items() if has.any()),
         **observed_days(cube.observed["37V"], cube.cell_count, len(days)),
         "known_outages": known_outages(platforms, cube.observed, days),
+        **screened_readings(cube.screening.failures, cube.observed, cube.days),
+        "last_day": cube.days[cube.days_with_input - 1] if cube.days_with_input else None,
     }
 
 

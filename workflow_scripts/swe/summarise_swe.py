@@ -1,20 +1,32 @@
 """Sum a year of snow water equivalent: daily mass, basin means, the March map and the peak."""
 
-from functools import partial
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from snowrecord.archives.folders import with_sidecars
+from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
-from snowrecord.earth.places import Place, mean_in, weights_of, whole_cells
+from snowrecord.earth.places import Place, mean_in, outside_of, weights_of, whole_cells
 from snowrecord.products.provenance import Provenance
-from snowrecord.products.quantities import QUANTITIES
-from snowrecord.products.reader import read
-from snowrecord.products.swe import VARIABLES
+from snowrecord.products.quantities import QUANTITIES, where_ended
+from snowrecord.products.reader import Reader, read
+from snowrecord.products.swe import STATION_COUNTS, VARIABLES
 from snowrecord.products.tables import write_table
-from snowrecord.products.walk import walk_maps
+from snowrecord.products.walk import Day, walk_maps
 from snowrecord.products.writer import create
 from snowrecord.radiometer.seasons import months_of
-from snowrecord.swe.mass import WinterPeak, mass_like_globsnow_gt, period_mean, snow_mass
+from snowrecord.swe.day import SweFlag
+from snowrecord.swe.mass import (
+    WinterPeak,
+    mass_like_globsnow_gt,
+    mass_of_flags_gt,
+    period_mean,
+    rests_on_nothing,
+    snow_mass,
+    supported_mm,
+)
 from snowrecord.winters import AUTUMN_DAYS
 from snowrecord.workflow.job import run_job
 
@@ -36,42 +48,61 @@ def summarise_swe(
     provenance: Provenance,
 ) -> None:
     lowland = whole_cells(read(terrain, "masked") == 0)
-    mass_rows, basin_rows = [], []
+    mass_rows, basin_rows, unsound_days = [], [], set()
     with walk_maps(swe, swe_before, AUTUMN_DAYS) as walk:
         land, file = walk.cells, walk.source
         places = _basins(basins, basin_field, land, provenance) if basins else {}
-        weights = weights_of(places.values(), len(land))
+        weights, outside = weights_of(places.values(), len(land)), outside_of(places.values())
         winter = WinterPeak(land.latitude)
         for day in walk.whole_days():
-            swe_mm = day.get("swe")
-            winter.add_day(day.number + 1, day.date.month, swe_mm)
-            if not day.in_the_year:
-                continue
-            like_globsnow_gt = mass_like_globsnow_gt(day.get("snow_depth"), lowland, land)
-            sums = snow_mass(swe_mm, lowland, land) | {"mass_like_globsnow_gt": like_globsnow_gt}
-            mass_rows.append({"date": day.date} | sums)
-            if places:
-                for row in zip(places, *mean_in(weights, swe_mm), strict=True):
+            swe_mm = sound_mm = day.get("swe")
+            if day.in_the_year:
+                mass_rows.append(sums := _sums(day, swe_mm, lowland, land))
+                if "station_count" in sums and rests_on_nothing(sums):
+                    unsound_days.add(day.index)
+                    sound_mm = supported_mm(swe_mm, day.get("flag"))
+                for row in (
+                    zip(places, *mean_in(weights, swe_mm, outside), strict=True) if places else ()
+                ):
                     basin_rows.append(dict(zip(BASIN_COLUMNS, (day.date, *row), strict=True)))
+            winter.add_day(day.number + 1, day.date.month, swe_mm, sound_mm)
 
-        platforms, months = file.attribute("platforms"), months_of(year)
-        marches = {
-            f"march_{name}": period_mean(partial(file.get, name), months, land.latitude, MARCH)
-            for name in ("swe", "swe_corrected")
-            if name in file
-        }
+        def march_of(name: str, only: SweFlag | None = None) -> Array:
+            def on(day: int) -> Array:
+                swe_mm, flag = file.get(name, day), file.get("flag", day)
+                sound_mm = supported_mm(swe_mm, flag) if day in unsound_days else swe_mm
+                return sound_mm if only is None else sound_mm * (flag == only)
 
-    write_table(mass, mass_rows, provenance)
+            return period_mean(on, months_of(year), land.latitude, MARCH)
+
+        marches = {f"march_{n}": march_of(n) for n in ("swe", "swe_corrected") if n in file}
+        marches["march_usual_swe"] = march_of("swe", only=SweFlag.USUAL_DEPTH)
+        platforms = file.attribute("platforms")
+
+    write_table(mass, mass_rows, provenance, ("date", "mass_gt"))
     write_table(basin_means, basin_rows, provenance, BASIN_COLUMNS)
+    ended = year, walk.last_day, land.latitude
     title = f"March snow water equivalent {year}"
     with create(march, title, VARIABLES, provenance, land) as output:
         output.attributes(platforms=platforms)
-        output.put(marches)
+        output.put({n: np.where(MARCH.has_ended(*ended), mm, np.nan) for n, mm in marches.items()})
     title = f"Peak snow water equivalent of the winter that ends in {year}"
     with create(peak, title, VARIABLES, provenance, land) as output:
         output.attributes(platforms=platforms)
-        output.say_if_cold(walk.cold)
-        output.put(winter.maps(PEAK_MONTHS))
+        walk.describe(output)
+        output.put(where_ended("peak", winter.maps(PEAK_MONTHS), *ended))
+
+
+def _sums(day: Day[Reader], swe_mm: Array, lowland: Place, land: Cells) -> dict[str, Any]:
+    """The day's row of the table of mass. A method without stations has no counts of them."""
+    like_globsnow_gt = mass_like_globsnow_gt(day.get("snow_depth"), lowland, land)
+    return (
+        {"date": day.date}
+        | snow_mass(swe_mm, lowland, land)
+        | {"mass_like_globsnow_gt": like_globsnow_gt}
+        | mass_of_flags_gt(swe_mm, day.get("flag"), lowland, land)
+        | {name: int(day.get(name)) for name in STATION_COUNTS if name in day.source}
+    )
 
 
 def _basins(path: Path, field: str | None, land: Cells, provenance: Provenance) -> dict[str, Place]:

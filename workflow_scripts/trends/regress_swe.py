@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from snowrecord.earth.places import whole_cells
+from snowrecord.earth.places import GT_PER_MM_KM2, whole_cells
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.quantities import QUANTITIES
 from snowrecord.products.reader import Reader, read
@@ -19,6 +20,7 @@ from snowrecord.workflow.job import run_job
 
 MARCH_SWE = QUANTITIES["march_swe"]
 CORRECTED = MARCH_SWE._replace(variable="march_swe_corrected")
+USUAL = MARCH_SWE._replace(variable="march_usual_swe")
 
 
 def regress_swe(
@@ -44,6 +46,10 @@ def regress_swe(
         corrected = YearlyMaps(CORRECTED, products)
         rows = yearly_mass(corrected.of_year, corrected.years, lowland, land)
         mass["corrected_mass_gt"] = [row["mass_gt"] for row in rows]
+    usual, area_km2 = YearlyMaps(USUAL, products), lowland.areas_km2(land)
+    usual_mm = (usual.of_year(year)[lowland.cells] for year in usual.years)
+    mass["usual_gt"] = [np.nansum(mm * area_km2) * GT_PER_MM_KM2 for mm in usual_mm]
+    mass["usual_gt"] = mass["usual_gt"].where(mass["mass_gt"].notna())
     write_table(march_mass, mass, provenance)
 
     table = trend_table(whole_mass_gt(mass).to_frame(), settings, eras=yearly.eras)

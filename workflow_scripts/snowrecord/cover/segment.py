@@ -17,6 +17,7 @@ from snowrecord.radiometer.seasons import days_of, months_of
 from snowrecord.settings.cover import Threshold
 from snowrecord.settings.methods import method_module
 from snowrecord.settings.section import Section
+from snowrecord.stations.checks import coldest_winter_c
 from snowrecord.statistics.scores import f_cpb, f_pb
 
 # The variables of a day that are no maps, by name.
@@ -24,7 +25,8 @@ Facts = dict[str, Any]
 
 
 LEVELS = np.arange(101) / 100
-WARM_37V_K = 265
+# No snow lies on ground that is brighter, or where the coldest normal of the year is warmer.
+WARM_37V_K, FROST_FREE_C = 265, 5
 HALF_A_PERCENT = 0.005  # by which a comparison of whole per cent is safe from rounding
 
 
@@ -81,6 +83,7 @@ class ModelStatus(IntEnum):
     BORROWED_FROM_NEAREST_MONTH = 1
     NO_MODEL_TOO_FEW_PRESENCES_OR_CHANNELS = 2
     ONE_MODEL_FOR_THE_WHOLE_YEAR = 3
+    NO_MODEL_NEEDED_ALL_BARE = 4
 
 
 class ThresholdSource(IntEnum):
@@ -118,13 +121,15 @@ class Segmenter:
         stations = self.inputs.stations
         context_on = self.plan.context(cells)
         transferred = self.inputs.transferred(self.inputs.cells.latitude[cells])
+        place = self.inputs.cells.latitude[cells], self.inputs.landscape.elevation_m[cells]
+        never_freezes = coldest_winter_c(*place) > FROST_FREE_C
         scored_here = self.scored & (stations.cell >= cells.start) & (stations.cell < cells.stop)
         for day in days:
             readings = self.inputs.brightness.readings(day)
             if not readings:
                 continue
             tb_k = {channel: values[cells] for channel, values in readings.items()}
-            percent = self._percent(day, tb_k, context_on(day), transferred)
+            percent = self._percent(day, tb_k, context_on(day), transferred, never_freezes)
             scored = scored_here & stations.listed[day]
             at_stations = percent[stations.cell[scored] - cells.start]
             self.counts[day] += ThresholdCounts.of(at_stations, self.presence[day, scored])
@@ -141,13 +146,20 @@ class Segmenter:
         reach = self.settings.reach_days
         for day, facts in self.facts.items():
             facts.setdefault("model_status", facts.pop("southern_model_status", None))
+            if not (self.models or self.left_unmapped) and "threshold" in facts:
+                facts["model_status"] = ModelStatus.NO_MODEL_NEEDED_ALL_BARE
             if "threshold" in facts:
                 nearby_days = self.counts[max(day - reach, 0) : day + reach + 1]
                 facts |= self._cut(facts, ThresholdCounts(*nearby_days.sum(axis=0)))
             yield day, facts
 
     def _percent(
-        self, day: int, tb_k: Mapping[str, Array], context: Array | None, transferred: Array
+        self,
+        day: int,
+        tb_k: Mapping[str, Array],
+        context: Array | None,
+        transferred: Array,
+        never_freezes: Array,
     ) -> Array:
         """Southern cells that are `transferred` take the northern model of six months later."""
         percent = np.full(len(transferred), np.nan, np.float32)
@@ -162,12 +174,16 @@ class Segmenter:
                 own_context = None if context is None else context[:, part]
                 percent[part] = in_percent(_blended(models, own_k, own_context))
             elif "19V" in tb_k and "37V" in tb_k:
-                # Where it never snows there is nothing to learn, and the ground is plainly bare.
-                warm = is_warm_ground(own_k, WARM_37V_K)
-                percent[part] = np.where(warm, 0, np.nan)
+                percent[part] = self._where_plainly_bare(own_k, never_freezes[part])
                 self.facts[day][f"{prefix}threshold"] = MonthModel.threshold
-                self.left_unmapped |= not self.models and bool((own_k["37V"] < WARM_37V_K).any())
         return percent
+
+    def _where_plainly_bare(self, tb_k: Mapping[str, Array], never_freezes: Array) -> Array:
+        """0 per cent or missing, without a model. Where it never snows there is none to learn."""
+        seen = np.isfinite(tb_k["19V"] + tb_k["37V"])
+        bare = seen & (never_freezes | is_warm_ground(tb_k, WARM_37V_K))
+        self.left_unmapped |= bool((seen & ~bare).any())
+        return np.where(bare, 0, np.nan)
 
     def _models_for(
         self, day: int, month: int, tb_k: Mapping[str, Array], prefix: str

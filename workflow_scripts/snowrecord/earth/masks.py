@@ -58,9 +58,7 @@ def land_and_margin(grid: Grid, region: Region | None, margin_km: float) -> tupl
         return land, water_fraction
     # On a fine grid, the margin is surveyed at 25 km and has the middle cell of each square.
     stride = margin_stride(grid)
-    rows, columns = grid.rows // stride, grid.columns // stride
-    coarse = replace(grid, rows=rows, columns=columns, cell_m=grid.cell_m * stride)
-    wide, wide_water_fraction = land_cells(coarse, region.widened(margin_km))
+    wide, wide_water_fraction = land_cells(coarsened(grid), region.widened(margin_km))
     row, column = (stride * places + stride // 2 for places in wide.rows_and_columns)
     outside = land.cell_at(row, column)[1] == Surface.OUTSIDE_REGION
     if not outside.any():
@@ -68,6 +66,13 @@ def land_and_margin(grid: Grid, region: Region | None, margin_km: float) -> tupl
     position = np.array(grid.locate(row[outside], column[outside]), np.float32)
     both = land.with_margin(Margin(row[outside], column[outside], *position))
     return both, np.append(water_fraction, wide_water_fraction[outside])
+
+
+def coarsened(grid: Grid) -> Grid:
+    """The grid of 25 km in which this one nests."""
+    stride = margin_stride(grid)
+    rows, columns = grid.rows // stride, grid.columns // stride
+    return replace(grid, rows=rows, columns=columns, cell_m=grid.cell_m * stride)
 
 
 def _survey(

@@ -21,6 +21,8 @@ class Place(NamedTuple):
     """The numbers of its land cells. There may be none."""
     shares: Array
     """How much of each lies in it, from 0 to 1. All cells have the same area."""
+    outside: float = 0
+    """Its land outside the region, in cells. That is never known."""
 
     def only(self, wanted: Array) -> "Place":
         """Its part among the land cells that are marked as `wanted`."""
@@ -63,22 +65,26 @@ def weights_of(places: Collection[Place], cell_count: int) -> Weights:
     return Weights((shares, (rows, cells)), shape=(len(places), cell_count))
 
 
+def outside_of(places: Collection[Place]) -> Array:
+    return np.array([place.outside for place in places], float)
+
+
 class Mean(NamedTuple):
     """For each place."""
 
     value: Array
     """Of the cells that have a value; missing if none has."""
     known_share: Array
-    """Those cells' share of the place's weight; missing for a place without cells."""
+    """Those cells' share of the place's weight; missing for a place without land."""
 
     def where_known(self, min_share: float) -> Array:
         """The value, or missing where less of the place is known."""
         return np.where(self.known_share >= min_share, self.value, np.nan)
 
 
-def mean_in(weights: Weights, values: Array) -> Mean:
-    """Each place's mean of one map's (cell,) values."""
+def mean_in(weights: Weights, values: Array, outside: Array | float = 0) -> Mean:
+    """Each place's mean of one map's (cell,) values. `outside` is from `outside_of`."""
     known = np.isfinite(values)
     known_weight = weights @ known
     total = weights @ np.where(known, values, 0)
-    return Mean(ratio(total, known_weight), ratio(known_weight, weights.sum(axis=1)))
+    return Mean(ratio(total, known_weight), ratio(known_weight, weights.sum(axis=1) + outside))

@@ -39,7 +39,7 @@ def _key(flags: type[IntEnum], *colours: str) -> Key:
 COVER_KEY = {1: ("snow", SKY), 0: ("no snow", NO_SNOW)}
 STATE_KEY = _key(State, SKY, NO_SNOW, PALE, BLANK, UNKNOWN, "#000000", VERMILION, ORANGE, PURPLE)
 SWE_KEY = _key(
-    SweFlag, BLUE, SKY, PALE_BLUE, GREEN, ORANGE, PALE, NO_SNOW, UNKNOWN, BLANK, VERMILION
+    SweFlag, BLUE, SKY, PALE_BLUE, GREEN, ORANGE, PALE, NO_SNOW, UNKNOWN, BLANK, VERMILION, PURPLE
 )
 
 

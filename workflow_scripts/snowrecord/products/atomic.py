@@ -2,7 +2,7 @@
 
 import glob
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -39,3 +39,13 @@ def writing(path: Path) -> Iterator[None]:
 def write_bytes(path: Path, content: bytes) -> None:
     with atomically(path) as partial, writing(path):
         partial.write_bytes(content)
+
+
+def remove_empty(paths: Iterable[str]) -> list[str]:
+    """Those of no bytes, as a failed copy leaves them. Snakemake would take them for finished."""
+    empty = [
+        path for path in dict.fromkeys(paths) if os.path.isfile(path) and not os.path.getsize(path)
+    ]
+    for path in empty:
+        os.unlink(path)
+    return empty

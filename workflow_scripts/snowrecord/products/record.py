@@ -43,6 +43,12 @@ def open_record(
         raise SnowrecordError(f"Each year in {chosen} has {kind}.")
     paths = sorted(chosen.glob(YEARLY))
     simulated = any(read_provenance(path)["simulated"] for path in paths)
+    present = [int(path.stem) for path in paths]
+    if absent := sorted(set(range(present[0], present[-1])) - set(present)):
+        warnings.warn(
+            f"{chosen} lacks {', '.join(map(str, absent))}. Run the workflow again to make them.",
+            stacklevel=2,
+        )
     if unlike := list(differences(paths)):
         warnings.warn(
             f"The years in {chosen} were not all made alike: {'; '.join(unlike[:SHOWN])}. A trend "

@@ -35,6 +35,7 @@ VARIABLES = {
     "march_swe": Variable(
         "mean snow water equivalent of March (September in the south)", units="mm"
     ),
+    "march_usual_swe": Variable("the part of march_swe with the flag usual_depth", units="mm"),
     "peak_swe": Variable("greatest snow water equivalent of the winter", units="mm"),
     "peak_day": Variable("first day with peak_swe (1 = 1 January)", dtype="i2"),
     "swe_difference": Variable("mean of swe minus the reference's", ("month", *MAP), units="mm"),

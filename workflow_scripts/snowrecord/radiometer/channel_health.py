@@ -6,7 +6,7 @@ Arrays are (day, cell) in kelvin. The cells come in pairs of neighbours.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +48,21 @@ class Doubt(NamedTuple):
         """Its entry of `radiometer.exclude`, in YAML."""
         channels = f"channels: [{', '.join(self.channels)}]"
         return f"{{platform: {self.platform}, {channels}, first: {self.first}, last: {self.last}}}"
+
+
+def joined(doubts: Sequence[Doubt]) -> list[Doubt]:
+    """Each node and each set of channels may have found the same fault, on slightly other days."""
+    result: list[Doubt] = []
+    for doubt in sorted(doubts, key=lambda each: (each.platform, each.channels, each.first)):
+        same = result and (result[-1].platform, result[-1].channels) == (
+            doubt.platform,
+            doubt.channels,
+        )
+        if same and doubt.first <= result[-1].last + timedelta(1):
+            result[-1] = result[-1]._replace(last=max(result[-1].last, doubt.last))
+        else:
+            result.append(doubt)
+    return result
 
 
 def remedy_for(doubts: Sequence[Doubt]) -> str:

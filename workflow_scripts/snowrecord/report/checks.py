@@ -12,6 +12,7 @@ from snowrecord.arrays import Array
 from snowrecord.cover.segment import ModelStatus
 from snowrecord.products.quantities import QUANTITIES
 from snowrecord.products.reader import Reader
+from snowrecord.radiometer.channel_health import Doubt, remedy_for
 from snowrecord.report.parts import Run
 from snowrecord.report.published import PEAK_MASS_GT
 from snowrecord.report.series import (
@@ -24,6 +25,7 @@ from snowrecord.report.wording import percent, rounded, year_spans
 from snowrecord.stations.judgement import A_FEW
 from snowrecord.statistics.sensor_steps import TOO_FEW_STATIONS
 from snowrecord.statistics.totals import whole_extent_km2, whole_mass_gt
+from snowrecord.swe.mass import rests_on_nothing
 from snowrecord.validation.swe import RIVAL, rival_of
 
 CLEARANCE = QUANTITIES["clearance"]
@@ -68,7 +70,9 @@ def _of_trends(run: Run) -> Iterator[Check]:
             # The published correction leaves out years too, which are no gap.
             measured = run.read(series.source).set_index("year").clearance_day
             series = series._replace(yearly=measured[series.yearly.index])
-        yield from incomplete_years(series)
+        yield from incomplete_years(
+            series._replace(yearly=series.yearly.drop(list(_unfinished(run)), errors="ignore"))
+        )
     for path in run.filled("validation/clearance_by_year.csv"):
         by_year = run.read(path)
         leading = (by_year.method == by_year.method[0]) & (by_year.node == by_year.node[0])
@@ -77,6 +81,16 @@ def _of_trends(run: Run) -> Iterator[Check]:
         with Reader(run.trend_file(CLEARANCE)) as file:
             has_trend = np.isfinite(file.get("slope"))
             yield from undated_extremes(file.get("missing_years")[has_trend])
+
+
+def _unfinished(run: Run) -> dict[int, str]:
+    """The run's last year and its last day with input, if that comes before the days wanted end."""
+    observed = run.read(run.folder / "coverage/observed.csv")
+    last = observed[observed.year == observed.year.max()]
+    year, last_day = int(last.year.max()), max(last.last_day.dropna().astype(str), default="")
+    # The melt season of the published methods ends with June.
+    wanted_month = 12 if (last.cube == "cover").any() or run.cells.latitude.min() < 0 else 6
+    return {year: last_day} if last_day < f"{year}-{wanted_month:02}-15" else {}
 
 
 def _correction_by_stations(run: Run) -> str:
@@ -89,7 +103,12 @@ def _correction_by_stations(run: Run) -> str:
 
 def _of_inputs(run: Run) -> Iterator[Check]:
     observed = run.read(run.folder / "coverage/observed.csv")
-    yield from thin_years(observed, run.settings["trends"]["leave_out"])
+    yield from thin_years(observed, [*run.settings["trends"]["leave_out"], *_unfinished(run)])
+    yield from unfinished_year(_unfinished(run))
+    yield from bad_scans(observed)
+    yield from failing_channels(run.read(run.folder / "coverage/failing_channels.csv"))
+    for path in run.filled("swe/mass_*.csv")[:1]:
+        yield from unsupported_snow(run.read(path))
     yield from stand_ins(observed)
     yield from skipped_files(run.read(run.folder / "coverage/skipped_files.csv"))
     stations = run.read(run.folder / "coverage/stations.csv")
@@ -133,6 +152,8 @@ MAX_CHANGE_OF_ZERO_SHARE = 0.25
 # A region has months of only snow or only bare ground, which always borrow. It needs models of
 # its own for some two months each of autumn and spring.
 MAX_BORROWED_SHARE = 2 / 3
+DAYS_NAMED = 6
+SHORTEST_SPELL_DAYS, LONGEST_PAUSE_DAYS, SLIGHT_MASS_SHARE = 5, 14, 0.1
 
 
 def thin_years(observed: pd.DataFrame, left_out: Sequence[int] = ()) -> Iterator[Check]:
@@ -149,6 +170,70 @@ def thin_years(observed: pd.DataFrame, left_out: Sequence[int] = ()) -> Iterator
         detail = f"Little was observed in {year_spans(thin.year)}: down to {least} of cell-days."
     remedy = "Add the missing radiometer files, or list these years in trends.leave_out."
     yield _judged("Thin years", len(thin) > 0, detail, remedy)
+
+
+def unfinished_year(last_day_of: Mapping[int, str]) -> Iterator[Check]:
+    for year, last_day in last_day_of.items():
+        detail = f"The input ends on {last_day}." if last_day else f"{year} has no input yet."
+        detail += " No map is made after that, and no yearly value whose period had not ended."
+        yield _judged("An unfinished year", True, detail, "Run again when there are more files.")
+
+
+def bad_scans(observed: pd.DataFrame) -> Iterator[Check]:
+    """From coverage/observed.csv."""
+    days = sorted({day for listed in observed.bad_scans.dropna() for day in str(listed).split()})
+    if days:
+        more = f" and {len(days) - DAYS_NAMED} more days" if len(days) > DAYS_NAMED else ""
+        detail = f"Bad scans were left out on {', '.join(days[:DAYS_NAMED])}{more}."
+        remedy = (
+            "No result uses them. If their readings were real, set radiometer.screening: false."
+        )
+        yield _judged("Bad scans", True, detail, remedy)
+
+
+def failing_channels(failing: pd.DataFrame) -> Iterator[Check]:
+    """From coverage/failing_channels.csv."""
+    doubts = [
+        Doubt(tuple(row.channels.split()), row.fault, row.platform, row.first, row.last)
+        for row in failing.itertuples()
+    ]
+    if doubts:
+        detail = f"{' '.join(map(str, doubts))} Clearance dates that this can move are not given."
+        yield _judged("A failing channel", True, detail, remedy_for(doubts))
+
+
+def unsupported_snow(daily: pd.DataFrame) -> Iterator[Check]:
+    """From swe/mass_<node>.csv: the spells in which no station supports most of the snow."""
+    if "station_count" not in daily:
+        return
+    unsound = rests_on_nothing(daily) | ((daily.station_count == 0) & (daily.unknown_km2 > 0))
+    # The first and the last snow of a winter lie where few stations are, and weigh little.
+    unsound &= ~(daily.mass_gt < SLIGHT_MASS_SHARE * daily.mass_gt.max())
+    spell_number = (daily.index.to_series()[unsound].diff() > LONGEST_PAUSE_DAYS).cumsum()
+    told: list[str] = []
+    remedies: list[str] = []
+    for _, spell in daily[unsound].groupby(spell_number):
+        if len(spell) >= SHORTEST_SPELL_DAYS:
+            cause, remedy = _why_unsupported(spell)
+            told.append(f"from {spell.date.iloc[0]} to {spell.date.iloc[-1]}, since {cause}")
+            remedies.append(remedy)
+    if told:
+        more = f"; and in {len(told) - DAYS_NAMED} more spells" if len(told) > DAYS_NAMED else ""
+        detail = (
+            f"Most of the SWE rests on no station {'; '.join(told[:DAYS_NAMED])}{more}. March's "
+            "mass and the peak do without those days, or are missing."
+        )
+        yield _judged("Snow without stations", True, detail, " ".join(dict.fromkeys(remedies)))
+
+
+def _why_unsupported(spell: pd.DataFrame) -> tuple[str, str]:
+    """The cause and its remedy."""
+    if spell.doubted_zeros.sum() > spell.station_count.sum():
+        remedy = "Check whether the source writes 0 for a missing depth, and set missing_values."
+        return "the stations report only zero under deep snow", remedy
+    if spell.station_count.median() == 0:
+        return "no station has reported for two weeks", "Add stations that report on those days."
+    return "the stations that report are far away", "Add stations in the snow, or narrow region."
 
 
 def stand_ins(observed: pd.DataFrame) -> Iterator[Check]:
@@ -222,19 +307,22 @@ def borrowed_models(status_by_year: Mapping[int, Array]) -> Iterator[Check]:
         return
     status = np.concatenate(list(status_by_year.values()))
     status = status[np.isfinite(status)]
-    own, nearest, none, whole_year = (float(np.mean(status == kind)) for kind in ModelStatus)
+    own, nearest, none, whole_year, all_bare = (
+        float(np.mean(status == kind)) for kind in ModelStatus
+    )
     shares = {
         "their own month's model": own,
         "another month's": nearest,
         "one model for the whole year": whole_year,
         "no model": none,
+        "only bare ground, and need no model": all_bare,
     }
     told = " and ".join(f"{percent(share)} have {kind}" for kind, share in shares.items() if share)
     detail = f"Of the days of snow cover, {told}."
     if none:
         no_model = ModelStatus.NO_MODEL_TOO_FEW_PRESENCES_OR_CHANNELS
         years = [year for year, days in status_by_year.items() if (days == no_model).any()]
-        detail += f" Days of {year_spans(years)} are unmapped for that reason."
+        detail += f" Days of {year_spans(years)} are mapped only on warm ground for that reason."
     remedy = "Widen the region or add stations, so that each month has both snow and bare ground."
     warns = none > 0 or nearest + whole_year > MAX_BORROWED_SHARE
     yield _judged("Borrowed models", warns, detail, remedy)

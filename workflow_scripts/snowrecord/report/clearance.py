@@ -32,6 +32,7 @@ FLAGS = {
     Quality.NO_SEASONAL_SNOW: ("no seasonal snow", NO_SNOW),
     Quality.SNOW_NEVER_CLEARS: ("snow never clears", LASTING_SNOW),
     Quality.TOO_NEAR_THE_END: ("too near the season's end", VERMILION),
+    Quality.FAILING_CHANNEL: ("a channel failed", "#000000"),
 }
 UNDATED = (Quality.NO_SEASONAL_SNOW, Quality.SNOW_NEVER_CLEARS, Quality.TOO_NEAR_THE_END)
 

@@ -41,6 +41,7 @@ FLAG_COLOURS = (
     LASTING_SNOW,
     UNKNOWN,
     "#000000",
+    "#f0e442",
 )
 SHOWN_BASINS = 6
 MARCH = 3

@@ -131,6 +131,11 @@ def measured_temperature_c(reports: Reports, elevation_m: Array) -> Array:
     return temperature_c
 
 
+def coldest_winter_c(latitude: Array, elevation_m: Array) -> Array:
+    """The lowest that the `coldest_normal_c` of each place gets."""
+    return np.interp(np.abs(latitude), LATITUDES, COLDEST_WINTER_C) - LAPSE_C_PER_M * elevation_m
+
+
 def coldest_normal_c(latitude: Array, elevation_m: Array, day_count: int) -> Array:
     """(day, station): a normal that hardly any place at that latitude and height is colder than.
 

@@ -1,6 +1,7 @@
 """Snow water equivalent summed over a place, and over a winter: its mass, March mean and peak."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,11 +10,14 @@ from snowrecord.earth.cells import Cells
 from snowrecord.earth.places import GT_PER_MM_KM2, Place
 from snowrecord.settings.swe import GLOBSNOW_DENSITY_G_CM3
 from snowrecord.statistics.completeness import Period, total, usual_amount, usual_of_years
+from snowrecord.swe.day import SweFlag
 from snowrecord.swe.density import water_mm
 from snowrecord.winters import first_day
 
 GLOBSNOW_SOUTH_DEG = 40
 LAST_NORTHERN_MONTH = 7
+UNSUPPORTED = {"usual_gt": SweFlag.USUAL_DEPTH, "radiometer_alone_gt": SweFlag.RADIOMETER_ALONE}
+MAX_UNSUPPORTED_SHARE = 0.5
 
 # --- The mass of the snow in a place. Maps are given for all the land cells.
 
@@ -35,6 +39,26 @@ def snow_mass(
         "unknown_km2": area_km2[np.isnan(swe_mm)].sum(),
         "unknown_gt": unknown * GT_PER_MM_KM2,
     }
+
+
+def mass_of_flags_gt(swe_mm: Array, flag: Array, place: Place, land: Cells) -> dict[str, float]:
+    """How much of the `snow_mass` rests on no station nearby, by the flag of each cell."""
+    mass_gt = swe_mm[place.cells] * place.areas_km2(land) * GT_PER_MM_KM2
+    return {name: mass_gt[flag[place.cells] == kind].sum() for name, kind in UNSUPPORTED.items()}
+
+
+def rests_on_nothing(sums: Mapping[str, Any]) -> Any:
+    """Whether no station supports most of a day's mass. It takes a row or a table of such days.
+
+    The depths are then those of other weeks or of other lands, and make no total for a trend.
+    """
+    unsupported_gt = sum(sums[name] for name in UNSUPPORTED)
+    return unsupported_gt > MAX_UNSUPPORTED_SHARE * np.nan_to_num(sums["mass_gt"])
+
+
+def supported_mm(swe_mm: Array, flag: Array) -> Array:
+    """Missing where no station nearby supports it."""
+    return np.where(np.isin(flag, list(UNSUPPORTED.values())), np.float32(np.nan), swe_mm)
 
 
 def mass_like_globsnow_gt(depth_m: Array, place: Place, land: Cells) -> float:
@@ -87,14 +111,19 @@ class WinterPeak:
         self.day = np.full(len(latitude), np.nan, np.float32)
         self.known_days = np.zeros((12, len(latitude)), np.int8)
 
-    def add_day(self, day: int, month: int, swe_mm: Array) -> None:
-        """`day` is 1 on 1 January of the year in which the winter ends."""
+    def add_day(self, day: int, month: int, swe_mm: Array, sound_mm: Array | None = None) -> None:
+        """`day` is 1 on 1 January of the year in which the winter ends.
+
+        The day counts as seen only where `sound_mm` is known too, if that is given.
+        """
         in_own_year = day >= first_day(southern=True)
         in_north = not in_own_year or month <= LAST_NORTHERN_MONTH
         in_winter = np.where(self.southern, in_own_year, in_north)
         higher = in_winter & (swe_mm > self.swe_mm)
         self.swe_mm[higher], self.day[higher] = swe_mm[higher], day
-        self.known_days[month - 1] += in_winter & np.isfinite(swe_mm)
+        self.known_days[month - 1] += in_winter & np.isfinite(
+            swe_mm if sound_mm is None else sound_mm
+        )
 
     def maps(self, period: Period) -> dict[str, Array]:
         """`peak_swe` in mm and `peak_day`. A winter without snow has a peak of 0, and no day.

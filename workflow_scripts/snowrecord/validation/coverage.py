@@ -2,12 +2,16 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
+from typing import Any
 
 import numpy as np
 
-from snowrecord.arrays import Array
+from snowrecord.arrays import Array, ratio
 from snowrecord.radiometer.overlaps import links_for, partners
+from snowrecord.radiometer.screening import bits_of
 from snowrecord.radiometer.sensors import OUTAGES, scheduled_platform
+
+BAD_DAY_SHARE = 0.03
 
 
 def observed_days(cells_observed: Array, cell_count: int, days_wanted: int) -> dict[str, float]:
@@ -16,6 +20,24 @@ def observed_days(cells_observed: Array, cell_count: int, days_wanted: int) -> d
         "days_wanted": days_wanted,
         "days_observed": int(np.count_nonzero(cells_observed)),
         "observed_share": cells_observed.sum() / cell_count / days_wanted,
+    }
+
+
+def screened_readings(
+    failures: Mapping[int, tuple[Array, Array]], observed: Mapping[str, Array], days: Sequence[date]
+) -> dict[str, Any]:
+    """The share of the values that failed the screening, and the days on which many did.
+
+    `failures` has each day's cells and their bits, and `observed` each channel's daily counts.
+    """
+    failed, read = np.zeros(len(days)), np.sum(list(observed.values()), axis=0)
+    for day, (_, bits) in failures.items():
+        for channel, counts in observed.items():
+            failed[day] += min(np.count_nonzero(bits & bits_of((channel,))), counts[day])
+    bad_days = np.flatnonzero(failed > BAD_DAY_SHARE * read).tolist()
+    return {
+        "screened_share": float(ratio(failed.sum(), read.sum())),
+        "bad_scans": " ".join(str(days[day]) for day in bad_days),
     }
 
 

@@ -1,29 +1,72 @@
 """Users' polygons, as places."""
 
 import logging
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import shapely
 
 from snowrecord.archives.references.polygons import read_basins
-from snowrecord.earth.cells import Cells
+from snowrecord.earth.cells import Cells, Surface
+from snowrecord.earth.masks import coarsened, land_cells
 from snowrecord.earth.places import Place
+from snowrecord.errors import SnowrecordError
+from snowrecord.settings.places import Region
 
 POINTS_EACH_WAY = 5
+OUTLINE_STEP_DEG, BEYOND_OUTLINE_KM = 0.1, 50
 
 
 def basin_places(path: Path, field: str | None, land: Cells) -> dict[str, Place]:
-    """The basins of a file, by the names in its `field`. It warns of those that have no land."""
+    """The basins of a file, by the names in its `field`. It warns of those beyond the region."""
+    basins = read_basins(path, field)
+    outside = _land_outside(basins, land)
     places = {
-        name: basin_weights(polygons, land) for name, polygons in read_basins(path, field).items()
+        name: basin_weights(polygons, land)._replace(outside=outside.get(name, 0))
+        for name, polygons in basins.items()
     }
+    logger = logging.getLogger("snowrecord")
     for name, place in places.items():
         if not len(place.cells):
-            logging.getLogger("snowrecord").warning(
+            logger.warning(
                 "The basin %r of %s has no land in the region; its means are missing.", name, path
             )
+        elif (share := place.outside / (place.outside + place.shares.sum())) >= 0.005:
+            logger.warning(
+                "%.0f %% of the land of the basin %r of %s lies outside the region, and counts as "
+                "unknown. Widen region.",
+                100 * share,
+                name,
+                path,
+            )
     return places
+
+
+def _land_outside(basins: Mapping[str, list[shapely.Polygon]], land: Cells) -> dict[str, float]:
+    """In cells, for the basins whose outlines leave the region."""
+    outlines = {}
+    for name, polygons in basins.items():
+        rings = shapely.segmentize(shapely.get_exterior_ring(polygons), OUTLINE_STEP_DEG)
+        longitude, latitude = shapely.get_coordinates(rings).T
+        if (land.cell_of(latitude, longitude)[1] == Surface.OUTSIDE_REGION).any():
+            outlines[name] = latitude, longitude
+    if not outlines:
+        return {}
+    latitude, longitude = np.concatenate(list(outlines.values()), axis=1)
+    box = {"south": latitude.min(), "north": latitude.max()}
+    if np.ptp(longitude) < 180:
+        box |= {"west": longitude.min(), "east": longitude.max()}
+    around = Region(**box).widened(BEYOND_OUTLINE_KM)
+    for grid in (land.grid, coarsened(land.grid)):
+        with suppress(SnowrecordError):  # too many fine cells, or no land at all
+            wide, _ = land_cells(grid, around)
+            beyond = land.cell_of(wide.latitude, wide.longitude)[1] == Surface.OUTSIDE_REGION
+            cells_each = grid.cell_area_km2 / land.grid.cell_area_km2
+            places = {name: basin_weights(basins[name], wide) for name in outlines}
+            return {n: cells_each * place.only(beyond).shares.sum() for n, place in places.items()}
+    return {}
 
 
 def basin_weights(polygons: list[shapely.Polygon], cells: Cells) -> Place:
