@@ -94,16 +94,6 @@ PARTS = [
     (RIVERS, RIVER_FILES),
 ]
 REPORTED_FILES = [path for wanted, paths in PARTS if wanted for path in paths]
-# Snakemake makes a lost file again only if a target names it. work/ may be deleted, so it has none.
-PRODUCT_FILES = [
-    *(path for path in REPORTED_FILES if not path.startswith(f"{WORK}/")),
-    *station_tables(YEARS),
-    *COURSES,
-    *rules.write_report.output,
-]
-if workflow.is_main_process:
-    for path in remove_empty(PRODUCT_FILES):
-        logger.warning(f"{path} was empty, and is made again.")
 
 
 rule write_report:
@@ -120,3 +110,15 @@ rule write_report:
         settings=setting(settings.model_dump(exclude={"downloads"}) | {"grid": EXTENT.grid}),
     script:
         "../workflow_scripts/report/write_report.py"
+
+
+# Snakemake makes a lost file again only if a target names it. work/ may be deleted, so it has none.
+PRODUCT_FILES = [
+    *(path for path in REPORTED_FILES if not path.startswith(f"{WORK}/")),
+    *station_tables(YEARS),
+    *COURSES,
+    *rules.write_report.output,
+]
+if workflow.is_main_process:
+    for path in remove_empty(PRODUCT_FILES):
+        logger.warning(f"{path} was empty, and is made again.")

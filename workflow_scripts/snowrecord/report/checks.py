@@ -19,6 +19,7 @@ from snowrecord.report.series import (
     Series,
     headlines,
     is_northern_hemisphere,
+    never_has_snow,
     peak_mass_gt,
 )
 from snowrecord.report.wording import percent, rounded, year_spans
@@ -65,6 +66,8 @@ def checks_of(run: Run) -> list[Check]:
 def _of_trends(run: Run) -> Iterator[Check]:
     calibrated = run.settings["radiometer"]["calibration"] == "overlaps"
     for series in headlines(run):
+        if never_has_snow(run, series):
+            continue
         yield from sensor_steps(series, calibrated)
         if series.headline.summary == "corrected mean":
             # The published correction leaves out years too, which are no gap.

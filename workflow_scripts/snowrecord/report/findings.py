@@ -12,6 +12,7 @@ from snowrecord.report.series import (
     Series,
     headlines,
     is_northern_hemisphere,
+    never_has_snow,
     peak_mass_gt,
     true_trend,
 )
@@ -33,7 +34,9 @@ def findings(run: Run) -> list[Finding]:
     found = [
         Finding(
             "Trends",
-            trend_sentence(series) + true_trend(run, series),
+            f"The {series.name} has no trend: the region has no seasonal snow."
+            if never_has_snow(run, series)
+            else trend_sentence(series) + true_trend(run, series),
             PUBLISHED_TRENDS.get(series.quantity.name, ""),
         )
         for series in headlines(run)

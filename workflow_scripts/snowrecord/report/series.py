@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from snowrecord.arrays import mean_of_known
+from snowrecord.clearance.quality import Quality
 from snowrecord.earth.places import whole_cells
 from snowrecord.products.quantities import TABLE, Headline, Quantity
 from snowrecord.products.reader import Reader, read
@@ -45,6 +46,14 @@ def headlines(run: Run) -> list[Series]:
     ]
     left_out = run.settings["trends"]["leave_out"]
     return [each._replace(yearly=each.yearly.drop(left_out, errors="ignore")) for each in found]
+
+
+def never_has_snow(run: Run, series: Series) -> bool:
+    """Whether a series of dates is empty because there was no snow to date."""
+    if series.quantity.name != "clearance" or series.trend.year_count:
+        return False
+    quality = np.concatenate([read(path, "quality") for path in run.maps_of(series.quantity)])
+    return bool(np.mean(quality == Quality.NO_SEASONAL_SNOW) > 0.5)
 
 
 def peak_mass_gt(run: Run) -> pd.DataFrame:
