@@ -22,10 +22,11 @@ def filled(text, **settings):
         ("S.S..S.b.b", "111111?000"),
         ("SSSnSSbbsbb", "11111100000"),
         ("bbbSbbb", "0001000"),
+        ("SSSbSSSbbSSS", "111111100111"),
         ("S" + "." * 17 + "b", "1" * 8 + "---" + "0" * 8),
         ("....", "----"),
     ],
-    ids=["gaps", "doubtful days", "a sure day", "a long outage", "never seen"],
+    ids=["gaps", "doubtful days", "a sure day", "a lone bare day", "a long outage", "never seen"],
 )
 def test_gaps_and_doubtful_days_are_bridged_but_no_long_outage(observed, expected):
     for snow, wanted in zip(filled(observed).snow_cover[:, 0], expected, strict=True):
@@ -43,7 +44,9 @@ def test_the_probability_is_the_sum_over_all_paths():
     paths = np.array(list(product((0, 1), repeat=8)))
     chance = np.where(np.diff(paths), 0.2, 0.8).prod(axis=1)
     chance *= np.where(paths, np.nan_to_num(odds, nan=1), 1).prod(axis=1)
-    ours = fill_through_time(odds[:, None], Filling(persistence=0.8)).probability[:, 0]
+    ours = fill_through_time(odds[:, None], Filling(persistence=0.8, surest_bare=1)).probability[
+        :, 0
+    ]
     np.testing.assert_allclose(ours, chance @ paths / chance.sum(), rtol=1e-5)
 
 

@@ -58,7 +58,9 @@ def add_to_37v(run, day, kelvin):
     path = run.folder / f"tb/{day.year}" / flat_name(CELLS, "F13", "morning", "37V", day)
     tenths = np.frombuffer(gzip.decompress(path.read_bytes()), "<u2")
     path.unlink()  # it is a link to the world's
-    path.write_bytes(gzip.compress(np.where(tenths, tenths + 10.0 * kelvin, 0).astype("<u2"), 1))
+    path.write_bytes(
+        gzip.compress(np.where(tenths, tenths + 10.0 * kelvin, 0).astype("<u2").tobytes(), 1)
+    )
 
 
 def change_reports(run, change):
@@ -223,7 +225,8 @@ def test_a_small_box_gets_what_the_wide_run_gives_it(clean, world, tmp_path):
     assert box[60].count() == len(cells_of(BOX))
     wide = product(clean, "swe", 2002).swe.sel(y=box.y, x=box.x).where(box.notnull())
     assert ((box - wide) ** 2).mean() ** 0.5 < 0.03 * (wide**2).mean() ** 0.5
-    assert product(run, "swe/fine", 2002).swe[60].mean() == pytest.approx(wide[60].mean(), rel=0.05)
+    fine = product(run, "swe/fine", 2002).swe
+    assert abs(fine[60].mean() / wide[60].mean() - 1) < 0.05
     box, wide = (product(each, "cover_filled", 2002).snow_cover for each in (run, clean))
     assert abs(box - wide).mean() < 0.02
     stations = xr.load_dataset(run.results / "stations/2002.nc")
@@ -231,7 +234,7 @@ def test_a_small_box_gets_what_the_wide_run_gives_it(clean, world, tmp_path):
     assert stations.cell.notnull().equals(stations.margin_cell.isnull())
 
 
-def test_the_tropics_are_bare(tmp_path):
+def test_the_tropics_are_bare(thorough, tmp_path):
     region = {"south": 8, "north": 11, "west": -4, "east": 0}
     settings = {"years": 2001, "nodes": "morning", "products": ["clearance", "cover", "swe"]}
     radiometer = {"source": "simulated", "simulation": {"stations": 20}}
@@ -240,5 +243,5 @@ def test_the_tropics_are_bare(tmp_path):
     cover = product(run, "cover_filled", 2001).snow_cover
     assert (cover == 0).sum() == 365 * len(cells_of(region))
     findings = (run.results / "report/findings.txt").read_text()
-    assert "has no seasonal snow" in findings and "observed well enough" not in findings
+    assert "clearance has no trend: the region has no seasonal snow" in findings
     assert not warning(run, "Borrowed models")

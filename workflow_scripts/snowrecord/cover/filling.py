@@ -63,7 +63,8 @@ def filled_days(observed_odds: Array, settings: Filling) -> Iterator[Filled]:
 def fill_through_time(observed_odds: Array, settings: Filling) -> Filled:
     """From `odds_of_snow`, which are missing where a cell was not mapped."""
     observed = np.isfinite(observed_odds)
-    evidence = np.where(observed, observed_odds, np.float32(1))
+    lowest_odds = np.float32((1 - settings.surest_bare) / settings.surest_bare)
+    evidence = np.where(observed, observed_odds.clip(lowest_odds), np.float32(1))
     from_before = _carried_odds(evidence, settings.persistence)
     from_after = _carried_odds(evidence[::-1], settings.persistence)[::-1]
     odds = from_before * evidence * from_after

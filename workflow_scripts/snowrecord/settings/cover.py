@@ -91,6 +91,8 @@ class Filling(Section):
     """The chance that a cell is tomorrow as it is today. More gives a steadier map."""
     reach_days: int = Field(default=7, ge=0, le=30)
     """A day farther than this from any observation of the cell stays missing."""
+    surest_bare: float = Field(default=0.95, gt=0.5, le=1)
+    """No day's bare ground counts as surer, so one bad day amid snow empties no map."""
 
 
 class Grody(Section):

@@ -36,6 +36,8 @@ NEAR_KM, FAR_KM = 100, 700
 UNKNOWN_VARIANCE = 1
 # The error of a depth grows with its square root, but does not vanish with the snow.
 THIN_SNOW_M = 0.05
+# Once no station reports at all, the usual depth is weeks old. This share of it is a further error.
+STALE_ERROR = 0.3
 
 
 class SlowFields(NamedTuple):
@@ -65,6 +67,7 @@ class KrigedStations(NamedTuple):
     """The kriging variance, with the nugget: at most about 1, far from all stations."""
     remoteness: Array
     """0 near a station. At 1, the values are the usual ones of all stations with snow."""
+    station_count: int
 
 
 def estimate(snow: Scene, reports: DayReports, fields: SlowFields, settings: Retrieval) -> Estimate:
@@ -83,6 +86,8 @@ def with_forest(snow: Scene, kriged: KrigedStations, fields: SlowFields) -> Esti
     if np.isnan(fields.usual_depth_m):  # far stations that are all bare tell nothing of this snow
         depth_m[remote] = np.nan
     std_m = fields.relative_error * _expected_error(depth_m, kriged.variance)
+    if not kriged.station_count:
+        std_m = np.hypot(std_m, STALE_ERROR * depth_m)
     seen = np.isfinite(snow.scattering_k)
     flag = np.where(seen, SweFlag.BACKGROUND, SweFlag.BACKGROUND_AS_UNOBSERVED)
     return Estimate.flagged(depth_m, std_m, np.where(remote, SweFlag.USUAL_DEPTH, flag))
@@ -107,7 +112,7 @@ def krige_stations(
     variogram = _unit_variogram(fields.nugget_ratio)
 
     def at(nodes_km: Array) -> Array:
-        """(5, node): a row for each field of `KrigedStations`."""
+        """(5, node): a row for each array of `KrigedStations`."""
         if not len(reports.depth_m):
             return np.tile([*usual, [UNKNOWN_VARIANCE], [1]], len(nodes_km))
         values = _station_values(reports)
@@ -119,7 +124,7 @@ def krige_stations(
         faded = kriged + remoteness * np.nan_to_num(usual - kriged)
         return np.vstack([faded, variance + variogram.nugget, remoteness])
 
-    return KrigedStations(*snow.lattice.interpolate(at))
+    return KrigedStations._make([*snow.lattice.interpolate(at), len(reports.depth_m)])
 
 
 def _station_values(reports: DayReports) -> Array:
