@@ -338,3 +338,14 @@ def test_the_onset_comes_when_its_share_of_the_signal_is_lost():
     ramp = season(np.interp(DAYS, [100.5, 140.5], [-20, 0]))
     days = [detect_clearance(ramp, onset_level=level).onset_day for level in (0.25, 0.75)]
     assert days == [110, 128]  # of the 18 K up to Eq. 8's limit
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("every", [1, 3])
+def test_one_wet_day_sets_no_onset_but_two_do(method, every):
+    def onset_day(wet_days, **settings):
+        series = np.where(np.isin(DAYS, wet_days), 0, step(130))
+        return detect_clearance(season(series)[::every], method, **settings).onset_day
+
+    assert onset_day([100]) >= 128 and 98 <= onset_day([100], onset_observations=1) <= 100
+    assert 98 <= onset_day([100, 100 + every]) <= 100

@@ -1,6 +1,7 @@
 """From monthly models to daily maps."""
 
 from dataclasses import replace
+from datetime import date
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,7 +13,14 @@ from real_day import SomeDays
 from running import cells_of
 from snowrecord.cover import anchored
 from snowrecord.cover.anchored import calibrated
-from snowrecord.cover.model import Inputs, MappingPlan, MonthModel
+from snowrecord.cover.model import (
+    WHOLE_YEAR,
+    Inputs,
+    MappingPlan,
+    MonthModel,
+    models_so_far,
+    nearest_month,
+)
 from snowrecord.cover.segment import ModelStatus, Segmenter, ThresholdSource, snow_cover
 from snowrecord.cover.surroundings import Surroundings
 from snowrecord.settings.cover import Anchored, Threshold
@@ -172,3 +180,15 @@ def test_each_southern_month_has_the_northern_one_of_its_season():
 def test_snow_begins_at_the_threshold_itself(percent):
     stored = np.array([percent - 1, percent], np.int8) * np.float32(0.01)
     assert snow_cover(stored, {"threshold": percent / 100}, np.array(False)).tolist() == [0, 1]
+
+
+def test_december_keeps_its_own_model_beside_that_of_the_whole_year():
+    models = {WHOLE_YEAR: snow_below(220), 12: snow_below(240)}
+    assert [nearest_month(models, month, ["37V"]) for month in (12, 1)] == [12, WHOLE_YEAR]
+
+
+def test_an_unfinished_year_keeps_only_the_models_of_its_whole_months():
+    own, before = dict.fromkeys((WHOLE_YEAR, 4, 5), "own"), dict.fromkeys((4, 5, 10), "before")
+    assert models_so_far(own, before, date(2001, 5, 30)) == {4: "own", 5: "before", 10: "before"}
+    assert models_so_far(own, before, date(2001, 5, 31))[5] == "own"
+    assert models_so_far(own, {}, date(2001, 5, 30)) == own

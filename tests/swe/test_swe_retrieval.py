@@ -215,6 +215,32 @@ def test_far_stations_that_are_all_bare_leave_the_snow_to_the_radiometer():
     assert day.flag[-1] == SweFlag.RADIOMETER_ALONE
 
 
+def test_a_depth_far_from_every_report_is_flagged_as_the_usual_one():
+    west = np.flatnonzero((CELLS.longitude < 44) & (CELLS.latitude < 60))[::2]
+    distance_km = cdist(CELLS.points_km, CELLS.points_km[west]).min(axis=1)
+    (depth_m,) = drifting(1)
+    year = retriever(
+        {0: seen_through_hut(depth_m)}, stations_at(CELLS, west, 1000 * depth_m[None, west])
+    )
+    usual = year.on(0, SNOW).flag == SweFlag.USUAL_DEPTH
+    assert usual[distance_km > 450].all() and not usual[distance_km < 350].any()
+    silent = year.on(20, SNOW)
+    assert (silent.flag == SweFlag.USUAL_DEPTH).all()
+    assert silent.std_m.min() > 1.2 * year.on(0, SNOW).std_m.max()
+
+
+@pytest.mark.parametrize(
+    ("state", "witness_mm", "believed"), [("dry", 0, False), ("dry", 400, True), ("wet", 0, True)]
+)
+def test_zeros_under_deep_dry_snow_are_doubted_unless_a_neighbour_has_snow(
+    state, witness_mm, believed
+):
+    stations = stations_at(CELLS, [0, 1], np.tile([0, witness_mm], (365, 1)))
+    year = retriever({0: seeing(state)}, stations, until=70)
+    counts = [len(year.depths.reports(day).depth_m) for day in (0, 30, 70)]
+    assert counts == ([2, 2, 2] if believed else [0, 0, 2])
+
+
 def test_the_released_settings_for_the_published_method_still_give_it():
     filtered = {"stations": {"deepest_share": 0.015}}
     named, by_settings = with_hidden_drifts("globsnow"), with_hidden_drifts(**PUBLISHED | filtered)

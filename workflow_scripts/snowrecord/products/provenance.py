@@ -15,7 +15,7 @@ from snowrecord import __version__
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.atomic import write_bytes
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 SIMULATED_NOTICE = (
     "SIMULATED: made from simulated data. It shows that the workflow runs, not how accurate it is."
 )
