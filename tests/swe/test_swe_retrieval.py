@@ -210,7 +210,8 @@ def test_far_from_stations_the_map_fades_smoothly_into_what_the_radiometer_sugge
 
 
 def test_far_stations_that_are_all_bare_leave_the_snow_to_the_radiometer():
-    day = retriever({0: seeing("dry")}, stations_at(CELLS, [0, 1, 2], [[0] * 3])).on(0, SNOW)
+    bare, believed = stations_at(CELLS, [0, 1, 2], [[0] * 3]), {"doubt_zeros_above_k": None}
+    day = retriever({0: seeing("dry")}, bare, stations=believed).on(0, SNOW)
     assert day.depth_m[0] < 0.01 < 0.1 < day.depth_m[-1]
     assert day.flag[-1] == SweFlag.RADIOMETER_ALONE
 
@@ -226,7 +227,8 @@ def test_a_depth_far_from_every_report_is_flagged_as_the_usual_one():
     assert usual[distance_km > 450].all() and not usual[distance_km < 350].any()
     silent = year.on(20, SNOW)
     assert (silent.flag == SweFlag.USUAL_DEPTH).all()
-    assert silent.std_m.min() > 1.2 * year.on(0, SNOW).std_m.max()
+    fresh_m = year.fitted[20].relative_error * np.sqrt(silent.background_m + 0.05)
+    np.testing.assert_allclose(silent.std_m, np.hypot(fresh_m, 0.3 * silent.background_m), 1e-5)
 
 
 @pytest.mark.parametrize(

@@ -120,15 +120,14 @@ def doubts_of(
         counted = np.fmax(tb_k["19V"], tb_k["37V"]) > (THAWED_K if steady.only_thawed else 0)
         levels_k = [_daily_median(summed_k(tb_k, w), counted) for w in steady.suspects]
         level_k = _daily_median(summed_k(tb_k, steady.weights), counted)
-        drift_k = abs(level_k - np.clip(_median(level_k), *steady.usual_k))
-        for spell in _spells(drift_k, *DRIFT_K):
+        departure_k = level_k - np.clip(_median(level_k), *steady.usual_k)
+        drifted = abs(departure_k) > DRIFT_K[0]
+        for spell in (*_spells(departure_k, *DRIFT_K), *_spells(-departure_k, *DRIFT_K)):
             if not is_explained(spell, steady.weights):
-                worst = spell[drift_k[spell] > DRIFT_K[0]]
-                moved_k = [
-                    abs(_median(k[worst]) - _median(k[drift_k <= DRIFT_K[0]])) for k in levels_k
-                ]
+                worst = spell[drifted[spell]]
+                moved_k = [abs(_median(k[worst]) - _median(k[~drifted])) for k in levels_k]
                 blamed = steady.suspects[np.argmax(np.nan_to_num(moved_k))]
-                add(blamed, f"drifts by up to {drift_k[spell].max():.0f} K", spell)
+                add(blamed, f"drifts by up to {abs(departure_k[spell]).max():.0f} K", spell)
     return doubts
 
 
