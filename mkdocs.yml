@@ -22,6 +22,7 @@ nav:
   - How far to trust them:
       - report.md
       - explain.md
+      - imperfect-input.md
       - stations.md
       - trends.md
       - skill.md
