@@ -1,4 +1,4 @@
-"""Bad scans and the edge of a box, in a real winter of the US Northeast.
+"""Bad scans and the edge of a box, in the real winters of the US Northeast.
 
 python benchmarks/mishaps.py WORLD FOLDER
 
@@ -15,9 +15,10 @@ import numpy as np
 import xarray as xr
 
 from job_costs import snakemake
+from snowrecord import open_record
 from snowrecord.earth.grids import GRIDS
 
-YEAR = 2003
+YEAR, ALL_YEARS = 2003, (2002, 2005)
 NORTHEAST = {"south": 40, "north": 47.5, "west": -80, "east": -67}
 BOX = {"south": 43, "north": 45, "west": -73, "east": -70.5}
 CHANNELS = ("19V", "19H", "22V", "37V", "37H", "85V", "85H")
@@ -46,9 +47,11 @@ def spoilt_archive(world: Path, folder: Path, lacking: bool) -> Path:
     return folder
 
 
-def run(folder: Path, world: Path, archive: Path, region: dict[str, float]) -> xr.Dataset:
+def run(
+    folder: Path, world: Path, archive: Path, region: dict[str, float], years: object = YEAR
+) -> xr.Dataset:
     settings = {
-        "years": YEAR,
+        "years": years,
         "nodes": "morning",
         "products": ["cover", "swe"],
         "region": region,
@@ -57,39 +60,39 @@ def run(folder: Path, world: Path, archive: Path, region: dict[str, float]) -> x
     }
     snakemake(folder, settings, "swe", "peak_swe", "--cores", "1")
     variables = {"swe": "swe", "cover_filled": "snow_cover", "peak_swe": "peak_swe"}
-    paths = {
-        name: folder / f"results/record/{at}/morning/{YEAR}.nc" for at, name in variables.items()
-    }
-    return xr.Dataset({name: xr.load_dataset(path)[name] for name, path in paths.items()})
+    results = folder / "results/record"
+    return xr.Dataset(
+        {name: open_record(results, at)[name] for at, name in variables.items()}
+    ).load()
 
 
-def main(world: Path, folder: Path) -> None:
-    shutil.rmtree(folder, ignore_errors=True)
-    bad, lacking = (
-        run(
-            folder / name,
-            world,
-            spoilt_archive(world, folder / f"{name}-tb", name == "lacking"),
-            NORTHEAST,
-        )
+def bad_scans(world: Path, folder: Path) -> None:
+    archives = {
+        name: spoilt_archive(world, folder / f"{name}-tb", name == "lacking")
         for name in ("bad", "lacking")
-    )
+    }
+    bad, lacking = (run(folder / name, world, path, NORTHEAST) for name, path in archives.items())
     error = abs(bad - lacking).mean(["y", "x"]).max()
-    print("SIMULATED radiometer. With bad scans, against a run that lacks those values:")
+    print("With bad scans, against a run that lacks those values:")
     print(f"  SWE on the worst day: {error.swe:.2f} mm; peak: {error.peak_swe:.2f} mm")
     print(f"  cover on the worst day: {error.snow_cover:.1%}")
 
-    box, wide = (
-        run(folder / name, world, world / "tb", region)
-        for name, region in (("box", BOX), ("wide", NORTHEAST))
-    )
+
+def small_box(world: Path, folder: Path) -> None:
+    box = run(folder / "box", world, world / "tb", BOX, list(ALL_YEARS))
+    wide = run(folder / "wide", world, world / "tb", NORTHEAST, list(ALL_YEARS))
     snow = (box.swe > 0) | (wide.swe > 0)
-    error_mm, size_mm = (
-        np.sqrt((mm.where(snow) ** 2).mean()) for mm in (box.swe - wide.swe, wide.swe)
+    errors_mm, sizes_mm = (
+        mm.where(snow & box.swe.notnull()) for mm in (box.swe - wide.swe, wide.swe)
     )
-    print(f"A box against the whole Northeast: SWE {error_mm:.1f} mm RMS of {size_mm:.0f}")
+    error_mm, size_mm = (np.sqrt((mm**2).mean()) for mm in (errors_mm, sizes_mm))
+    print(f"A box against the whole Northeast: SWE {error_mm:.1f} mm RMS of {size_mm:.1f}")
     print(f"  cover differs on {abs(box.snow_cover - wide.snow_cover).mean():.1%} of the days")
 
 
 if __name__ == "__main__":
-    main(*(Path(path).resolve() for path in sys.argv[1:]))
+    world, folder = (Path(path).resolve() for path in sys.argv[1:])
+    shutil.rmtree(folder, ignore_errors=True)
+    print("SIMULATED radiometer")
+    bad_scans(world, folder)
+    small_box(world, folder)
