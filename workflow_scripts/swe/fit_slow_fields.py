@@ -11,7 +11,7 @@ from snowrecord.products.writer import create
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.swe import Retrieval
 from snowrecord.stations.table import Stations, days_reported, training_stations
-from snowrecord.swe.assimilation import WINDOW_DAYS, Sums, fit_fields, sums_of_day
+from snowrecord.swe.assimilation import WINDOW_DAYS, Sums, fit_fields, regions_own, sums_of_day
 from snowrecord.swe.scenes import SCATTERING_DAYS, Footprints, StationDepths
 from snowrecord.workflow.job import run_job
 
@@ -46,7 +46,8 @@ def fit_slow_fields(
                 if day.number in numbers:
                     scenes[day.index] = scene
             depths = StationDepths(network, None, scenes, settings.stations)
-            return [sums_of_day(depths.reports(day), settings.neighbours) for day in scenes]
+            own = regions_own(network, land)
+            return [sums_of_day(depths.reports(day), settings.neighbours, own) for day in scenes]
 
         before = []
         if stations_before:

@@ -20,8 +20,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from snowrecord.arrays import Array, ratio
+from snowrecord.earth.cells import Cells
 from snowrecord.settings.swe import Retrieval
-from snowrecord.stations.table import random_by_block
+from snowrecord.stations.table import Stations, random_by_block
 from snowrecord.swe import radiometer
 from snowrecord.swe.day import DayReports, Estimate, Scene, SweFlag
 from snowrecord.swe.kriging import Variogram, fit_variogram, krige
@@ -160,6 +161,7 @@ def _expected_error(depth_m: Array, variance: Array) -> Array:
 # weights that fall to zero, so they change smoothly and know nothing of later reports.
 
 WINDOW_DAYS = 45
+FEWEST_STATIONS = 25
 FOLDS, MOST_LEFT_OUT_A_DAY = 5, 600
 # With a larger nugget, a cell would no longer keep close to its own station.
 NUGGET_RATIOS = (0.1, 0.3)
@@ -190,8 +192,22 @@ class Sums(NamedTuple):
         return cls(*(np.zeros(shape) for shape in [(), (), (), (2, 2), (2,), (3,), (3,)]))
 
 
-def sums_of_day(reports: DayReports, neighbours: int) -> Sums:
-    snow = reports.depth_m > 0
+def regions_own(stations: Stations, land: Cells) -> Array:
+    """Which stations the fields are fitted to: the region's, and the nearest others if too few.
+
+    The rest of the margin has its own snow and forest, and serves only as their neighbours.
+    """
+    inside = stations.cell < len(land.index)
+    if inside.all():
+        return inside
+    away_km, _ = KDTree(land.points_of(slice(len(land.index)))).query(stations.points_km)
+    return inside | (away_km <= np.sort(away_km)[:FEWEST_STATIONS][-1])
+
+
+def sums_of_day(reports: DayReports, neighbours: int, own: Array | None = None) -> Sums:
+    """`own` marks the `regions_own` among all the year's stations, which by default all are."""
+    counted = np.ones(len(reports.number), bool) if own is None else own[reports.number]
+    snow = (reports.depth_m > 0) & counted
     if not snow.any():
         return Sums.of_nothing()
     values = _station_values(reports)
@@ -200,7 +216,7 @@ def sums_of_day(reports: DayReports, neighbours: int) -> Sums:
     snow_km, _ = KDTree(reports.points_km[snow]).query(
         reports.points_km, distance_upper_bound=RANGE_KM
     )
-    near_snow = np.flatnonzero(np.isfinite(snow_km))
+    near_snow = np.flatnonzero(np.isfinite(snow_km) & counted)
     nugget_ratio = _nugget_ratio(reports.points_km[near_snow], reports.depth_m[near_snow])
     every = math.ceil(len(near_snow) / MOST_LEFT_OUT_A_DAY)
     tested = near_snow[::every]

@@ -91,6 +91,8 @@ class DayReports(NamedTuple):
     depth_m: Array
     """Zero where the ground is bare, or probably so."""
     block: Array
+    number: Array
+    """Of each among all the year's stations."""
     scene: Scene
     """Their cells."""
     doubted_zeros: int = 0

@@ -106,8 +106,9 @@ class StationDepths:
             distance_km, _ = reporting.query(self.points_km[silent], distance_upper_bound=ALONE_KM)
             taken[silent] = np.isinf(distance_km)
         depth_m = self.latest_m[day, taken].astype(float)
-        scene, doubted = self.scenes[day][np.flatnonzero(taken)], int(self.doubted[day].sum())
-        return DayReports(self.points_km[taken], depth_m, self.block[taken], scene, doubted)
+        number, doubted = np.flatnonzero(taken), int(self.doubted[day].sum())
+        scene = self.scenes[day][number]
+        return DayReports(self.points_km[taken], depth_m, self.block[taken], number, scene, doubted)
 
 
 def doubted_zeros(stations: Stations, scenes: Mapping[int, Scene], above_k: float | None) -> Array:
