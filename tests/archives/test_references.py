@@ -128,7 +128,7 @@ def test_basin_weights_add_up_to_its_area(tmp_path):
         json.dumps({"type": "Feature", "properties": {"NAME": "Kemi"}, "geometry": geometry}),
         "utf-16",
     )
-    _, shares = basin_weights(read_basins(path)["Kemi"], CELLS)
+    shares = basin_weights(read_basins(path)["Kemi"], CELLS).shares
     outer, hole = (
         EARTH_RADIUS_KM**2 * np.radians(w) * np.ptp(np.sin(np.radians(span)))
         for w, span in ((3, (66.2, 67.8)), (1, (66.6, 67)))

@@ -78,7 +78,8 @@ def test_an_archives_own_overlap_calibrates_its_years_and_another_is_left_alone(
     archive("F11", days_of(1993)[:180:6])
     archive("F17", days_of(2010)[:180:6])
     radiometer = {"path": "tb", "calibration": "overlaps"}
-    run = Workflow(tmp_path, years=1993, nodes="morning", region=INLAND, radiometer=radiometer)
+    settings = {"region": INLAND, "margin_km": 0, "radiometer": radiometer}
+    run = Workflow(tmp_path, years=1993, nodes="morning", **settings)
     told = run.run(
         "results/record/work/filled/morning/1993.nc", "results/record/calibration/morning/F17.csv"
     )

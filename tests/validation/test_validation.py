@@ -40,7 +40,7 @@ def write_network(path, depth_mm, held_out, year=2001):
     depth_mm = np.array(depth_mm, float)
     stations = stations_at(CELLS, range(len(held_out)), depth_mm, held_out=np.array(held_out))
     stations = replace(stations, pack_end_day=np.full(len(held_out), 101.0))
-    write_stations(path, stations, stations, year, Provenance())
+    write_stations(path, stations, stations, np.zeros(len(held_out), bool), year, Provenance())
     return path
 
 
