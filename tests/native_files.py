@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import netCDF4
 import numpy as np
@@ -12,18 +13,20 @@ from isal import igzip
 from snowrecord.archives.radiometer.names import GRID_NAMES, SIMULATED_MARKER
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
+from snowrecord.earth.grids import GRIDS
 from snowrecord.products.provenance import SIMULATED_NOTICE
 from snowrecord.radiometer.sensors import CHANNELS, PLATFORMS, SCHEDULE, pass_of
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.simulate.radiometer import observe, platform_flying
 
 SEA_K, SEA_NOISE_K, SEA_SEEN_SHARE = 190, 1.0, 0.78
-# NSIDC-0630's other images: the type of each, and the spread of the noise that stands in for it.
+# NSIDC-0630's other images, in the producer's order: the type of each, and the spread of the noise
+# that stands in for it.
 ANCILLARY = {
-    "TB_num_samples": ("u1", 12),
-    "TB_std_dev": ("u2", 600),
-    "TB_time": ("i2", 100),
-    "Incidence_angle": ("i2", 100),
+    "TB_num_samples": ("u1", 3),
+    "TB_std_dev": ("u2", 100),
+    "Incidence_angle": ("i2", 4),
+    "TB_time": ("i2", 3),
 }
 
 
@@ -124,21 +127,63 @@ def _write_cetb(
     name = f"NSIDC0630_{method}_EASE2_{grid}_{platform}_{sensor.name}_{node[0].upper()}"
     path = folder / f"{name}_{sensor.label_of(channel)}_{day:%Y%m%d}_2501010000_v2.0.nc"
     folder.mkdir(exist_ok=True)
+    write_cetb(path, cells, day, window, ancillary)
+    return path
+
+
+def write_cetb(
+    path: Path, cells: Cells, day: date, window: Array, ancillary: bool = True, **packing: Any
+) -> None:
+    """In the producer's order: axes, attributes, one image after another, and more attributes.
+
+    With `ancillary`, the attributes are as many as in a real file. `packing` is that of TB.
+    """
+
+    def describe(owner: Any, topic: str, count: int, length: int = 30) -> None:
+        for number in range(count if ancillary else 0):
+            owner.setncattr(f"{topic}_{number}", "x" * length)
+
     with netCDF4.Dataset(path, "w") as file:
-        file.setncatts({"simulated": "true", "source": SIMULATED_NOTICE})
         for axis, values in (
             ("time", [(day - date(1972, 1, 1)).days]),
             ("y", cells.y_m),
             ("x", cells.x_m),
         ):
-            file.createDimension(axis, len(values))
-            file.createVariable(axis, "f8", (axis,))[:] = values
-        file.createVariable("crs", "S1").long_name = f"EASE2_{grid}"
-        tb = file.createVariable("TB", "u2", ("time", "y", "x"), fill_value=0, compression="zlib")
+            file.createDimension(axis, None if axis == "time" else len(values))
+            variable = file.createVariable(axis, "f8", (axis,))
+            describe(variable, "about", 5)
+            variable.units = "days since 1972-01-01" if axis == "time" else "meters"
+            variable[:] = values
+        file.setncatts({"simulated": "true", "source": SIMULATED_NOTICE})
+        describe(file, "about", 56, 60)
+        crs = file.createVariable("crs", "S1")
+        crs.long_name = f"EASE2_{_grid_code(cells)}"
+        describe(crs, "about", 12, 130)
+        describe(file, "input_file", 17, 78)
+
+        image = {"dimensions": ("time", "y", "x"), "compression": "zlib"}
+        image["chunksizes"] = 1, *window.shape
+        tb = file.createVariable("TB", "u2", fill_value=0, **image | packing)
+        describe(tb, "about", 8)
+        tb.setncatts({"units": "K", "scale_factor": 0.01, "add_offset": 0.0})
+        tb.set_auto_maskandscale(False)
         tb[0] = window
-        tb.setncatts({"scale_factor": 0.01, "units": "K"})
         random = np.random.default_rng(day.toordinal())
         for name, (dtype, spread) in ANCILLARY.items() if ancillary else ():
-            variable = file.createVariable(name, dtype, tb.dimensions, compression="zlib")
+            variable = file.createVariable(name, dtype, **image)
+            describe(variable, "about", 10)
             variable[0] = random.integers(1, spread, window.shape) * (window > 0)
-    return path
+        describe(tb, "parameter", 7)
+        describe(file, "at_closing", 4)
+
+
+def write_full_size(path: Path, day: date, **packing: Any) -> None:
+    """A file of the whole northern grid, whose TB packs to the size of real temperatures."""
+    grid = GRIDS["ease2-north"]
+    cells = Cells(grid, 0, 0, np.zeros((grid.rows, grid.columns), np.int8), None, None)
+    row, column = np.indices(cells.shape) - (grid.rows - 1) / 2
+    between_swaths = (np.arctan2(row, column) * 2.25 + 0.31 * day.toordinal()) % 1 > 0.75
+    seen = (np.hypot(row, column) < grid.rows / 2) & ~between_swaths
+    noise_k = np.random.default_rng(day.toordinal()).normal(0, 3, cells.shape)
+    kelvin = 230 + 30 * np.sin(row / 20) * np.cos(column / 30) + noise_k
+    write_cetb(path, cells, day, (100 * kelvin * seen).astype(np.uint16), **packing)
