@@ -23,6 +23,12 @@ FINE = settings.swe.super_resolution
 FINE_FACTOR = max(round(GRIDS[EXTENT.grid].cell_m / 1000 / FINE.cell_km), 1) if FINE else 1
 
 
+def schedule_of_pair(wildcards):
+    """Of a platform and its partner alone, so that another platform's day reruns no fit."""
+    pair = wildcards.platform, partner_of(wildcards)
+    return {name: str(settings.radiometer.schedule[name]) for name in pair}
+
+
 rule mask_land:
     """Find the land cells of the region."""
     output:
@@ -182,6 +188,7 @@ if settings.radiometer.source == "local":
             **needs(0, 1),
         params:
             partner=partner_of,
+            schedule=schedule_of_pair,
             archive=setting(settings.radiometer.path),
             extent=setting(EXTENT),
             data=overlap_data,
@@ -205,6 +212,7 @@ elif FROM_EARTHDATA:
             downloads=1,
         params:
             partner=partner_of,
+            schedule=schedule_of_pair,
             extent=setting(EXTENT),
             earthdata=setting(settings.radiometer.earthdata),
             skip_damaged=settings.radiometer.skip_damaged,

@@ -29,7 +29,9 @@ def gridded(folder, cells, kind="spring"):
     with create(folder / "cells.nc", "", {}, Provenance(), cells):
         pass
     extent, listing = Extent(grid=cells.grid.name), folder / "listing.json"
-    list_archive(listing, kind, 2008, "morning", folder / "tb", extent, SCHEDULE, Provenance())
+    list_archive(
+        listing, kind, 2008, "morning", folder / "tb", extent, SCHEDULE, False, Provenance()
+    )
     files = folder / "cells.nc", listing, None, folder / f"{kind}.nc"
     grid_radiometer(*files, kind, "morning", 2008, False, Provenance())
     return Cube([files[-1]])

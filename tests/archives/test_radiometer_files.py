@@ -117,6 +117,31 @@ def test_channels_go_by_their_ssmi_names_and_spoilt_ones_are_left():
     assert [channel for channel, _ in chosen(f08, 1990, "rest")] == ["19V"]
 
 
+@pytest.mark.parametrize(
+    ("platform", "day", "used_on"),
+    [
+        ("SMMR", date(1984, 7, 15), ["SL"]),
+        ("SMMR", date(1986, 12, 5), []),
+        ("F08", date(1990, 12, 26), ["NL", "SL", "ML"]),
+        ("F17", date(2008, 3, 24), ["NL"]),
+        ("F17", date(2015, 8, 6), ["NL"]),
+        ("GCOMW1", date(2018, 12, 16), []),
+    ],
+)
+def test_an_outage_keeps_to_its_hemisphere(platform, day, used_on):
+    end = {"F08": "A.37H", "GCOMW1": "D.36H"}.get(platform, "D.37H")
+    for code, grid in (("NL", "ease1-north"), ("SL", "ease1-south"), ("ML", "ease1-global")):
+        name = f"EASE-{platform}-{code}{day:%Y%j}{end}"
+        assert bool(chosen([name], day.year, "rest", grid)) == (code in used_on)
+
+
+def test_the_simulated_south_is_seen_in_the_norths_outage(tmp_path):
+    days = [date(1984, 7, 15), date(1984, 7, 16)]
+    andes = cells_of({"south": -40, "north": -38, "west": -72, "east": -68}, "ease1-south")
+    counts = [len(write_archive(tmp_path, c, days, channels=["37V"])) for c in (cells_of(), andes)]
+    assert counts == [0, 1]
+
+
 def test_the_southern_season_starts_in_july():
     names = [f"EASE-F13-SL2001{day}D.19V" for day in (181, 182, 365)]
     assert [name for _, name in chosen(names, 2001, "spring", "ease1-south")] == names[1:]

@@ -10,15 +10,18 @@ from scipy import stats
 
 from native_files import write_archive
 from running import Workflow, cells_of
+from snowrecord.archives.radiometer.choice import choose_pairs
+from snowrecord.archives.radiometer.names import parse_name
 from snowrecord.clearance.missing_years import MissingYears, missing_years
 from snowrecord.clearance.quality import Quality
 from snowrecord.products.cubes import CALIBRATION_COLUMNS, Cube, read_calibration
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.tables import write_table
 from snowrecord.radiometer.calibration import fit_platform, paired_k
-from snowrecord.radiometer.overlaps import links_for, partners
+from snowrecord.radiometer.overlaps import links_for, overlap, overlap_years, partners
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.radiometer.sensors import SCHEDULE, common_channels
+from snowrecord.settings.places import Extent
 from snowrecord.settings.radiometer import Simulation
 from snowrecord.settings.trends import Regression
 from snowrecord.simulate.radiometer import as_measured_k, observe_overlap
@@ -60,6 +63,33 @@ def test_no_gain_is_taken_from_a_summer():
 def test_a_year_needs_only_the_fits_between_it_and_the_reference():
     links = [links_for(year, SCHEDULE) for year in (1987, 1995, 2000, 2010)]
     assert links == [["F08", "F11", "NIMBUS7"], ["F11"], [], ["F17"]]
+
+
+def test_amsr2_serves_from_2025_and_is_fitted_in_the_year_before_its_join():
+    assert [links_for(year, SCHEDULE)[-1] for year in (2024, 2025)] == ["F18", "GCOMW1"]
+    assert overlap_years("GCOMW1", "F18") == [2024]
+    for join, years in ((date(2026, 1, 1), [2025]), (date(2012, 9, 1), [2012, 2013, 2014])):
+        assert overlap_years("GCOMW1", "F18", {"F18": date(2011, 1, 1), "GCOMW1": join}) == years
+    firsts = {p: str(overlap(p, partner)[0]) for p, partner in partners(SCHEDULE).items()}
+    assert firsts == {
+        "NIMBUS7": "1987-07-09",
+        "F08": "1991-12-03",
+        "F11": "1995-05-03",
+        "F17": "2008-03-01",
+        "F18": "2010-03-08",
+        "GCOMW1": "2024-01-02",
+    }
+
+
+def test_one_hemispheres_bad_day_leaves_a_fit_and_shifts_no_other_day():
+    def sampled(grid, code):
+        days = overlap("F17", "F13")[3:]
+        names = [f"EASE-{p}-{code}{day:%Y%j}D-V2.19V" for day in days for p in ("F13", "F17")]
+        granules = [parse_name(name, name) for name in names]
+        pairs = choose_pairs(granules, ("F17", "F13"), "morning", Extent(grid=grid), SCHEDULE)
+        return {granule.day for _, granule in pairs}
+
+    assert sampled("ease1-north", "NL") ^ sampled("ease1-south", "SL") == {date(2008, 3, 24)}
 
 
 def test_common_channels_are_those_of_all_the_years():

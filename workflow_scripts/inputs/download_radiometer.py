@@ -67,13 +67,15 @@ def download_overlap(
     partner: str,
     node: str,
     extent: Extent,
+    schedule: dict[str, date],
     earthdata: Earthdata,
     skip_damaged: bool,
     downloads: Downloads,
     provenance: Provenance,
 ) -> None:
     fetcher = Fetcher(earthdata.dataset, downloads, skip_damaged)
-    chosen = Catalogue(earthdata, extent, node, downloads).overlap_files((platform, partner))
+    catalogue = Catalogue(earthdata, extent, node, downloads)
+    chosen = catalogue.overlap_files((platform, partner), schedule)
     own = Extracts(extracts, read_land(cells))
     files = fetcher.fetch(chosen, None if downloads.keep else own)
     write_listing(listing, files, provenance, fetcher.skipped)

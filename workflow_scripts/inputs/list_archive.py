@@ -57,10 +57,12 @@ def list_overlap(
     node: str,
     archive: Path,
     extent: Extent,
+    schedule: dict[str, date],
     provenance: Provenance,
 ) -> None:
     found = scan(archive)
-    chosen = choose_pairs(chain(*found.granules.values()), (platform, partner), node, extent)
+    granules = chain(*found.granules.values())
+    chosen = choose_pairs(granules, (platform, partner), node, extent, schedule)
     write_local_listing(listing, chosen, found, provenance)
 
 

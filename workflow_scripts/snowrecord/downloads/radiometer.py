@@ -1,7 +1,7 @@
 """Finding and fetching NASA's files of one cube, or of two platforms' overlap."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -58,7 +58,9 @@ class Catalogue:
         for platform, own_days in days_of_platform.items():
             granules += self._search([platform], own_days, channels) if platform else []
         found = {
-            (g.day, g.channel) for g in granules if g.channel in usable_channels(g.platform, g.day)
+            (g.day, g.channel)
+            for g in granules
+            if g.channel in usable_channels(g.platform, g.day, wanted.hemispheres)
         }
         lacking = [day for day in days if any((day, c) not in found for c in SPRING_CHANNELS)]
         if lacking:
@@ -70,12 +72,14 @@ class Catalogue:
         channels = {*SPRING_CHANNELS, *CUBES[wanted.cube].channels}
         return choices(self._search(_flying(wanted.year), days, channels), wanted) if days else []
 
-    def overlap_files(self, platforms: tuple[str, str]) -> list[tuple[str, Granule]]:
+    def overlap_files(
+        self, platforms: tuple[str, str], schedule: Mapping[str, date]
+    ) -> list[tuple[str, Granule]]:
         """None if the catalogue has no day of both."""
-        years = overlap_years(*platforms)
-        days = [day for day in overlap(*platforms) if day.year in years]
+        years = overlap_years(*platforms, schedule)
+        days = [day for day in overlap(*platforms, schedule) if day.year in years]
         granules = [g for p in platforms if days for g in self._search([p], days, CHANNELS)]
-        return choose_pairs(granules, platforms, self.node, self.extent)
+        return choose_pairs(granules, platforms, self.node, self.extent, schedule)
 
     def absence(self, what: str) -> SnowrecordError:
         remedy = self.earthdata.retirement or "Check years and radiometer.earthdata."

@@ -7,11 +7,13 @@ calibration depends on the schedule alone, and not on which other years a run ha
 from collections.abc import Mapping
 from datetime import date, timedelta
 
-from snowrecord.radiometer.sensors import PLATFORMS, SMMR, scheduled_platform
+from snowrecord.radiometer.sensors import PLATFORMS, SCHEDULE, SMMR, scheduled_platform
 
 # It flew longest, and overlaps both the earlier SSM/Is and SSMIS.
 REFERENCE = "F13"
 OVERLAP_DAYS, SAMPLED_DAYS = 365, 36
+# F18's hour drifted by two while these flew together, so their fit is of the year before the join.
+FITTED_NEAR_THE_JOIN = {"F18", "GCOMW1"}
 
 
 def partners(schedule: Mapping[str, date]) -> dict[str, str]:
@@ -34,16 +36,23 @@ def links_for(year: int, schedule: Mapping[str, date]) -> list[str]:
     return sorted(links)
 
 
-def overlap(platform: str, partner: str) -> list[date]:
-    """All days on which both flew, by the table of platforms."""
-    first = max(PLATFORMS[name].first_day for name in (platform, partner))
+def overlap(platform: str, partner: str, schedule: Mapping[str, date] = SCHEDULE) -> list[date]:
+    """The days on which both flew, by the table of platforms, that may serve for their fit."""
+    pair = {platform, partner}
+    first = max(PLATFORMS[name].first_day for name in pair)
     last = min(PLATFORMS[platform].last_day, PLATFORMS[partner].last_day, date.today())
+    if pair == FITTED_NEAR_THE_JOIN and pair <= schedule.keys():
+        join, year = max(schedule[name] for name in pair), timedelta(OVERLAP_DAYS)
+        if join > first + year:
+            first, last = join - year, min(last, join - timedelta(1))
     return [first + timedelta(n) for n in range((last - first).days + 1)]
 
 
-def overlap_years(platform: str, partner: str) -> list[int]:
+def overlap_years(
+    platform: str, partner: str, schedule: Mapping[str, date] = SCHEDULE
+) -> list[int]:
     """The first three, in which files are looked for: the archives begin later than the flights."""
-    return sorted({day.year for day in overlap(platform, partner)})[:3]
+    return sorted({day.year for day in overlap(platform, partner, schedule)})[:3]
 
 
 def sampled_days(days: list[date]) -> list[date]:

@@ -3,8 +3,9 @@
 Channels go by their SSM/I names everywhere above the readers: SMMR's 18V is called 19V.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date
+from functools import partial
 from typing import NamedTuple
 
 CHANNELS = ("19V", "19H", "22V", "37V", "37H", "85V", "85H")
@@ -63,12 +64,12 @@ SCHEDULE = {
     "F13": date(1995, 10, 1),
     "F17": date(2009, 1, 1),
     "F18": date(2016, 1, 1),  # F17's 37V failed that April
-    "GCOMW1": date(2026, 1, 1),  # SSMIS was to end that September
+    "GCOMW1": date(2025, 1, 1),  # SSMIS has had growing gaps since that spring
 }
 
 
 class Outage(NamedTuple):
-    """Channels and days that are never used, whether or not they have files."""
+    """Days on which a platform gave nothing, or nothing sound, in some channels or in all."""
 
     platform: str
     first_day: date
@@ -76,18 +77,30 @@ class Outage(NamedTuple):
     cause: str
     source: str
     spoilt_channels: tuple[str, ...] = CHANNELS
+    hemisphere: str | None = None
+    """None for both."""
+
+    def touches(self, hemispheres: Collection[str]) -> bool:
+        return self.hemisphere is None or self.hemisphere in hemispheres
 
 
 SEA_ICE = "NSIDC's sea ice climate data record"
+# Nothing is known against a file of such a day, so one that turns up is used.
+MISSING = "missing data"
+_north, _south = (partial(Outage, hemisphere=side) for side in ("north", "south"))
 OUTAGES = (
-    Outage("NIMBUS7", date(1984, 7, 3), date(1984, 8, 4), "corrupt data", SEA_ICE),
+    _north("NIMBUS7", date(1984, 7, 3), date(1984, 8, 4), "corrupt data", SEA_ICE),
     Outage("NIMBUS7", date(1984, 8, 12), date(1984, 8, 24), "no data", SEA_ICE),
+    _south("NIMBUS7", date(1985, 8, 5), date(1985, 8, 9), MISSING, SEA_ICE),
     Outage("NIMBUS7", date(1986, 12, 4), date(1986, 12, 10), "bad data", SEA_ICE),
     Outage("F08", date(1987, 12, 3), date(1988, 1, 13), "instrument switched off", SEA_ICE),
     Outage("F08", date(1987, 12, 1), date(1991, 12, 31), "85 GHz failed", "NSIDC", ("85V", "85H")),
-    Outage("F08", date(1990, 12, 26), date(1990, 12, 27), "no data", SEA_ICE),
+    _north("F08", date(1990, 12, 26), date(1990, 12, 27), MISSING, SEA_ICE),
     Outage("F15", date(2006, 8, 14), date.max, "a radar beacon interferes", "RSS's SSM/I notes"),
+    _south("F17", date(2008, 3, 24), date(2008, 3, 25), "bad data", SEA_ICE),
+    _south("F17", date(2015, 8, 6), date(2015, 8, 6), "bad data", SEA_ICE),
     Outage("F17", date(2016, 4, 5), date.max, "37V failed", "NSIDC's notice of 2016", ("37V",)),
+    Outage("GCOMW1", date(2018, 12, 16), date(2018, 12, 16), "bad data", SEA_ICE),
 )
 
 
@@ -106,16 +119,29 @@ def pass_of(platform: str, node: str) -> str:
     return "A" if node_of(platform, "A") == node else "D"
 
 
-def outages_on(platform: str, day: date) -> list[Outage]:
-    return [o for o in OUTAGES if o.platform == platform and o.first_day <= day <= o.last_day]
+def hemispheres_between(south: float, north: float) -> tuple[str, ...]:
+    """Those that a span of latitudes reaches into."""
+    return ("north",) * bool(north > 0) + ("south",) * bool(south < 0)
 
 
-def switched_off(platform: str, day: date) -> bool:
-    return any(outage.spoilt_channels == CHANNELS for outage in outages_on(platform, day))
+def outages_on(platform: str, day: date, hemispheres: Collection[str] = ()) -> list[Outage]:
+    """Those of the whole Earth, and those of these hemispheres alone."""
+    return [
+        outage
+        for outage in OUTAGES
+        if outage.platform == platform and outage.first_day <= day <= outage.last_day
+        if outage.touches(hemispheres)
+    ]
 
 
-def usable_channels(platform: str, day: date) -> list[str]:
-    spoilt = [channel for outage in outages_on(platform, day) for channel in outage.spoilt_channels]
+def switched_off(platform: str, day: date, hemispheres: Collection[str] = ()) -> bool:
+    outages = outages_on(platform, day, hemispheres)
+    return any(outage.spoilt_channels == CHANNELS for outage in outages)
+
+
+def usable_channels(platform: str, day: date, hemispheres: Collection[str] = ()) -> list[str]:
+    faults = [o for o in outages_on(platform, day, hemispheres) if o.cause != MISSING]
+    spoilt = [channel for outage in faults for channel in outage.spoilt_channels]
     sensor = PLATFORMS[platform].sensor
     return [channel for channel in CHANNELS if sensor.label_of(channel) and channel not in spoilt]
 

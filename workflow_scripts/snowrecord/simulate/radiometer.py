@@ -15,7 +15,9 @@ from snowrecord.radiometer.seasons import day_of_year
 from snowrecord.radiometer.sensors import (
     CHANNELS,
     PLATFORMS,
+    SCHEDULE,
     SMMR,
+    hemispheres_between,
     scheduled_platform,
     switched_off,
     usable_channels,
@@ -96,6 +98,8 @@ def observe(
     water_fraction: Array | None = None,
 ) -> Iterator[tuple[slice, str, date, Array]]:
     """Chunk of cells, channel, day and hundredths of a kelvin (0 if unseen), within one year."""
+    hemispheres = hemispheres_between(cells.latitude.min(), cells.latitude.max())
+    platform_on = {d: p for d, p in platform_on.items() if not switched_off(p, d, hemispheres)}
     for part in chunks(len(cells)) if platform_on else ():
         water = None if water_fraction is None else water_fraction[part]
         place = cells.latitude[part], cells.longitude[part], water
@@ -104,11 +108,16 @@ def observe(
 
 
 def observe_overlap(
-    cells: Cells, inland: Array, node: str, platforms: tuple[str, str], settings: Simulation
+    cells: Cells,
+    inland: Array,
+    node: str,
+    platforms: tuple[str, str],
+    settings: Simulation,
+    schedule: Mapping[str, date] = SCHEDULE,
 ) -> Iterator[Image]:
     """What two platforms saw of some cells, on a sample of the days that both were on."""
     days = sampled_days(
-        [day for day in overlap(*platforms) if all(_is_on(p, day) for p in platforms)]
+        [day for day in overlap(*platforms, schedule) if all(_is_on(p, day) for p in platforms)]
     )
     place = cells.latitude[inland], cells.longitude[inland], None
     for platform in platforms:

@@ -19,6 +19,7 @@ from snowrecord.radiometer.sensors import (
     CHANNELS,
     PLATFORMS,
     SMMR,
+    hemispheres_between,
     node_of,
     scheduled_platform,
     switched_off,
@@ -49,15 +50,21 @@ class Wanted:
     def days(self) -> list[date]:
         return list(self.channels)
 
+    @cached_property
+    def hemispheres(self) -> tuple[str, ...]:
+        return hemispheres_between(*self.extent.latitudes)
+
     def labels(self, platform: str, day: date) -> dict[str, str]:
         """Our channel for each label that is wanted of a platform that day."""
-        return _labels(self.channels.get(day, ()), platform, day)
+        return _labels(self.channels.get(day, ()), platform, day, self.hemispheres)
 
 
 @cache
-def _labels(wanted: tuple[str, ...], platform: str, day: date) -> dict[str, str]:
+def _labels(
+    wanted: tuple[str, ...], platform: str, day: date, hemispheres: tuple[str, ...]
+) -> dict[str, str]:
     sensor = PLATFORMS[platform].sensor
-    channels = [channel for channel in usable_channels(platform, day) if channel in wanted]
+    channels = [c for c in usable_channels(platform, day, hemispheres) if c in wanted]
     return {str(sensor.label_of(channel)): channel for channel in channels}
 
 
@@ -94,7 +101,7 @@ def choices(granules: Iterable[Granule], wanted: Wanted) -> list[list[tuple[str,
     on_grid = [
         g for g in granules if g.day in wanted.channels and fits_grid(g.grid, wanted.extent.grid)
     ]
-    platforms_on = _platforms_by_day(on_grid, wanted.schedule)
+    platforms_on = _platforms_by_day(on_grid, wanted)
     by_rank: dict[int, dict[tuple[date, str], Granule]] = defaultdict(dict)
     for granule in sorted(on_grid, key=lambda granule: granule.recency):
         if channel := wanted.labels(granule.platform, granule.day).get(granule.label):
@@ -106,16 +113,15 @@ def choices(granules: Iterable[Granule], wanted: Wanted) -> list[list[tuple[str,
     ]
 
 
-def _platforms_by_day(
-    granules: list[Granule], schedule: Mapping[str, date]
-) -> dict[date, list[str]]:
+def _platforms_by_day(granules: list[Granule], wanted: Wanted) -> dict[date, list[str]]:
     """The scheduled platform comes first, unless another has more of the two main channels.
 
     The order rests on the day's files alone, so that every cube of a year has the same.
     """
+    schedule = wanted.schedule
     channels: dict[date, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
     for granule in granules:
-        if granule.label in _labels(CHANNELS, granule.platform, granule.day):
+        if granule.label in _labels(CHANNELS, granule.platform, granule.day, wanted.hemispheres):
             channels[granule.day][granule.platform].add(str(granule.channel))
 
     def merit(day: date, platform: str) -> tuple[int, bool, bool, bool, date]:
@@ -135,10 +141,14 @@ def _platforms_by_day(
 
 
 def choose_pairs(
-    granules: Iterable[Granule], platforms: tuple[str, str], node: str, extent: Extent
+    granules: Iterable[Granule],
+    platforms: tuple[str, str],
+    node: str,
+    extent: Extent,
+    schedule: Mapping[str, date],
 ) -> list[tuple[str, Granule]]:
     """Each channel's file of both platforms, on a sample of the days that have both."""
-    years = overlap_years(*platforms)
+    years = overlap_years(*platforms, schedule)
     newest: dict[tuple[date, str, str], Granule] = {}
     for granule in sorted(granules, key=lambda granule: granule.recency):
         platform, day = granule.platform, granule.day
@@ -149,11 +159,14 @@ def choose_pairs(
             newest[day, channel, platform] = granule
     shared = {(day, c) for day, c, _ in newest if all((day, c, p) in newest for p in platforms)}
     days = set(sampled_days(sorted({day for day, _ in shared if day.year in years})))
+    # One hemisphere's bad days go only now, or they would shift the whole sample.
+    hemispheres = hemispheres_between(*extent.latitudes)
     return [
         (channel, newest[day, channel, platform])
         for day, channel in sorted(shared)
         for platform in platforms
         if day in days
+        if all(channel in usable_channels(each, day, hemispheres) for each in platforms)
     ]
 
 
@@ -214,9 +227,9 @@ def stand_ins(chosen: list[tuple[str, Granule]], wanted: Wanted) -> str:
 
 def _chance_of_a_file(day: date, wanted: Wanted) -> float:
     platform = scheduled_platform(day, wanted.schedule)
-    if not platform or switched_off(platform, day) or day > date.today() - PUBLISHING_DELAY:
+    if not platform or switched_off(platform, day, wanted.hemispheres):
         return 0
-    if day < PLATFORMS[platform].first_day:
+    if not PLATFORMS[platform].first_day <= day <= date.today() - PUBLISHING_DELAY:
         return 0
     return 0.5 if PLATFORMS[platform].sensor is SMMR else 1  # SMMR was on every other day
 
