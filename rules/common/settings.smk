@@ -14,14 +14,9 @@ except SnowrecordError as error:
 prepare_for_jobs(ROOT / "workflow_scripts", AS_MODULE)
 LOGIN = Login(settings)
 if workflow.is_main_process:
-    LOGIN.serve()
+    LOGIN.serve(workflow)
     for caution in cautions(settings):
         logger.warning(caution)
-
-
-onstart:
-    LOGIN.try_first(workflow.dag.needrun_jobs())
-
 
 YEARS = settings.all_years
 EXTENT = settings.extent

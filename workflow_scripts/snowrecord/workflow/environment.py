@@ -1,10 +1,13 @@
 """What the jobs inherit from the process that reads the Snakefile: their paths and one login."""
 
 import os
+import shutil
 import sys
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from multiprocessing.connection import Listener
+from multiprocessing.util import Finalize
 from pathlib import Path
 from threading import Lock, Thread
 from typing import Any
@@ -47,6 +50,8 @@ def _is_elsewhere(folder: str) -> bool:
 
 # A workflow may hold several modules of ours, and the first takes them for all.
 _credentials: dict[str, str] = {}
+# A socket's whole path may have some 100 bytes, which a cluster's TMPDIR can use up.
+MAX_SOCKET_FOLDER_BYTES = 70
 
 
 class Login:
@@ -54,15 +59,18 @@ class Login:
         self.settings, self._answer, self._lock = settings, "", Lock()
         _credentials.update({n: os.environ.pop(n) for n in CREDENTIALS if n in os.environ})
 
-    def serve(self) -> None:
-        """From now on, jobs on this machine can ask for the token."""
+    def serve(self, workflow: Any) -> None:
+        """From now on, jobs on this machine can ask for the token.
+
+        A refused login will end Snakemake's `workflow` before its first job.
+        """
         if self.settings.radiometer.source == "earthdata" or nasa_references(self.settings):
-            listener = Listener(family="AF_UNIX")
+            listener = Listener(_private_socket_path(), "AF_UNIX")
             os.environ[SOCKET_VARIABLE] = str(listener.address)
             Thread(target=self._answer_jobs, args=[listener], daemon=True).start()
+            _on_start(workflow, lambda: self._try_first(workflow.dag.needrun_jobs()))
 
-    def try_first(self, jobs: Iterable[Any]) -> None:
-        """A refusal ends the run before its first job."""
+    def _try_first(self, jobs: Iterable[Any]) -> None:
         if any(map(self._is_needed_by, jobs)) and (answer := self._token()).startswith(REFUSED):
             sys.exit(f"snowrecord: {answer.removeprefix(REFUSED)}")
 
@@ -87,6 +95,45 @@ class Login:
         if job.rule.name.endswith("fetch_reference"):
             return job.wildcards.reference in nasa_references(self.settings)
         return bool(job.rule.name.endswith(("download_radiometer", "download_overlap")))
+
+
+def _private_socket_path() -> str:
+    """In a new folder that only the user can enter, and that goes when the run ends."""
+    for parent in (tempfile.gettempdir(), os.environ.get("XDG_RUNTIME_DIR"), "/tmp"):
+        if parent and len(os.fsencode(parent)) <= MAX_SOCKET_FOLDER_BYTES:
+            with suppress(OSError):
+                folder = tempfile.mkdtemp(prefix="snowrecord-", dir=parent)
+                # After multiprocessing has removed the socket itself.
+                Finalize(None, shutil.rmtree, [folder, True], exitpriority=-1)
+                return os.path.join(folder, "login")
+    sys.exit(
+        "snowrecord: there is no folder for the socket that passes on the Earthdata login. Set "
+        f"TMPDIR to one that you can write in, of at most {MAX_SOCKET_FOLDER_BYTES} characters."
+    )
+
+
+def _on_start(workflow: Any, action: Callable[[], None]) -> None:
+    """Like `onstart:`, which Snakemake ignores in a module.
+
+    The parent workflow's own handler still runs, whether it stands before the module or after.
+    """
+    register = workflow.onstart
+
+    def put_action_first() -> None:
+        handler = workflow._onstart
+
+        def both(log: Any) -> None:
+            action()
+            handler(log)
+
+        workflow._onstart = both
+
+    def register_after_action(handler: Callable[[Any], None]) -> None:
+        register(handler)
+        put_action_first()
+
+    put_action_first()
+    workflow.onstart = register_after_action
 
 
 def nasa_references(settings: Settings) -> list[str]:
