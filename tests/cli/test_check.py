@@ -1,11 +1,13 @@
 import gzip
+import re
 import shutil
 from collections import namedtuple
+from datetime import date
 
 import pytest
 import yaml
 
-from native_files import write_archive
+from native_files import write_archive, write_full_size
 from running import LAPLAND, ROOT, cells_of, spring_archive
 from servers import PASSWORD, TOKEN, USER, Provider
 from snowrecord.cli import main
@@ -62,6 +64,29 @@ def test_one_file_of_each_platform_and_node_is_tried_and_nothing_is_left(check, 
     assert not (tmp_path / "cache").exists() and not (tmp_path / "results").exists()
 
 
+@pytest.mark.parametrize(("ranges", "megabytes"), [(True, 0.55), ("ignored", 1.07)])
+def test_the_whole_download_is_told_from_a_measured_file(
+    check, online, tmp_path, ranges, megabytes
+):
+    provider, settings = online
+    write_full_size(tmp_path / "full.nc", days_of(2009)[40])
+    content = (tmp_path / "full.nc").read_bytes()
+    provider.files |= {path: content for path in provider.files if "protected" in path}
+    provider.ranges, provider.delay_s = ranges, 0.2
+    failed, output = check(**settings | {"years": 2009, "nodes": "morning"})
+    assert not failed and ("TB alone" if ranges is True else "ignores ranges") in output
+    assert f"486 files come to {486 * megabytes / 1000:.1f} GB" in output
+    seconds = float(re.findall(r"came in (\S+) s", output)[0])
+    hours = float(re.findall(r"(\S+) hours if only one", output)[0])
+    assert hours == pytest.approx(486 * seconds / 3600, abs=0.06)
+
+
+def test_the_current_year_needs_no_station_file_yet(check, online):
+    _, settings = online
+    _, output = check(**settings | {"years": [2009, date.today().year], "nodes": "morning"})
+    assert re.search(r"^note +stations.1. ghcnd: .* has no file of \d+ yet", output, re.MULTILINE)
+
+
 def test_each_failure_has_its_line_and_remedy(check, online, monkeypatch):
     provider, settings = online
     monkeypatch.setenv("EARTHDATA_PASSWORD", "secret-but-wrong")
@@ -103,5 +128,6 @@ def test_a_local_archive_and_table(check, tmp_path):
 def test_the_examples_fit_a_laptop_if_downloads_are_not_kept(example, limit_gb):
     given = yaml.safe_load((ROOT / f"examples/{example}.yaml").read_text())
     settings = Settings(**given | {"downloads": {"keep": False}})
-    assert outlook.download_gigabytes(settings) > 100
+    whole = Settings(**given | {"downloads": {"whole_files": True}})
+    assert limit_gb < outlook.download_gigabytes(settings) < outlook.download_gigabytes(whole) / 1.8
     assert outlook.cache_gigabytes(settings) + outlook.results_gigabytes(settings) < limit_gb

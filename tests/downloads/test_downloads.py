@@ -147,14 +147,22 @@ def test_a_retired_data_set_says_what_to_use(provider, tmp_path):
         download(provider, tmp_path, grid="ease1-north", earthdata={"dataset": "NSIDC-0032"})
 
 
+@pytest.mark.parametrize("dataset", ["NSIDC-0071", "NSIDC-0301"])
+def test_a_data_set_that_the_catalogue_lists_is_not_called_retired(dataset):
+    assert not Earthdata(dataset=dataset).retirement
+
+
 def test_an_overlap_is_sought_from_f17s_first_file_and_may_be_absent(provider, tmp_path):
     extent, settings = Extent(grid="ease2-north"), Downloads(**provider.downloads(tmp_path))
     catalogue = Catalogue(Earthdata(), extent, "morning", settings)
-    assert catalogue.overlap_files(("F17", "F13")) == []
+    assert catalogue.overlap_files(("F17", "F13"), SCHEDULE) == []
     for source in ("F13_SSMI", "F17_SSMIS"):
         name = f"NSIDC0630_GRD_EASE2_N25km_{source}_M_37V_20090115_2501010000_v2.0.nc"
         provider.files[f"/protected/{name}"] = b""
-    assert [g.platform for _, g in catalogue.overlap_files(("F17", "F13"))] == ["F17", "F13"]
+    assert [g.platform for _, g in catalogue.overlap_files(("F17", "F13"), SCHEDULE)] == [
+        "F17",
+        "F13",
+    ]
 
 
 def test_an_ended_or_moved_station_source_is_told_as_such(provider, tmp_path, caplog):
@@ -195,7 +203,7 @@ def test_passing_faults_are_retried(provider, tmp_path, fault):
     ("fault", "message", "tries"),
     [
         (401, "refused access", 1),
-        (403, "refused access", 1),
+        (403, "refused access", 2),  # once for a range, which may be all that is refused
         (404, "not there", 1),
         ("login page", "login page", 1),
         ("cut", "3 times", 3),
@@ -252,6 +260,7 @@ def test_password_from_netrc_or_the_environment(provider, tmp_path, monkeypatch,
     ("year", "grid", "dataset", "schedule"),
     [
         (1985, "ease1-north", "NSIDC-0032", SCHEDULE),
+        (1985, "ease1-north", "NSIDC-0071", SCHEDULE),
         (1990, "ease1-north", "NSIDC-0032", SCHEDULE),
         (2005, "ease1-north", "NSIDC-0301", {"AQUA": date.min}),
         (2020, "ease2-north-6.25km", "NSIDC-0630", SCHEDULE),

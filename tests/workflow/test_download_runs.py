@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from native_files import write_archive
-from running import LAPLAND, Workflow, cells_of, copy_project
+from native_files import write_archive, write_full_size
+from running import LAPLAND, ROOT, Workflow, cells_of, copy_project, differences, values_of
 from servers import PASSWORD, TOKEN, USER, Provider
 from snowrecord.archives.radiometer.choice import Wanted
 from snowrecord.archives.radiometer.extracts import Extracts
@@ -79,6 +79,25 @@ def test_a_run_that_keeps_no_download(provider, tmp_path):
     assert provider.fetched() == [f"/protected/{late[0].name}"]
 
 
+def test_tb_alone_gives_the_cube_of_whole_files_and_serves_another_region(provider, tmp_path):
+    write_full_size(tmp_path / "full.nc", DAYS[0])
+    provider.files = dict.fromkeys(provider.files, (tmp_path / "full.nc").read_bytes())
+    provider.gateway = True
+    cube = "results/record/work/cubes/spring/morning/2009.nc"
+    runs = [workflow(provider, tmp_path / name) for name in ("whole", "ranges")]
+    for run, whole_files in zip(runs, (True, False), strict=True):
+        run.settings["downloads"] |= {"keep": True, "whole_files": whole_files}
+        run.run(cube)
+    assert not differences(*(values_of(run.results / "work/cubes") for run in runs))
+    lineage = audit(run.folder / cube)
+    sources = lineage.files[lineage.root]["sources"]
+    assert not lineage.changed and [s["fetched"]["variable"] for s in sources] == ["TB"] * 6
+
+    provider.requests.clear()
+    run.settings["region"] = {"south": 60, "north": 62, "west": 90, "east": 100}
+    assert "download_radiometer" in run.run(cube) and not provider.fetched()
+
+
 def test_a_wrong_password_is_sent_once_despite_retries(provider, tmp_path, monkeypatch):
     monkeypatch.setenv("EARTHDATA_PASSWORD", "secret-but-wrong")
     output = workflow(provider, tmp_path).run("--retries", "2", "--keep-going", fails=True)
@@ -86,10 +105,33 @@ def test_a_wrong_password_is_sent_once_despite_retries(provider, tmp_path, monke
     assert provider.requests == ["/token"]
 
 
-def test_what_is_not_kept_passes_in_batches_resumes_and_spares_the_cache(
-    provider, tmp_path, monkeypatch
+@pytest.mark.parametrize("place", ["before", "after"])
+def test_a_module_tries_the_login_first_and_keeps_its_parents_handler(
+    provider, tmp_path, monkeypatch, place
 ):
-    monkeypatch.setattr("snowrecord.downloads.granules.FILES_AT_ONCE", 2)
+    module = (
+        f"module snow:\n    snakefile: {str(ROOT / 'Snakefile')!r}\n    config: config['snow']\n"
+        "\nuse rule * from snow as snow_*\n\n"
+    )
+    handler = "onstart:\n    print('the parent starts')\n\n"
+    (tmp_path / "Snakefile").write_text(handler + module if place == "before" else module + handler)
+    parent = Workflow(tmp_path, tmp_path, snow=workflow(provider, tmp_path).settings)
+    listing = "results/record/work/listings/spring/morning/2009.json"
+    monkeypatch.setenv("EARTHDATA_PASSWORD", "secret-but-wrong")
+    assert "did not accept the login" in parent.run(listing, fails=True)
+    assert provider.requests == ["/token"] and not list(tmp_path.glob("results/**/*.log"))
+    monkeypatch.setenv("EARTHDATA_PASSWORD", PASSWORD)
+    assert parent.run(listing).count("the parent starts") == 1
+
+
+def test_a_long_tmpdir_stops_nothing(provider, tmp_path, monkeypatch):
+    (folder := tmp_path / ("long" * 25)).mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder))
+    workflow(provider, tmp_path).run("results/record/work/listings/spring/morning/2009.json")
+    assert len(provider.fetched()) == 6
+
+
+def test_what_is_not_kept_resumes_and_spares_the_cache(provider, tmp_path):
     settings, extent = (
         Downloads(**provider.downloads(tmp_path / "cache")),
         Extent(grid="ease2-north"),

@@ -3,6 +3,7 @@
 import logging
 import os
 import shutil
+import time
 import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -37,16 +38,21 @@ from snowrecord.archives.stations.sources import read_source
 from snowrecord.downloads.earthdata import find_token
 from snowrecord.downloads.granules import Fetcher
 from snowrecord.downloads.noaa import (
-    MOVED_REMEDY,
-    addresses_of,
+    UnservedError,
     begins_like_reports,
     ending_of,
+    first_to_serve,
     last_day_of,
+    list_addresses,
+    not_yet_published,
+    station_addresses,
+    yearly_addresses,
 )
 from snowrecord.downloads.radiometer import Catalogue
 from snowrecord.downloads.references import find_reference_links
 from snowrecord.downloads.token_socket import TOKEN_VARIABLE
 from snowrecord.downloads.web import (
+    AS_STORED,
     GaveUpError,
     guarded,
     public_address,
@@ -56,7 +62,7 @@ from snowrecord.downloads.web import (
 from snowrecord.earth.cells import Cells
 from snowrecord.earth.grids import GRIDS
 from snowrecord.earth.masks import land_cells
-from snowrecord.errors import SnowrecordError
+from snowrecord.errors import DamagedFileError, SnowrecordError
 from snowrecord.packed import GZIP, MB
 from snowrecord.products.provenance import Provenance
 from snowrecord.radiometer.seasons import USES
@@ -70,7 +76,14 @@ from snowrecord.settings.trends import Recovery
 from snowrecord.workflow.configuration import input_paths, read_settings
 from snowrecord.workflow.environment import nasa_references
 from snowrecord.workflow.fingerprints import archive_fault
-from snowrecord.workflow.outlook import cache_gigabytes, missing_remedies, results_gigabytes
+from snowrecord.workflow.outlook import (
+    cache_gigabytes,
+    file_megabytes,
+    missing_remedies,
+    radiometer_files,
+    radiometer_gigabytes,
+    results_gigabytes,
+)
 from snowrecord.workflow.uses import nodes_in_use
 
 # --- The outcome of trying one thing
@@ -86,7 +99,7 @@ class Line(NamedTuple):
         return f"{self.status:4}  {self.subject}: {' '.join(self.text.splitlines())}"
 
 
-def _trial(subject: str, action: Callable[[], str], note: str = "") -> Line:
+def _trial(subject: str, action: Callable[[], str]) -> Line:
     """`action` says what it found, or raises the error that a job would meet."""
     try:
         found = action()
@@ -95,7 +108,7 @@ def _trial(subject: str, action: Callable[[], str], note: str = "") -> Line:
     except OSError as error:
         cause = f"{error.filename} cannot be used: {error.strerror}"
         return Line("FAIL", subject, f"{cause}. Check the path and its permissions.")
-    return Line("note" if note else "ok", subject, f"{found}. {note}" if note else found)
+    return Line("ok", subject, found)
 
 
 def _with_readings(subject: str, action: Callable[[], str]) -> Iterator[Line]:
@@ -247,18 +260,50 @@ SEARCHED_DAYS = 20
 _scan_once = cache(scan)
 
 
+class _Sample(NamedTuple):
+    """One file that was downloaded as a run would."""
+
+    channel: str
+    megabytes: float
+    seconds: float
+    whole_because: str
+    told: str
+
+
 def _check_earthdata(land: Cells, settings: Settings) -> Iterator[Line]:
     """Once a server has stayed silent, the rest is not tried: each would wait as long."""
+    samples = []
     for node in nodes_in_use(settings):
         for platform, days in _scheduled_days(settings).items():
             subject = f"{platform} {node}"
             try:
-                yield Line("ok", subject, _download_one(days, node, land, settings))
+                samples.append(sample := _download_one(days, node, land, settings))
+                yield Line("note" if sample.whole_because else "ok", subject, sample.told)
             except SnowrecordError as error:
                 yield Line("FAIL", subject, str(error))
                 if isinstance(error, GaveUpError):
                     yield Line("note", "radiometer", "the other files were not tried")
                     return
+    if samples:
+        yield Line("ok", "download", _whole_download(samples, settings))
+
+
+def _whole_download(samples: list[_Sample], settings: Settings) -> str:
+    """Single files cannot show how many the line carries at once, so the time is a span."""
+    expected_mb = sum(file_megabytes(settings, sample.channel) for sample in samples)
+    measured_mb = sum(sample.megabytes for sample in samples)
+    gigabytes = radiometer_gigabytes(settings) * measured_mb / expected_mb
+    megabytes_a_second = measured_mb / sum(sample.seconds for sample in samples)
+    hours_singly = 1000 * gigabytes / megabytes_a_second / 3600
+    at_once = settings.downloads.files_at_once(settings.extent.grid)
+    if any(sample.whole_because for sample in samples):
+        at_once = settings.downloads.connections
+    return (
+        f"by the files above, the radiometer's {radiometer_files(settings):,.0f} files come to "
+        f"{gigabytes:.1f} GB, less what is in the cache. They take {hours_singly / at_once:.1f} "
+        f"hours if your line carries {at_once} at once ({at_once * megabytes_a_second:.1f} MB/s), "
+        f"and {hours_singly:.1f} hours if only one"
+    )
 
 
 def _check_archive(root: Path, land: Cells, settings: Settings) -> Iterator[Line]:
@@ -298,7 +343,7 @@ def _scheduled_days(settings: Settings) -> dict[str, list[date]]:
     return {p: list(years.values())[(len(years) - 1) // 2] for p, years in days.items()}
 
 
-def _download_one(days: list[date], node: str, land: Cells, settings: Settings) -> str:
+def _download_one(days: list[date], node: str, land: Cells, settings: Settings) -> _Sample:
     earthdata, wanted = (
         settings.radiometer.earthdata,
         _wanted("spring", days[0].year, node, settings),
@@ -311,8 +356,17 @@ def _download_one(days: list[date], node: str, land: Cells, settings: Settings) 
     with TemporaryDirectory() as folder:
         # Not the real cache, where the file might be already.
         downloads = settings.downloads.model_copy(update={"cache": Path(folder)})
-        (file,) = Fetcher(earthdata.dataset, downloads, skip_damaged=False).fetch(chosen[:1])
-        return _on_the_grid(Path(file["path"]), chosen[0][1], land)
+        fetcher = Fetcher(earthdata.dataset, downloads, skip_damaged=False)
+        started_s = time.monotonic()
+        (file,) = fetcher.fetch(chosen[:1])
+        seconds = time.monotonic() - started_s
+        told = _on_the_grid(Path(file["path"]), chosen[0][1], land)
+    part, whole_because = file.get("fetched"), file.get("whole_because", "")
+    megabytes = (part["bytes"] if part else file["size"]) / 1e6
+    what = f"TB alone, of {part['granule_size'] / 1e6:.2f} MB" if part else "the whole file"
+    told += f"; {megabytes:.2f} MB came in {seconds:.1f} s, which is {what}"
+    told += f", since {whole_because}" if whole_because else ""
+    return _Sample(file["channel"], megabytes, seconds, whole_because, told)
 
 
 def _year_of_archive(
@@ -351,31 +405,44 @@ def _check_stations(settings: Settings) -> Iterator[Line]:
         for number, source in enumerate(sources, 1):
             subject = f"{key}[{number}] {source.format}"
             if source.downloaded:
-                ending = ending_of(source, settings.years[1])
-                yield _trial(subject, partial(_begin_downloads, source, settings), ending)
+                yield from _with_readings(subject, partial(_begin_downloads, source, settings))
             elif source.path and source.path.exists():
                 yield from _with_readings(subject, partial(_read_some, source, settings.all_years))
 
 
 def _begin_downloads(source: StationSource, settings: Settings) -> str:
     """A year's file has some 100 MB, so only its start is fetched."""
-    year = min(settings.years[1], last_day_of(source).year)
-    session, urls = guarded(requests.Session(), settings.downloads), addresses_of(source, year)
+    year, downloads = min(settings.years[1], last_day_of(source).year), settings.downloads
+    session, logger = guarded(requests.Session(), downloads), logging.getLogger("snowrecord")
+    if ending := ending_of(source, settings.years[1]):
+        logger.warning(ending)
 
     def start_of(url: str) -> bytes:
-        with session.get(url, stream=True, headers={"Accept-Encoding": "identity"}) as response:
-            return next(response.iter_content(START_BYTES), b"")
+        def attempt() -> bytes:
+            with session.get(url, stream=True, headers=AS_STORED) as response:
+                return next(response.iter_content(START_BYTES), b"")
 
-    if source.format == "gsod":  # its files hold their positions, so a run needs no list
-        urls = urls[:1]
-    for url in urls:
-        start = with_retries(partial(start_of, url), url, settings.downloads)
-        refuse_web_page(start, url, MOVED_REMEDY)
-        if url == urls[0] and not begins_like_reports(_unpacked(start)):
-            raise SnowrecordError(
-                f"{public_address(url)} is neither a tar file nor a table. Check the source's url."
-            )
-    return f"{' and '.join(map(public_address, urls))} can be downloaded"
+        start = with_retries(attempt, url, downloads)
+        refuse_web_page(start, url)
+        return start
+
+    def begin_reports(url: str) -> None:
+        if url.endswith("/"):
+            url = station_addresses(session, url, downloads)[0]
+        if not begins_like_reports(_unpacked(start_of(url))):
+            raise DamagedFileError(url, "it is neither a tar file nor a table")
+
+    try:
+        served = [first_to_serve(yearly_addresses(source, year), begin_reports)[0]]
+    except UnservedError as error:
+        if not (error.is_absent and year == date.today().year):
+            raise
+        logger.warning(not_yet_published(source, year))
+        return "its server answers"
+    # GSOD's files hold their positions, so a run needs no list.
+    if not source.station_list and source.format != "gsod":
+        served.append(first_to_serve(list_addresses(source), start_of)[0])
+    return f"{' and '.join(map(public_address, served))} can be downloaded"
 
 
 def _unpacked(start: bytes) -> bytes:

@@ -3,15 +3,14 @@
 import re
 from datetime import date
 from pathlib import Path
-from typing import Any
 from urllib.parse import urljoin
 
 import requests
 
 from snowrecord.archives.references.snow_maps import PRODUCTS, named_day, pick_days
-from snowrecord.downloads.cache import CacheFolder, file_name
+from snowrecord.downloads.cache import Entry, file_name, open_cache
 from snowrecord.downloads.earthdata import log_in, search_links
-from snowrecord.downloads.web import guarded, with_retries
+from snowrecord.downloads.web import download, guarded, several_at_once, with_retries
 from snowrecord.radiometer.seasons import days_of
 from snowrecord.settings.cover import Reference
 from snowrecord.settings.radiometer import Downloads
@@ -32,9 +31,7 @@ def find_reference_links(reference: Reference, year: int, settings: Downloads) -
     return pick_days(dated, year, reference.every_days)
 
 
-def download_reference_files(
-    reference: Reference, year: int, settings: Downloads
-) -> list[dict[str, Any]]:
+def download_reference_files(reference: Reference, year: int, settings: Downloads) -> list[Entry]:
     product = PRODUCTS[reference.product]
     if year not in product.years:
         return []
@@ -45,6 +42,17 @@ def download_reference_files(
     def check(path: Path, _: str) -> None:
         product.read(path, 90)
 
-    cache = CacheFolder(settings.cache / reference.product / str(year), session, check, settings)
-    entries = cache.fetch(list(chosen.values()))
-    return [entries[link] | {"day": day.isoformat()} for day, link in chosen.items()]
+    def fetch(url: str) -> Entry:
+        name = file_name(url)
+        if entry := cache.find(name, url, check):
+            return entry
+        download(session, url, cache.folder / name, check, settings)
+        return cache.add(name, url)
+
+    folder, urls = settings.cache / reference.product / str(year), list(chosen.values())
+    with (
+        open_cache(folder) as cache,
+        several_at_once(fetch, urls, settings.connections, f"files of {folder}") as outcomes,
+    ):
+        entries = {url: outcome.result() for url, outcome in outcomes}
+    return [entries[url] | {"day": day.isoformat()} for day, url in chosen.items()]

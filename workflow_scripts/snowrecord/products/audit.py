@@ -72,6 +72,13 @@ def audit(path: Path) -> Audit:
     return result
 
 
+def part_in_words(source: dict[str, Any]) -> str:
+    """What was fetched of the provider's file, if only a part was; else empty."""
+    if not (part := source.get("fetched")):
+        return ""
+    return "{variable} of {granule}: {bytes:,} of its {granule_size:,} bytes".format(**part)
+
+
 def _rows_hold(link: dict[str, Any]) -> bool:
     """A station table may have grown while the year that was used is as it was."""
     if not (rows := link.get("rows")):

@@ -18,16 +18,16 @@ from snowrecord.settings.section import (
     UserPath,
 )
 
-# Under `keep: false`, at most so many of the provider's files are on the disk at once.
-FILES_AT_ONCE = 40
+# A 25 km file that is read by ranges spends most of its time waiting for small answers.
+RANGED_FILES_A_CONNECTION = 6
 Channel = Literal[*CHANNELS]  # type: ignore[valid-type]
 
 
 class Earthdata(Section):
-    dataset: Literal["NSIDC-0630", "NSIDC-0032", "NSIDC-0301"] = "NSIDC-0630"
-    """The other two are retired, and can likely not be downloaded any more."""
+    dataset: Literal["NSIDC-0630", "NSIDC-0032", "NSIDC-0071", "NSIDC-0301"] = "NSIDC-0630"
+    """NSIDC-0071 has SMMR alone, and NSIDC-0301 AMSR-E. NSIDC-0032 is retired."""
     version: str | None = None
-    """By default the data set's last: 2, 2 and 1."""
+    """By default the data set's last: 2, 2, 1 and 1."""
 
     @property
     def retirement(self) -> str:
@@ -35,8 +35,11 @@ class Earthdata(Section):
         if self.dataset == "NSIDC-0630":
             retired = "Version 1 of NSIDC-0630 is retired, and lists no downloads. Remove version."
             return retired if self.version in ("1", "1.0", "001") else ""
+        if self.dataset != "NSIDC-0032":
+            return ""
         return (
-            f"{self.dataset} is retired, and NASA's catalogue seems to offer none of its files. "
+            "NSIDC-0032 is retired, and NASA's catalogue seems to offer none of its files; only "
+            "SMMR's years can still come, from NSIDC-0071. "
             "Remove radiometer.earthdata and grid to download NSIDC-0630, or give your own copy "
             "as radiometer.path; a folder of the download cache will do."
         )
@@ -134,8 +137,10 @@ class Downloads(Section):
     """Downloads are kept here and shared between runs."""
     keep: bool = True
     """With `false`, each radiometer file is removed once the run's cells have been read from it."""
+    whole_files: bool = False
+    """Fetch all five images of each NSIDC-0630 file, and not its brightness temperatures alone."""
     connections: Count = Field(default=4, le=16)
-    """Files fetched at once."""
+    """Files fetched at once; six times as many while 25 km files are read by ranges."""
     timeout_s: Positive = 60
     """A connection that is silent for this long has failed."""
     attempts: Count = 5
@@ -146,3 +151,8 @@ class Downloads(Section):
     """NASA's catalogue."""
     login_url: Url = "https://urs.earthdata.nasa.gov/api/users/find_or_create_token"
     """Where an Earthdata password is exchanged for a token."""
+
+    def files_at_once(self, grid: str) -> int:
+        """Of the radiometer's, on the grid of this name."""
+        mostly_waiting = grid in ("ease2-north", "ease2-south") and not self.whole_files
+        return self.connections * (RANGED_FILES_A_CONNECTION if mostly_waiting else 1)

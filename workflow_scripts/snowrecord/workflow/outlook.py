@@ -1,6 +1,7 @@
 """What the settings alone tell of a run: its cautions, its jobs' needs and its disk."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator
 from datetime import date
 from typing import Any
@@ -16,7 +17,6 @@ from snowrecord.radiometer.sensors import (
 )
 from snowrecord.settings.cover import LEARNING_METHODS
 from snowrecord.settings.places import Extent
-from snowrecord.settings.radiometer import FILES_AT_ONCE
 from snowrecord.settings.run import Settings
 from snowrecord.workflow.uses import calibrated_platforms, cubes_and_nodes, nodes_in_use
 
@@ -64,8 +64,13 @@ HEMISPHERE_CELLS = 160_000
 LAND_SHARE_OF_WHOLE_GRID = 0.4
 # Of a job's memory, the share that goes on growing once the cells fill more than one band.
 UNBANDED_SHARE = 0.1
-# Megabytes a file, and a year of stations.
-FLAT_MB, GRD_MB, SIR_MB = 0.45, 2.5, 50
+# Megabytes of a flat file, and of TB at 25 km with what is fetched to find it. Real temperatures of
+# F17, packed as NSIDC-0630's are, take 0.43 to 0.49 MB. No whole real file has been seen.
+FLAT_MB, GRD_TB_MB, FINDING_MB = 0.45, 0.46, 0.07
+TB_SHARE_OF_FILE = 0.4
+# The sharpened images have so many times the cells. Real cuts of them pack about as well.
+SIR_CELLS = {"19": 16, "22": 16, "37": 64, "85": 64}
+# Megabytes of a year of stations, and of one map.
 STATIONS_MB = {"gsod": 80, "ghcnd": 160}
 REFERENCE_MB = {"ims": 0.03, "mod10c1": 4.5, "ae_dysno": 2}
 # Bytes a cell: for each file in a cube, and for a year and node of a product with its workings.
@@ -118,13 +123,27 @@ def download_announcement(settings: Settings) -> str:
         return ""
     downloads = f"This run downloads roughly {total_gb:.1f} GB"
     if kept_gb == total_gb:
-        return f"{downloads} into {settings.downloads.cache}, less what is there already."
-    return f"{downloads}, and keeps {kept_gb:.1f} GB of it in {settings.downloads.cache}."
+        downloads += f" into {settings.downloads.cache}, less what is there already."
+    else:
+        downloads += f", and keeps {kept_gb:.1f} GB of it in {settings.downloads.cache}."
+    if not radiometer_gigabytes(settings):
+        return downloads
+    return (
+        f"{downloads} That rests on {_mean_file_mb(settings):.2f} MB a radiometer file; "
+        "`snowrecord check` measures real ones."
+    )
 
 
 def download_gigabytes(settings: Settings) -> float:
-    files = _cube_files(settings) + _overlap_files(settings)
-    return files * _downloaded_file_mb(settings) / 1000 + _ground_gigabytes(settings)
+    return radiometer_gigabytes(settings) + _ground_gigabytes(settings)
+
+
+def radiometer_gigabytes(settings: Settings) -> float:
+    return radiometer_files(settings) * _mean_file_mb(settings) / 1000
+
+
+def radiometer_files(settings: Settings) -> float:
+    return _cube_files(settings) + _overlap_files(settings)
 
 
 def cache_gigabytes(settings: Settings) -> float:
@@ -140,27 +159,43 @@ def results_gigabytes(settings: Settings) -> float:
     passing_mb = 0.0
     if not settings.downloads.keep:
         bytes_a_cell += CUBE_BYTES * _overlap_files(settings)
-        passing_mb = FILES_AT_ONCE * _downloaded_file_mb(settings)
+        passing_mb = settings.downloads.files_at_once(settings.extent.grid) * _mean_file_mb(
+            settings
+        )
     return bytes_a_cell * estimated_cells(settings.extent) / 1e9 + passing_mb / 1000
 
 
-def _downloaded_file_mb(settings: Settings) -> float:
+def file_megabytes(settings: Settings, channel: str) -> float:
+    """What is downloaded of one of the radiometer's files."""
     grid = settings.extent.grid
     if settings.radiometer.source != "earthdata":
         return 0
-    return FLAT_MB if grid.startswith("ease1") else SIR_MB if grid.endswith("km") else GRD_MB
+    if grid.startswith("ease1"):
+        return FLAT_MB
+    tb_mb = GRD_TB_MB * (SIR_CELLS[channel[:2]] if grid.endswith("km") else 1)
+    return tb_mb / TB_SHARE_OF_FILE if settings.downloads.whole_files else tb_mb + FINDING_MB
 
 
-def _cube_files(settings: Settings) -> float:
-    """A file that several cubes need counts once."""
-    of_a_year = {
+def _mean_file_mb(settings: Settings) -> float:
+    counts = Counter(channel for _, _, channel in _files_of_a_year(settings))
+    total_mb = sum(count * file_megabytes(settings, channel) for channel, count in counts.items())
+    return total_mb / max(counts.total(), 1)
+
+
+def _files_of_a_year(settings: Settings) -> set[tuple[str, date, str]]:
+    """The node, day and channel of each. A file that several cubes need counts once."""
+    return {
         (node, day, channel)
         for cube, node in cubes_and_nodes(settings)
         for day, channels in cube_channels(cube, 2001, *settings.extent.latitudes).items()
         for channel in channels
     }
+
+
+def _cube_files(settings: Settings) -> float:
     # SMMR was on every other day.
-    return len(of_a_year) * sum(0.5 if year <= 1987 else 1 for year in settings.all_years)
+    years = sum(0.5 if year <= 1987 else 1 for year in settings.all_years)
+    return len(_files_of_a_year(settings)) * years
 
 
 def _overlap_files(settings: Settings) -> int:

@@ -4,11 +4,12 @@ An extract is no larger than its part of the cube. So downloads may run far ahea
 they do while a cluster's queue is long, without filling the disk.
 """
 
+import json
 import os
 from collections.abc import Sequence
 from hashlib import sha256
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,8 @@ class Extracts:
     def __init__(self, folder: Path, land: Cells, lenders: Sequence[Path] = ()) -> None:
         self.folder, self.land, self.lenders = folder, land, lenders
         self.unfinished = _unfinished(folder)
+        self.incoming = self.unfinished / "incoming"
+        """Where a download waits to be read."""
         # An extract of another region or mask must never be taken for one of these cells.
         places = repr((land.grid.name, land.first_row, land.first_column, land.shape))
         margin = land.index_in_grid[len(land.index) :]
@@ -53,15 +56,17 @@ class Extracts:
                 _share(lender / path.name, self.unfinished)
         return path if path.exists() else None
 
-    def save(self, name: str, image: FileImage) -> None:
+    def save(self, name: str, image: FileImage, download: dict[str, Any]) -> None:
+        """`download` is what a manifest would tell of the file."""
         path = self._path(name)
         with atomically(path) as partial, writing(path), partial.open("wb") as file:
-            np.savez_compressed(file, **image._asdict())
+            np.savez_compressed(file, **image._asdict(), download=json.dumps(download))
 
-    def checksum(self, extract: Path) -> str:
-        """Of the provider's file."""
-        with np.load(extract) as stored:
-            return str(stored["sha256"])
+    def entry(self, name: str) -> dict[str, Any]:
+        """For a listing. The extracts of earlier releases know only their file's checksum."""
+        with np.load(self._path(name)) as stored:
+            download = json.loads(str(stored.get("download", "{}")))
+            return download | {"sha256": str(stored["sha256"]), "extract": self._path(name).name}
 
     def hand_on(self, extract_name: str, folder: Path) -> None:
         """To the job that is yet to make this other folder."""

@@ -34,7 +34,7 @@ def read_listed(
 ) -> FileImage:
     """The file is noted as a source."""
     path = Path(file["path"])
-    origin = {"url": file["url"]} if "url" in file else {}
+    origin: Entry = {key: file[key] for key in ("url", "fetched") if key in file}
     if "extract" in file:
         assert extracts
         image = read_extract(extracts / file["extract"])
