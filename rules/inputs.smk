@@ -234,6 +234,7 @@ rule fit_calibration:
         **needs(200, 5),
     params:
         partner=partner_of,
+        schedule=schedule_of_pair,
         skip_damaged=settings.radiometer.skip_damaged,
         simulation=setting(SIMULATED_RADIOMETER if settings.simulated else None),
     script:

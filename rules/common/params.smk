@@ -75,7 +75,7 @@ def partner_of(wildcards):
 
 def overlap_data(wildcards):
     """Of the years of the overlap alone, so that adding any other to the archive reruns nothing."""
-    years = overlap_years(wildcards.platform, partner_of(wildcards))
+    years = overlap_years(wildcards.platform, partner_of(wildcards), settings.radiometer.schedule)
     path = settings.radiometer.path
     return " ".join(fingerprints.of_archive(path, year, wildcards.node) for year in years)
 

@@ -11,6 +11,7 @@ from servers import PASSWORD, TOKEN, USER, Provider
 from snowrecord.archives.radiometer.choice import Wanted
 from snowrecord.archives.radiometer.extracts import Extracts
 from snowrecord.archives.radiometer.gridding import read_listed
+from snowrecord.cli import main
 from snowrecord.downloads.granules import Fetcher
 from snowrecord.downloads.radiometer import Catalogue
 from snowrecord.errors import SnowrecordError
@@ -79,7 +80,9 @@ def test_a_run_that_keeps_no_download(provider, tmp_path):
     assert provider.fetched() == [f"/protected/{late[0].name}"]
 
 
-def test_tb_alone_gives_the_cube_of_whole_files_and_serves_another_region(provider, tmp_path):
+def test_tb_alone_gives_the_cube_of_whole_files_and_serves_another_region(
+    provider, tmp_path, capsys
+):
     write_full_size(tmp_path / "full.nc", DAYS[0])
     provider.files = dict.fromkeys(provider.files, (tmp_path / "full.nc").read_bytes())
     provider.gateway = True
@@ -92,6 +95,8 @@ def test_tb_alone_gives_the_cube_of_whole_files_and_serves_another_region(provid
     lineage = audit(run.folder / cube)
     sources = lineage.files[lineage.root]["sources"]
     assert not lineage.changed and [s["fetched"]["variable"] for s in sources] == ["TB"] * 6
+    assert main(["audit", str(run.folder / cube)]) == 0
+    assert capsys.readouterr().out.count("TB of NSIDC0630_GRD") == 6
 
     provider.requests.clear()
     run.settings["region"] = {"south": 60, "north": 62, "west": 90, "east": 100}

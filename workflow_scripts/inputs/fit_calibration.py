@@ -27,6 +27,7 @@ def fit_calibration(
     platform: str,
     partner: str,
     node: str,
+    schedule: dict[str, date],
     skip_damaged: bool,
     simulation: Simulation | None,
     provenance: Provenance,
@@ -48,7 +49,7 @@ def fit_calibration(
     else:
         assert simulation
         provenance.simulated = True
-        images = list(observe_overlap(land, used, node, (platform, partner), simulation))
+        images = list(observe_overlap(land, used, node, (platform, partner), simulation, schedule))
 
     about: dict[str, Any] = {"node": node, "platform": platform, "partner": partner}
     about_fit = about | {"days": len({image.day for image in images})}

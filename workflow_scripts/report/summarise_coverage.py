@@ -12,6 +12,7 @@ from snowrecord.products.stations import read_accounts
 from snowrecord.products.tables import Row, write_table
 from snowrecord.radiometer.channel_health import Doubt, joined
 from snowrecord.radiometer.seasons import USES, cube_channels
+from snowrecord.radiometer.sensors import hemispheres_between
 from snowrecord.settings.places import Extent
 from snowrecord.validation.coverage import (
     known_outages,
@@ -68,6 +69,7 @@ def _observed(cube: Cube, kind: str, node: str, extent: Extent) -> Row:
     year = cube.days[0].year
     days = list(cube_channels(USES[kind][-1], year, *extent.latitudes))
     platforms = [platform for platform in dict.fromkeys(cube.platforms) if platform]
+    hemispheres = hemispheres_between(*extent.latitudes)
     return {
         "cube": kind,
         "node": node,
@@ -75,7 +77,7 @@ def _observed(cube: Cube, kind: str, node: str, extent: Extent) -> Row:
         "platforms": " ".join(platforms),
         "channels": " ".join(channel for channel, has in cube.has_channel.items() if has.any()),
         **observed_days(cube.observed["37V"], cube.cell_count, len(days)),
-        "known_outages": known_outages(platforms, cube.observed, days),
+        "known_outages": known_outages(platforms, cube.observed, days, hemispheres),
         **screened_readings(cube.screening.failures, cube.observed, cube.days),
         "last_day": cube.days[cube.days_with_input - 1] if cube.days_with_input else None,
     }

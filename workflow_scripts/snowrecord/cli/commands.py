@@ -15,7 +15,7 @@ import snowrecord
 from snowrecord import __version__
 from snowrecord.errors import SnowrecordError
 from snowrecord.products.atomic import write_bytes
-from snowrecord.products.audit import SOUND, Audit, audit
+from snowrecord.products.audit import SOUND, Audit, audit, part_in_words
 from snowrecord.workflow.configuration import DEFAULT_FILE, read_settings_file
 
 CHANGED, FAILED = 1, 2
@@ -192,10 +192,13 @@ def _lineage(result: Audit, path: str, status: str, indent: str, shown: set[str]
     for link in file["inputs"]:
         yield from _lineage(result, link["path"], link["status"], indent, shown)
     for sound in SOUND:
-        paths = [source["path"] for source in file["sources"] if source["status"] == sound]
-        yield from (f"{indent}{source}  [{sound}]" for source in paths[:8])
-        if len(paths) > 8:
-            yield f"{indent}and {len(paths) - 8} more of the provider's files  [{sound}]"
+        sources = [source for source in file["sources"] if source["status"] == sound]
+        for source in sources[:8]:
+            yield f"{indent}{source['path']}  [{sound}]"
+            if part := part_in_words(source):
+                yield f"{indent}    {part}"
+        if len(sources) > 8:
+            yield f"{indent}and {len(sources) - 8} more of the provider's files  [{sound}]"
     yield from (
         f"{indent}{s['path']}  [{s['status'].upper()}]"
         for s in file["sources"]

@@ -54,13 +54,17 @@ def stand_ins(
 
 
 def known_outages(
-    platforms: Collection[str], channels: Collection[str], days: Sequence[date]
+    platforms: Collection[str],
+    channels: Collection[str],
+    days: Sequence[date],
+    hemispheres: Collection[str],
 ) -> str:
-    """In words, the outages of these platforms that touch these channels and days."""
+    """In words, these platforms' outages that touch these channels, days and hemispheres."""
     return "; ".join(
         f"{outage.first_day} to {outage.last_day}: {outage.cause}".replace(f"to {date.max}", "on")
         for outage in OUTAGES
         if outage.platform in platforms
+        and outage.touches(hemispheres)
         and outage.first_day <= days[-1]
         and outage.last_day >= days[0]
         and set(outage.spoilt_channels) & set(channels)
