@@ -14,15 +14,28 @@ import xarray as xr
 import real_day
 import snowrecord
 from real_day import DATA, DAY, anchored_map, depth_map, folds, world
+from snowrecord.archives.stations.table import StationTable
 from snowrecord.arrays import Array
 from snowrecord.cover.pbl import train_pbl
 from snowrecord.cover.segment import apply_rule, in_percent
 from snowrecord.settings.cover import FIXED_RULES, Cover
+from snowrecord.settings.stations import StationSource
+from snowrecord.stations.judgement import judge
 from snowrecord.stations.table import Stations
 from snowrecord.statistics.scores import Confusion
 from snowrecord.swe.kriging import plain_kriging
 from snowrecord.validation.cover import reliability, reliability_sums
 
+SERIES_METHODS = ("time-series", "robust")
+ALASKAN_YEARS = [1996, 1997, 1998, 2000, 2002, 2003]
+SOTKAMO = {
+    "latitude": 64.20,
+    "longitude": 28.33,
+    "columns": {"snow_depth": "depth_cm_vihtamojarvi", "temperature": "tmean_c_kuolaniemi"},
+    "depth_unit": "cm",
+    "bare_values": [-1],
+    "temperature_unit": "C",
+}
 SWE_VARIANTS = {
     "assimilation": ("assimilation", {}),
     "background": ("background", {}),
@@ -36,7 +49,7 @@ SWE_VARIANTS = {
 def springs() -> pd.DataFrame:
     difference = xr.load_dataset(DATA / "alaska-springs.nc").difference
     rows = {}
-    for method in ("time-series", "robust"):
+    for method in SERIES_METHODS:
         days = snowrecord.detect_clearance(difference, method).clearance_day
         thinned = (difference.where(difference.day % 4 == phase) for phase in range(4))
         moves = [snowrecord.detect_clearance(d, method).clearance_day - days for d in thinned]
@@ -49,6 +62,39 @@ def springs() -> pd.DataFrame:
             "thinned_bias_days": max(abs(float(move.mean())) for move in moves),
         }
     return pd.DataFrame(rows).T
+
+
+def station_dates(name: str, years: Iterable[int], **settings: object) -> pd.DataFrame:
+    """The last snow and the end of the last pack, as a run would date them from this table."""
+    table = StationTable(DATA / name, StationSource(format="table", path=DATA / name, **settings))
+    rows = []
+    for year in years:
+        stations = judge(real_day.read_reports(table, year), world().landscape, year)
+        dates = {"last_snow": stations.clearance_day, "pack_end": stations.pack_end_day}
+        rows.append(pd.DataFrame({"station": stations.identifier, "year": year, **dates}))
+    return pd.concat(rows, ignore_index=True).dropna()
+
+
+def springs_at_stations() -> pd.DataFrame:
+    """Each method's date beside the station's: of the nearest cell, or the patch's median."""
+    finland = pd.read_csv(DATA / "finland-2005/amsre-64N-2005.csv", parse_dates=["date"])
+    nearest = finland[finland.lon == round(SOTKAMO["longitude"])].set_index("date")
+    at_sotkamo = (nearest.tb37v - nearest.tb19v).rename_axis("time").to_xarray()
+    sotkamo = station_dates("finland-2005/sotkamo-2005.csv", [2005], **SOTKAMO)
+    patch = xr.load_dataset(DATA / "alaska-springs.nc").difference
+    patch = patch.assign_coords(spring=ALASKAN_YEARS)
+    alaska = station_dates("alaska-stations.csv", ALASKAN_YEARS)
+    for method in SERIES_METHODS:
+        sotkamo[method] = float(snowrecord.detect_clearance(at_sotkamo, method).clearance_day)
+        medians = snowrecord.detect_clearance(patch, method).clearance_day.median(["y", "x"])
+        alaska[method] = alaska.year.map(medians.to_series())
+    return pd.concat([sotkamo.assign(station="Sotkamo"), alaska]).set_index(["station", "year"])
+
+
+def errors_at_stations(dates: pd.DataFrame) -> pd.DataFrame:
+    """Ours minus the end of the station's pack, in days."""
+    late_days = dates[list(SERIES_METHODS)].sub(dates.pack_end, axis=0)
+    return late_days.groupby("station").agg(["count", "mean", "std"])
 
 
 def without_zeros(stations: Stations) -> Stations:
@@ -167,6 +213,9 @@ def show(title: str, table: pd.DataFrame) -> None:
 if __name__ == "__main__":
     count = int(sys.argv[1]) if sys.argv[1:] else 4
     show("Springs", springs())
+    at_stations = springs_at_stations()
+    show("Springs at stations, days of the year", at_stations.sort_index())
+    show("Their errors, days", errors_at_stations(at_stations))
     show("Cover", cover(count))
     show("Reliability", calibration(count))
     for size_km in (100, 500, 1000):

@@ -163,6 +163,15 @@ def test_real_springs(data):
     assert robust.dated >= 0.98 and robust.thinned_move_days <= 2 and robust.thinned_bias_days <= 1
 
 
+def test_real_springs_follow_their_stations(data):
+    dates = real_data.springs_at_stations()
+    assert dates.loc["Sotkamo", 2005].pack_end == 122  # the file's first zero is on 2 May
+    errors = real_data.errors_at_stations(dates)
+    assert errors["robust", "count"].sum() == 10
+    assert abs(errors.loc["Sotkamo", ("robust", "mean")]) <= 10
+    assert errors["robust", "std"].max() <= 7
+
+
 def plain_robust(series, settings):
     """One series' date and uncertainty as docs/clearance.md words it, with numpy's own tools."""
     days = np.flatnonzero(np.isfinite(series))
