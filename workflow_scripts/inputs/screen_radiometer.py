@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from snowrecord.arrays import Array, chunks
+from snowrecord.arrays import Array
 from snowrecord.products.cubes import Cube
 from snowrecord.products.landscape import read_land
 from snowrecord.products.provenance import Provenance
@@ -52,12 +52,11 @@ def _screened(
     days = slice(observed_days[0], observed_days[-1] + 1)
     channels = [channel for channel in usable if usable[channel].any()]
     sample, samples, found = sampled_cells(cube.cell_count), [], []
-    for part in chunks(cube.cell_count):
-        tb_k = {channel: cube.as_read(channel, days, part) for channel in channels}
+    for part, tb_k in cube.as_read(channels, days):
         for channel in channels:
             tb_k[channel][~usable[channel][days]] = np.nan
         failed = failed_readings(tb_k)
-        day, cell = np.nonzero(failed)
+        day, cell = np.divmod(np.flatnonzero(failed > 0), failed.shape[1])
         found.append([day + days.start, cell + part.start, failed[day, cell]])
         own = sample[(sample >= part.start) & (sample < part.stop)] - part.start
         samples.append([tb_k[channel][:, own] for channel in channels])

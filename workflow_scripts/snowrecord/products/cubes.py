@@ -3,7 +3,7 @@
 import csv
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache, reduce
 from pathlib import Path
 from statistics import mode
@@ -18,6 +18,8 @@ from snowrecord.products.screening import Screening, read_screening
 from snowrecord.radiometer.calibration import LinearFit
 from snowrecord.radiometer.seasons import SEASON_DAYS, melt_season
 from snowrecord.radiometer.sensors import CHANNELS, PLATFORMS, SMMR, Sensor, switched_off
+
+CELLS_IN_CACHE = 250  # whose year stays in the processor's cache
 
 
 class CubeFile(Reader):
@@ -140,11 +142,18 @@ class Cube:
                 tb_k[day] = self.calibrated(tb_k[day], platform, channel)
         return melt_season(tb_k, start, length)
 
-    def as_read(self, channel: str, days: slice, cells: slice) -> Array:
-        """(day, cell), neither screened nor calibrated."""
-        name, files = f"tb_{channel}", [file for file in self.files if channel in file.observed]
-        stored = reduce(np.maximum, (file.stored(name, (days, cells)) for file in files))
-        return files[0].unpacked(name, stored)
+    def as_read(self, channels: list[str], days: slice) -> Iterator[tuple[slice, dict[str, Array]]]:
+        """A few cells at a time, each channel by (day, cell), neither screened nor calibrated."""
+        for part in chunks(self.cell_count):
+            stored = {channel: self._stored(channel, days, part) for channel in channels}
+            for few in chunks(part.stop - part.start, CELLS_IN_CACHE):
+                tb_k = {c: file.unpacked(f"tb_{c}", v[:, few]) for c, (file, v) in stored.items()}
+                yield slice(part.start + few.start, part.start + few.stop), tb_k
+
+    def _stored(self, channel: str, days: slice, cells: slice) -> tuple[CubeFile, Array]:
+        files = [file for file in self.files if channel in file.observed]
+        parts = (file.stored(f"tb_{channel}", (days, cells)) for file in files)
+        return files[0], reduce(np.maximum, parts)
 
     def season_sensor(self, start: Array) -> str:
         """The sensor that most days of the season had."""

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from snowrecord.arrays import Array, chunks
+from snowrecord.arrays import Array
 from snowrecord.radiometer.sensors import CHANNELS
 
 # Every method needs 19 and 37 GHz, so a fault there takes the other channels with it.
@@ -73,7 +73,6 @@ CONTRASTS = (
 # The days around a day lie beyond the next one, which may share its fault. More are earlier,
 # since a pack that freezes again may scatter as it did before a long thaw. Both are powers of 2.
 NEAREST_DAY, DAYS_BEFORE, DAYS_AFTER = 2, 16, 8
-CELLS_AT_ONCE = 250  # so that their year stays in the processor's cache
 DISTRICT_KM = 200
 BAD_SCAN_SHARE, FEWEST_IN_A_BAD_SCAN = 0.15, 4
 
@@ -85,13 +84,6 @@ def bits_of(channels: tuple[str, ...]) -> np.uint8:
 
 def failed_readings(tb_k: Mapping[str, Array]) -> Array:
     """(day, cell): the `bits_of` the channels that fail, by the tests that these channels allow."""
-    failed: Array = np.zeros(tb_k["37V"].shape, np.uint8)
-    for part in chunks(failed.shape[1], CELLS_AT_ONCE):
-        failed[:, part] = _failed({c: np.ascontiguousarray(v[:, part]) for c, v in tb_k.items()})
-    return failed
-
-
-def _failed(tb_k: Mapping[str, Array]) -> Array:
     failed: Array = np.zeros(tb_k["37V"].shape, np.uint8)
     for limit in LIMITS:
         if limit.weights.keys() <= tb_k.keys():
