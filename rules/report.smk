@@ -84,6 +84,7 @@ PARTS = [
         expand(rules.gather_comparison.output, reference=REFERENCES, table=["scores", "spread"]),
     ),
     (SWE_NODES, expand(rules.summarise_swe.output.march, node=SWE_NODES, year=YEARS)),
+    (SWE_NODES, expand(SWE_ERRORS, node=SWE_NODES, year=YEARS)),
     (SWE_REFERENCES, rules.gather_swe_references.output),
     (SWE_REFERENCES, expand(rules.compare_swe.output.difference, name=SWE_REFERENCES)),
     (SWE_NODES, expand(rules.regress_swe.output, node=SWE_NODES)),

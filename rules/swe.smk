@@ -13,6 +13,8 @@ DEPTH = f"{WORK}/depth/{{variant}}{{node}}/{{year}}.nc"
 UNCORRECTED_SWE = f"{WORK}/uncorrected/{{variant}}{{node}}/{{year}}.nc"
 PEAK_SWE = f"{RESULTS}/peak_swe/{{node}}/{{year}}.nc"
 PEAK_SWE_FILES = expand(PEAK_SWE, node=SWE_NODES, year=YEARS)
+SWE_ERRORS = f"{RESULTS}/swe_errors/{{node}}/{{year}}.csv"
+SWE_LEARNS = settings.swe.methods[0] in swe_settings.LEARNING_METHODS
 TERRAIN = f"{WORK}/terrain/grid.nc"
 ALL_YEAR_BRIGHTNESS = brightness("cover")  # the same cubes as the snow cover reads
 SLOW_FIELD_SETTINGS = {"neighbours", "stations", "emission"}
@@ -157,11 +159,13 @@ rule summarise_swe:
         swe=fill(SWE, variant=[""]),
         swe_before=of_year_before(SWE, variant=[""]),
         terrain=TERRAIN,
+        stations=station_tables() if SWE_LEARNS else [],
     output:
         mass=f"{WORK}/swe/mass/{{node}}/{{year}}.csv",
         basin_means=f"{WORK}/swe/basins/{{node}}/{{year}}.csv",
         march=f"{RESULTS}/march_swe/{{node}}/{{year}}.nc",
         peak=PEAK_SWE,
+        errors=SWE_ERRORS,
     group:
         "sums"
     resources:

@@ -8,20 +8,26 @@ import numpy as np
 from snowrecord.archives.folders import with_sidecars
 from snowrecord.arrays import Array
 from snowrecord.earth.cells import Cells
-from snowrecord.earth.places import Place, mean_in, outside_of, weights_of, whole_cells
+from snowrecord.earth.places import Place, Weights, mean_in, outside_of, weights_of, whole_cells
+from snowrecord.products.error_correlation import write_correlation
 from snowrecord.products.provenance import Provenance
 from snowrecord.products.quantities import QUANTITIES, where_ended
 from snowrecord.products.reader import Reader, read
-from snowrecord.products.swe import STATION_COUNTS, VARIABLES
+from snowrecord.products.stations import read_stations
+from snowrecord.products.swe import STATION_COUNTS, VARIABLES, read_terrain
 from snowrecord.products.tables import write_table
 from snowrecord.products.walk import Day, walk_maps
 from snowrecord.products.writer import create
 from snowrecord.radiometer.seasons import months_of
+from snowrecord.stations.table import training_stations
+from snowrecord.statistics.area_errors import Correlation, variance_weights
 from snowrecord.swe.day import SweFlag
+from snowrecord.swe.error_correlation import fit_correlation
 from snowrecord.swe.mass import (
     WinterPeak,
     mass_like_globsnow_gt,
     mass_of_flags_gt,
+    mass_std_gt,
     period_mean,
     rests_on_nothing,
     snow_mass,
@@ -38,6 +44,8 @@ def summarise_swe(
     swe: Path,
     swe_before: Path | None,
     terrain: Path,
+    stations: Path | None,
+    errors: Path,
     mass: Path,
     basin_means: Path,
     march: Path,
@@ -48,16 +56,19 @@ def summarise_swe(
     provenance: Provenance,
 ) -> None:
     lowland = whole_cells(read(terrain, "masked") == 0)
+    correlation, pair_count = _correlation(stations, terrain, year)
+    write_correlation(errors, correlation, pair_count, provenance)
     mass_rows, basin_rows, unsound_days = [], [], set()
     with walk_maps(swe, swe_before, AUTUMN_DAYS) as walk:
         land, file = walk.cells, walk.source
         places = _basins(basins, basin_field, land, provenance) if basins else {}
         weights, outside = weights_of(places.values(), len(land)), outside_of(places.values())
+        of_variance = variance_weights([lowland], land, correlation)
         winter = WinterPeak(land.latitude)
         for day in walk.whole_days():
             swe_mm = sound_mm = day.get("swe")
             if day.in_the_year:
-                mass_rows.append(sums := _sums(day, swe_mm, lowland, land))
+                mass_rows.append(sums := _sums(day, swe_mm, lowland, of_variance, land))
                 if "station_count" in sums and rests_on_nothing(sums):
                     unsound_days.add(day.index)
                     sound_mm = supported_mm(swe_mm, day.get("flag"))
@@ -93,12 +104,23 @@ def summarise_swe(
         output.put(where_ended("peak", winter.maps(PEAK_MONTHS), *ended))
 
 
-def _sums(day: Day[Reader], swe_mm: Array, lowland: Place, land: Cells) -> dict[str, Any]:
+def _correlation(stations: Path | None, terrain: Path, year: int) -> tuple[Correlation, int]:
+    table = read_stations(stations, year, held_out=False, margin=True)
+    training = training_stations(table, read_terrain(terrain).masked)
+    return fit_correlation(training.points_km, training.likely_depth_mm, training.block)
+
+
+def _sums(
+    day: Day[Reader], swe_mm: Array, lowland: Place, of_variance: Weights, land: Cells
+) -> dict[str, Any]:
     """The day's row of the table of mass. A method without stations has no counts of them."""
     like_globsnow_gt = mass_like_globsnow_gt(day.get("snow_depth"), lowland, land)
+    mass = snow_mass(swe_mm, lowland, land)
+    std_gt = mass_std_gt(swe_mm, day.get("swe_std"), of_variance, land)
     return (
         {"date": day.date}
-        | snow_mass(swe_mm, lowland, land)
+        | mass
+        | {"mass_std_gt": std_gt if np.isfinite(mass["mass_gt"]) else np.nan}
         | {"mass_like_globsnow_gt": like_globsnow_gt}
         | mass_of_flags_gt(swe_mm, day.get("flag"), lowland, land)
         | {name: int(day.get(name)) for name in STATION_COUNTS if name in day.source}

@@ -13,7 +13,7 @@ from snowrecord.products.tables import read_tables, write_table
 from snowrecord.products.trends import write_trend_map
 from snowrecord.products.years import YearlyMaps
 from snowrecord.settings.trends import Regression
-from snowrecord.statistics.totals import snow_tracker, whole_mass_gt
+from snowrecord.statistics.totals import march_mass_std_gt, snow_tracker, whole_mass_gt
 from snowrecord.statistics.trends import trend_table, with_notes
 from snowrecord.swe.mass import yearly_mass
 from snowrecord.workflow.job import run_job
@@ -50,11 +50,14 @@ def regress_swe(
     usual_mm = (usual.of_year(year)[lowland.cells] for year in usual.years)
     mass["usual_gt"] = [np.nansum(mm * area_km2) * GT_PER_MM_KM2 for mm in usual_mm]
     mass["usual_gt"] = mass["usual_gt"].where(mass["mass_gt"].notna())
+    daily = read_tables(masses)
+    march_std_gt = march_mass_std_gt(daily, land.latitude)
+    mass["mass_std_gt"] = mass["year"].map(march_std_gt).where(mass["mass_gt"].notna())
     write_table(march_mass, mass, provenance)
 
     table = trend_table(whole_mass_gt(mass).to_frame(), settings, eras=yearly.eras)
     write_table(mass_trend, with_notes(table, settings), provenance)
-    write_table(tracker, snow_tracker(read_tables(masses), land.latitude, baseline), provenance)
+    write_table(tracker, snow_tracker(daily, land.latitude, baseline), provenance)
 
 
 if __name__ == "__main__":

@@ -80,13 +80,25 @@ def _months(extent: pd.DataFrame) -> pd.DataFrame:
 # --- The latest season's snow mass, day by day, against earlier seasons or a chosen baseline.
 
 TRACKER_COLUMNS = ["date", "mass_gt", "mean_gt", "std_gt", "seasons"]
-FEBRUARY, AUGUST = 2, 8
+FEBRUARY, MARCH, AUGUST, SEPTEMBER = 2, 3, 8, 9
 
 
 def whole_mass_gt(yearly_mass: pd.DataFrame) -> pd.Series:
     """By `year`: its `mass_gt`, with the usual snow of the unknown land."""
     by_year = yearly_mass.set_index("year")
     return by_year["mass_gt"] + by_year["unknown_gt"]
+
+
+def march_mass_std_gt(daily: pd.DataFrame, latitude: Array) -> pd.Series:
+    """By year, the mean `mass_std_gt` of its days: an error of depth lasts for weeks.
+
+    The month is September in a southern region. One in both hemispheres has no such month.
+    """
+    date = pd.to_datetime(daily["date"])
+    if daily.empty or latitude.min() < 0 <= latitude.max():
+        return pd.Series(dtype=float)
+    in_month = date.dt.month == (SEPTEMBER if latitude.max() < 0 else MARCH)
+    return daily["mass_std_gt"][in_month].groupby(date.dt.year).mean()
 
 
 def snow_tracker(

@@ -7,8 +7,9 @@ import numpy as np
 
 from snowrecord.arrays import Array, ratio
 from snowrecord.earth.cells import Cells
-from snowrecord.earth.places import GT_PER_MM_KM2, Place
+from snowrecord.earth.places import GT_PER_MM_KM2, Place, Weights
 from snowrecord.settings.swe import GLOBSNOW_DENSITY_G_CM3
+from snowrecord.statistics.area_errors import std_of_sum
 from snowrecord.statistics.completeness import Period, total, usual_amount, usual_of_years
 from snowrecord.swe.day import SweFlag
 from snowrecord.swe.density import water_mm
@@ -39,6 +40,12 @@ def snow_mass(
         "unknown_km2": area_km2[np.isnan(swe_mm)].sum(),
         "unknown_gt": unknown * GT_PER_MM_KM2,
     }
+
+
+def mass_std_gt(swe_mm: Array, std_mm: Array, weights: Weights, land: Cells) -> float:
+    """Of the `snow_mass` of the one place that the `variance_weights` are of."""
+    (sum_std_mm,) = std_of_sum(weights, swe_mm, std_mm**2)
+    return float(sum_std_mm * land.grid.cell_area_km2 * GT_PER_MM_KM2)
 
 
 def mass_of_flags_gt(swe_mm: Array, flag: Array, place: Place, land: Cells) -> dict[str, float]:
