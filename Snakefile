@@ -17,6 +17,15 @@ if int(snakemake.__version__.partition(".")[0]) >= 10:
 ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True))
 sys.path.insert(0, str(ROOT / "workflow_scripts"))
 
+from snowrecord.settings.present import PRESENT_VARIABLE, pin_present
+
+pin_present()
+
+
+# Each job reads the settings again, maybe on another machine and after midnight on New Year's Eve.
+envvars:
+    PRESENT_VARIABLE,
+
 
 include: "rules/common/settings.smk"
 include: "rules/common/paths.smk"
@@ -33,6 +42,7 @@ include: "rules/swe.smk"
 include: "rules/rivers.smk"
 include: "rules/validation.smk"
 include: "rules/trends.smk"
+include: "rules/places.smk"
 include: "rules/report.smk"
 include: "rules/common/every_rule.smk"
 

@@ -30,3 +30,7 @@ swe:
   methods: [assimilation] # also globsnow, background, neural, radiometer, chang
 trends:
   correction: stations # takes out what is left of the step after SMMR
+places: # for your own: files: [sites.csv, basins.gpkg]
+  outlines: # two rough basins, by their corners as [longitude, latitude]
+    Kemijoki: [[24.5, 65.8], [28.5, 66.1], [29.7, 67.6], [27, 68.2], [23.8, 68.3], [24.5, 67]]
+    Onega: [[37.8, 63.8], [37.6, 61.6], [38.6, 60.3], [40.8, 60.8], [40.6, 62.6], [39.2, 63.8]]

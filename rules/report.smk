@@ -93,6 +93,7 @@ PARTS = [
     (settings.swe.basins, expand(rules.gather_swe.output, node=SWE_NODES, table="basins")),
     (SWE_NODES and (SOURCES["stations"] or COURSES), rules.validate_swe.output),
     (RIVERS, RIVER_FILES),
+    (True, PLACE_FILES),
 ]
 REPORTED_FILES = [path for wanted, paths in PARTS if wanted for path in paths]
 

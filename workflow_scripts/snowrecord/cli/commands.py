@@ -3,6 +3,7 @@
 import argparse
 import io
 import json
+import logging
 import os
 import sys
 from collections.abc import Iterator, Sequence
@@ -41,6 +42,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _check(options.configfile)
         if options.command == "explain":
             _explain(options)
+        elif options.command == "extract":
+            _extract(options)
         elif options.command == "init":
             _init(options.file)
         else:
@@ -83,7 +86,33 @@ def _parser() -> argparse.ArgumentParser:
     explainer.add_argument(
         "--output", type=Path, help="a .png, .pdf or .svg file; by default a .png in this folder"
     )
+    _add_extract(commands.add_parser("extract", help="write tables for your sites and basins"))
     return parser
+
+
+def _add_extract(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", type=Path, metavar="RESULTS", help="a run's results, such as results/demo")
+    add(
+        "--places",
+        type=Path,
+        nargs="+",
+        required=True,
+        metavar="FILE",
+        help="tables of name, latitude and longitude; GeoJSON, shapefiles or GeoPackages",
+    )
+    add("--output", type=Path, required=True, metavar="FOLDER", help="where the tables go")
+    add(
+        "--normal-years",
+        type=int,
+        nargs=2,
+        metavar=("FIRST", "LAST"),
+        help="by default all complete years",
+    )
+    add("--node", help="morning or evening; by default the morning, if it was run")
+    add("--name-field", help="the column or field that names the places, if it is no usual one")
+    add("--encoding", help="of the tables, such as cp1251; Unicode need not be named")
+    add("--sheet", help="of a workbook, if several hold places")
 
 
 def _init(path: Path) -> None:
@@ -151,6 +180,17 @@ def _explain(options: argparse.Namespace) -> None:
     # Through the package, which loads matplotlib only now.
     snowrecord.explain(options.folder, *place, options.year, node=options.node, output=output)
     print(f"Wrote {output}")
+
+
+def _extract(options: argparse.Namespace) -> None:
+    from snowrecord.extraction.tables import Tables, extract_to  # slow to import
+
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("snowrecord").setLevel(logging.INFO)
+    keys = ("normal_years", "name_field", "encoding", "sheet")
+    settings = {key: getattr(options, key) for key in keys}
+    extract_to(options.output, options.folder, options.node, files=options.places, **settings)
+    print(f"Wrote {', '.join(f'{name}.csv' for name in Tables._fields)} in {options.output}")
 
 
 def _audit(path: Path, as_json: bool) -> int:

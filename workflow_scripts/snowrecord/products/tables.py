@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Row = Mapping[str, Any]
-TEXT_COLUMNS = ("station", "name", "site", "basin", "region", "run", "file", "reference")
+TEXT_COLUMNS = ("place", "station", "name", "site", "basin", "region", "run", "file", "reference")
 
 
 def write_table(
@@ -40,7 +40,7 @@ def write_table(
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow([*names, "simulated"])
     for row in rows:
-        writer.writerow([*map(_cell, row), provenance.simulated])
+        writer.writerow([*map(cell_text, row), provenance.simulated])
     write_text(path, text.getvalue(), provenance)
 
 
@@ -48,7 +48,7 @@ def _header(first: Sequence[str], others: Iterable[str]) -> list[str]:
     return [name for name in dict.fromkeys([*first, *others]) if name != "simulated"]
 
 
-def _cell(value: Any) -> str:
+def cell_text(value: Any) -> str:
     if isinstance(value, Real) and not isinstance(value, Integral):
         number = float(value) + 0.0  # no negative zero
         if math.isnan(number):
@@ -68,7 +68,7 @@ def read_table(path: Path) -> "pd.DataFrame":
     texts = dict.fromkeys(TEXT_COLUMNS, str)
     table = pd.read_csv(path, dtype=texts, keep_default_na=False, na_values=[""])
     for name in table.columns.intersection(TEXT_COLUMNS):
-        table[name] = table[name].str.replace(r"^'(?=\s*[=+@-])", "", regex=True)  # as in `_cell`
+        table[name] = table[name].str.replace(r"^'(?=\s*[=+@-])", "", regex=True)  # `cell_text`
     return table
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from snowrecord.arrays import Array
-from snowrecord.earth.cells import Band
+from snowrecord.earth.cells import Band, Cells
 from snowrecord.earth.places import Place, all_land, site_or_box
 from snowrecord.products.quantities import Quantity
 from snowrecord.products.reader import Reader, read, read_cells, read_years
@@ -17,15 +17,18 @@ from snowrecord.statistics.place_means import PlaceMeans, place_means
 from snowrecord.statistics.sensor_steps import Eras
 
 MARCH, SEPTEMBER = 3, 9
+UNKNOWN_PLATFORMS = "unknown " * 12  # of the files of early formats
 
 
 class YearlyMaps:
     """Of one method and node. The `paths` are named `<year>.nc`, and ascend."""
 
-    def __init__(self, quantity: Quantity, paths: Sequence[Path]) -> None:
+    def __init__(
+        self, quantity: Quantity, paths: Sequence[Path], land: Cells | None = None
+    ) -> None:
         self.quantity, self.paths = quantity, paths
         self.years = pd.Index([int(path.stem) for path in paths], name="year")
-        self.land = read_cells(paths[0])
+        self.land = land or read_cells(paths[0])
 
     def of_year(self, year: int) -> Array:
         """All the land cells."""
@@ -55,7 +58,7 @@ class YearlyMaps:
         by_year = []
         for path in self.paths:
             with Reader(path) as file:
-                by_year.append(file.attribute("platforms").split())
+                by_year.append(getattr(file.file, "platforms", UNKNOWN_PLATFORMS).split())
         return pd.DataFrame(by_year, self.years, columns=range(1, 13))
 
     @property

@@ -8,6 +8,7 @@ import pandas as pd
 from snowrecord.report import published
 from snowrecord.report.checks import Check, Verdict
 from snowrecord.report.parts import Run
+from snowrecord.report.places import this_winter
 from snowrecord.report.series import (
     Series,
     headlines,
@@ -30,8 +31,9 @@ class Finding(NamedTuple):
 
 
 def findings(run: Run) -> list[Finding]:
-    """The trends, and then the skill at held-out stations."""
-    found = [
+    """An unfinished winter, the trends, and then the skill at held-out stations."""
+    found = [Finding("This winter", sentence) for sentence in this_winter(run)]
+    found += [
         Finding(
             "Trends",
             f"The {series.name} has no trend: the region has no seasonal snow."

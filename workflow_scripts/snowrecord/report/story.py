@@ -11,7 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from snowrecord import __version__
 from snowrecord.products.quantities import GROUPS
-from snowrecord.report import clearance, cover, inputs, swe, trends
+from snowrecord.report import clearance, cover, inputs, places, swe, trends
 from snowrecord.report.checks import Check, Verdict, checks_of
 from snowrecord.report.explorer import explorer_data
 from snowrecord.report.findings import SIMULATED, checks_sentence, findings, findings_text
@@ -43,6 +43,7 @@ TABS: dict[str, dict[str, Callable[[Run], Iterator[Part]]]] = {
         SKILL: swe.skill,
         "Comparison with other products": swe.references,
     },
+    "Places": {"The last winter": places.winters, "Tables": places.tables},
     "Rivers": {"Discharge and forecasts": rivers},
     "Studies": {"Fits, maps and tables": studies},
     "Inputs": {

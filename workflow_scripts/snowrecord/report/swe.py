@@ -81,6 +81,9 @@ def maps(run: Run) -> Iterator[Part]:
             )
             axes.plot(tracker.date, tracker.mean_gt, color="#555555", label=f"mean of {period}")
         axes.plot(tracker.date, tracker.mass_gt, ".-", ms=2, color=BLUE, label="latest season")
+        std_gt = tracker.date.map(mass.set_index("date").mass_std_gt)
+        band = (tracker.mass_gt - std_gt).clip(0), tracker.mass_gt + std_gt
+        axes.fill_between(tracker.date, *band, color=BLUE, alpha=0.2, lw=0, label="its uncertainty")
         add_legend(axes)
         yield run.figure(
             figure,

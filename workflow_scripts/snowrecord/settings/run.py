@@ -2,16 +2,18 @@
 
 import unicodedata
 from datetime import date
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from snowrecord.earth.grids import GRIDS
 from snowrecord.radiometer.sensors import CHANNELS, common_channels
 from snowrecord.settings import clearance, cover, swe
 from snowrecord.settings.clearance import Clearance
 from snowrecord.settings.cover import Cover
+from snowrecord.settings.own_places import Places
 from snowrecord.settings.places import Extent, Region
+from snowrecord.settings.present import with_present
 from snowrecord.settings.radiometer import Downloads, Radiometer
 from snowrecord.settings.rivers import Rivers
 from snowrecord.settings.section import Nodes, Section, Several, YearSpan
@@ -32,8 +34,8 @@ LEARNING_FROM_STATIONS = {
 class Settings(Section):
     name: str = "record"
     """Everything goes under `results/<name>/`."""
-    years: YearSpan = (1979, 2010)
-    """First and last."""
+    years: Annotated[YearSpan, BeforeValidator(with_present)] = (1979, 2010)
+    """First and last. `present` stands for the year in which a run starts."""
     nodes: Nodes = Field(default=["morning", "evening"], min_length=1)
     """The overpasses from which clearance is dated."""
     products: Several[Literal["clearance", "cover", "swe"]] = Field(
@@ -58,6 +60,8 @@ class Settings(Section):
     cover: Cover = Field(default_factory=Cover)
     swe: Swe = Field(default_factory=Swe)
     trends: Trends = Field(default_factory=Trends)
+    places: Places = Field(default_factory=Places)
+    """Sites and basins that get tables of their own, under `places/<node>/`."""
     climate_model: ClimateModel | None = None
     """Compare clearance dates with a model's."""
     recovery: Recovery | None = None

@@ -83,6 +83,11 @@ TRACKER_COLUMNS = ["date", "mass_gt", "mean_gt", "std_gt", "seasons"]
 FEBRUARY, MARCH, AUGUST, SEPTEMBER = 2, 3, 8, 9
 
 
+def first_month_of_winter(latitude: Array) -> int:
+    """Of a year that runs from summer to summer. It is southern if every `latitude` is."""
+    return FEBRUARY if latitude.max() < 0 else AUGUST
+
+
 def whole_mass_gt(yearly_mass: pd.DataFrame) -> pd.Series:
     """By `year`: its `mass_gt`, with the usual snow of the unknown land."""
     by_year = yearly_mass.set_index("year")
@@ -112,7 +117,7 @@ def snow_tracker(
     mass_gt = daily["mass_gt"].set_axis(pd.to_datetime(daily["date"])).dropna()
     if mass_gt.empty:
         return pd.DataFrame(columns=TRACKER_COLUMNS)
-    first_month = FEBRUARY if latitude.max() < 0 else AUGUST
+    first_month = first_month_of_winter(latitude)
     last_day = mass_gt.index.max()
     first_year = last_day.year if last_day.month >= first_month else last_day.year - 1
     season = pd.date_range(pd.Timestamp(first_year, first_month, 1), periods=365)

@@ -20,8 +20,14 @@ OUTLINE_STEP_DEG, BEYOND_OUTLINE_KM = 0.1, 50
 
 
 def basin_places(path: Path, field: str | None, land: Cells) -> dict[str, Place]:
-    """The basins of a file, by the names in its `field`. It warns of those beyond the region."""
-    basins = read_basins(path, field)
+    """The basins of a file, by the names in its `field`."""
+    return polygon_places(read_basins(path, field), path, land)
+
+
+def polygon_places(
+    basins: Mapping[str, list[shapely.Polygon]], origin: Path | str, land: Cells
+) -> dict[str, Place]:
+    """It warns of those beyond the region, and names their `origin`."""
     outside = _land_outside(basins, land)
     places = {
         name: basin_weights(polygons, land)._replace(outside=outside.get(name, 0))
@@ -31,7 +37,7 @@ def basin_places(path: Path, field: str | None, land: Cells) -> dict[str, Place]
     for name, place in places.items():
         if not len(place.cells):
             logger.warning(
-                "The basin %r of %s has no land in the region; its means are missing.", name, path
+                "The basin %r of %s has no land in the region; its means are missing.", name, origin
             )
         elif (share := place.outside / (place.outside + place.shares.sum())) >= 0.005:
             logger.warning(
@@ -39,7 +45,7 @@ def basin_places(path: Path, field: str | None, land: Cells) -> dict[str, Place]
                 "unknown. Widen region.",
                 100 * share,
                 name,
-                path,
+                origin,
             )
     return places
 

@@ -22,11 +22,12 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from snowrecord.archives.folders import SHAPEFILE_PARTS, with_sidecars
 from snowrecord.arrays import Array
 from snowrecord.errors import SnowrecordError
-from snowrecord.packed import MB, ZIP, read_unpacked, too_large, unpacking, zipped_files
+from snowrecord.packed import MB, ZIP, is_zip, read_unpacked, too_large, unpacking, zipped_files
 from snowrecord.tables.text import decode
 
 MAX_BYTES = 128 * MB
 NAME_KEYS = ("name", "basin", "basin_name", "id", "hybas_id", "gauge_id", "station_id", "subid")
+ENDINGS = (".geojson", ".json", ".gpkg", *SHAPEFILE_PARTS)
 # The field of a GeoJSON feature's own id, which GDAL would not tell from a count of the features.
 OWN_ID = "id of the feature"
 
@@ -38,33 +39,52 @@ class _Feature(NamedTuple):
     """By their names in lower case."""
 
 
-def read_basins(path: Path, field: str | None = None) -> dict[str, list[shapely.Polygon]]:
-    """By name, in (longitude, latitude). `field` holds the names, if no usual one is to."""
+def holds_polygons(path: Path) -> bool:
+    """Whether a file is one for `read_basins`, and no table."""
+    with unpacking(path):
+        names = zipped_files(path, MAX_BYTES) if is_zip(path) else [path.name]
+    if any(name.lower().removesuffix(".gz").endswith(ENDINGS) for name in names):
+        return True
+    with path.open("rb") as file:
+        return file.read(len(GEOPACKAGE)).lstrip().startswith((SHAPEFILE, GEOPACKAGE, b"{"))
+
+
+def read_basins(
+    path: Path, field: str | None = None, setting: str = "swe.basin_field"
+) -> dict[str, list[shapely.Polygon]]:
+    """By name, in (longitude, latitude).
+
+    `field` holds the names, if no usual one is to. Messages call it `setting`.
+    """
     with TemporaryDirectory() as folder:
         features = _read_features(_copy_for_gdal(path, Path(folder)), path)
-    keys = _naming_fields(features, field, path)
-    basins = {
-        _name(feature, number, keys): list(shapely.get_parts(feature.outline))
-        for number, feature in enumerate(features, 1)
-    }
-    if len(basins) < len(features) or not basins:
-        raise SnowrecordError(
-            f"{path} has no basins, or two of one name. Give each its own, or set swe.basin_field."
-        )
+    if not features:
+        raise SnowrecordError(f"{path} has no basins. Export it again, with their polygons.")
+    keys, basins = _naming_fields(features, field, path, setting), {}
+    for number, feature in enumerate(features, 1):
+        if (name := _name(feature, number, keys)) in basins:
+            raise SnowrecordError(
+                f"{path} has two of one name among its basins, {name!r}. Give each its own, or "
+                f"set {setting}."
+            )
+        basins[name] = list(shapely.get_parts(feature.outline))
     return basins
 
 
-def _naming_fields(features: list[_Feature], chosen: str | None, path: Path) -> Sequence[str]:
-    fields = [key for key in features[0].fields if key != OWN_ID] if features else []
+def _naming_fields(
+    features: list[_Feature], chosen: str | None, path: Path, setting: str
+) -> Sequence[str]:
+    fields = [key for key in features[0].fields if key != OWN_ID]
     if chosen and chosen.lower() not in fields:
         raise SnowrecordError(
-            f"{path} has no field {chosen!r}. Set swe.basin_field to one of {', '.join(fields)}."
+            f"{path} has no field {chosen!r}. Set {setting} to one of {', '.join(fields)}."
         )
     if fields and not chosen and set(fields).isdisjoint(NAME_KEYS):
         logging.getLogger("snowrecord").warning(
             "%s has no field that is known to name its basins, so they are numbered. Set "
-            "swe.basin_field to one of %s.",
+            "%s to one of %s.",
             path,
+            setting,
             ", ".join(fields),
         )
     return [chosen.lower()] if chosen else NAME_KEYS

@@ -1,0 +1,1 @@
+"""Tables for a user's own sites and basins, from the products of a run."""

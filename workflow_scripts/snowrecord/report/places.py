@@ -1,0 +1,195 @@
+"""The user's own places: this winter in words and in figures, and their tables."""
+
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.dates import DateFormatter, MonthLocator
+from matplotlib.figure import Figure
+
+from snowrecord.arrays import chunks
+from snowrecord.products.reader import Reader
+from snowrecord.report.drawing import BLUE
+from snowrecord.report.parts import Part, Run, note
+from snowrecord.report.wording import percent
+from snowrecord.statistics.normals import MIN_NORMAL_YEARS, why_no_normals
+from snowrecord.statistics.totals import first_month_of_winter
+
+# More would bury the other findings, or swell the page. The tables have them all.
+MOST_TOLD, MOST_DRAWN, PANELS = 40, 60, 6
+# Of a smaller normal, a percentage says nothing.
+LEAST_NORMAL_MM = 5
+JULY, TITLE_LETTERS = 7, 34
+
+
+# --- The findings
+
+
+def this_winter(run: Run) -> Iterator[str]:
+    """Sentences on an unfinished last year; none for any other."""
+    last_day = _last_day(run)
+    if last_day is None:
+        return
+    is_summer = last_day.month == JULY and run.cells.latitude.max() >= 0
+    subject = f"The {_winter_name(run, last_day)}"
+    if is_summer or run.settings["products"] == ["clearance"]:
+        subject = f"The year {run.settings['years'][1]}"
+    yield f"{subject} is unfinished: the last day with data is {last_day}."
+    for path in run.filled("swe/mass_*.csv")[:1]:
+        for row in run.read(path).dropna(subset="mass_gt").tail(1).itertuples():
+            mass = _with_std(row.mass_gt, row.mass_std_gt, 2 if row.mass_gt < 10 else 0)
+            yield f"The region's snow mass is {mass} Gt{_if_earlier(row.date, last_day)}."
+    for path in run.filled("places/*/winter.csv")[:1]:
+        by_place = run.read(path).groupby("place", sort=False)
+        notes = run.read(path.with_name("places.csv")).set_index("place")["note"].dropna()
+        for _, (name, days) in zip(range(MOST_TOLD), by_place, strict=False):
+            yield f"{name}: {_against_normal(days, last_day, notes.get(name))}."
+        if len(by_place) > MOST_TOLD:
+            table = path.relative_to(run.folder).as_posix()
+            yield f"The other {len(by_place) - MOST_TOLD:,} places are in {table}."
+        if why := _why_no_normals(run, path):
+            yield why
+
+
+def _last_day(run: Run) -> date | None:
+    """Of the leading daily product, if its input ends before its last year does."""
+    daily = [*run.series("swe/*"), *run.series("cover_filled/*")]
+    if not daily:
+        return _last_day_of_a_melt_season(run)
+    for path in reversed(daily[0]):  # a year without any input tells only when it began
+        with Reader(path) as file:
+            last_day = file.last_day_with_input
+        if last_day == date.max:
+            return None if path == daily[0][-1] else date(int(path.stem), 12, 31)
+        if last_day.year == int(path.stem):
+            return last_day
+    return None
+
+
+def _last_day_of_a_melt_season(run: Run) -> date | None:
+    """For a run of clearance alone, which reads no other days."""
+    for path in run.filled("coverage/observed.csv"):
+        observed = run.read(path)
+        last_day = max(observed.last_day.dropna().astype(str), default="")
+        last_month = 12 if run.cells.latitude.min() < 0 else 6
+        if "" < last_day < f"{observed.year.max()}-{last_month:02}-15":
+            return date.fromisoformat(last_day)
+    return None
+
+
+def _winter_name(run: Run, day: date) -> str:
+    first_year = day.year - (day.month < first_month_of_winter(run.cells.latitude))
+    if run.cells.latitude.max() < 0:
+        return f"winter of {first_year}"
+    return f"winter of {first_year}/{(first_year + 1) % 100:02}"
+
+
+def _against_normal(days: pd.DataFrame, last_day: date, why_none: str | None) -> str:
+    known = days.dropna(subset="swe_mm")
+    if known.empty:
+        return f"no SWE this winter ({why_none or 'too little is known'})"
+    day = known.iloc[-1]
+    words = f"SWE is {_with_std(day.swe_mm, day.swe_std_mm)} mm{_if_earlier(day.date, last_day)}"
+    if pd.notna(day.swe_normal_mm):
+        share = "against"
+        if day.swe_normal_mm >= LEAST_NORMAL_MM:
+            share = f"{percent(day.swe_mm / day.swe_normal_mm)} of"
+        normal = f"the normal {day.swe_normal_mm:.0f} mm (percentile {day.swe_percentile:.0f})"
+        return f"{words}, {share} {normal}"
+    if pd.notna(day.earlier_mean_mm):
+        return f"{words}; the earlier winters had {day.earlier_mean_mm:.0f} mm on average"
+    return words
+
+
+def _with_std(value: float, std: float, decimals: int = 0) -> str:
+    return f"{value:,.{decimals}f}" + (f" ± {std:,.{decimals}f}" if std > 0 else "")
+
+
+def _if_earlier(day: str, last_day: date) -> str:
+    return "" if day == str(last_day) else f" as of {day}"
+
+
+def _why_no_normals(run: Run, winter: Path) -> str:
+    if run.read(winter).swe_normal_mm.notna().any():
+        return ""
+    first, last = run.settings["years"]
+    last_day, span = _last_day(run), run.settings["places"]["normal_years"]
+    if last_day:
+        last = last_day.year - (last_day != date(last_day.year, 12, 31))
+    years = set(range(first, last + 1)) - set(run.settings["trends"]["leave_out"])
+    count = sum(not span or span[0] <= year <= span[1] for year in years)
+    return (
+        why_no_normals(count, span)
+        or f"Normals are missing: no place has a SWE in {MIN_NORMAL_YEARS} years."
+    )
+
+
+# --- The chapter
+
+
+def winters(run: Run) -> Iterator[Part]:
+    for path in run.filled("places/*/winter.csv")[:1]:
+        by_place = run.read_dated(path).groupby("place", sort=False)
+        drawn = [(str(name), days) for name, days in by_place if days.swe_mm.notna().any()]
+        for part in chunks(min(len(drawn), MOST_DRAWN), PANELS):
+            title = f"SWE in the {_winter_name(run, drawn[0][1].date.iloc[0])}"
+            if len(drawn) > PANELS:
+                title += f", places {part.start + 1} to {part.stop}"
+            caption = "The grey band runs from the lowest to the highest of the earlier winters."
+            data = pd.concat(days for _, days in drawn[part])
+            yield run.figure(_draw_winters(drawn[part]), title, caption, data=data)
+        if len(drawn) > MOST_DRAWN:
+            yield note(f"The first {MOST_DRAWN} of {len(drawn):,} places with SWE are drawn.")
+        if why := _why_no_normals(run, path):
+            yield note(why)
+
+
+def tables(run: Run) -> Iterator[Part]:
+    for path in run.matching("places/*/places.csv"):
+        node = path.parent.name
+        yield run.table(path, f"The places ({node})", f"Every day is in places/{node}/daily.csv.")
+        yearly = run.read(path.with_name("yearly.csv")).drop(columns=["note", "nearest_km"])
+        latest = yearly[yearly.year >= yearly.year.max() - 1]
+        caption = "The download has every year."
+        yield run.table(path.with_name("yearly.csv"), f"The last years ({node})", caption, latest)
+        trends = run.read(path.with_name("trends.csv"))
+        columns = ["place", "quantity", "year_count", "mean", "slope", "lower_95", "upper_95"]
+        title = f"The places' trends per decade ({node})"
+        yield run.table(path.with_name("trends.csv"), title, shown=trends[columns])
+
+
+def _draw_winters(places: list[tuple[str, pd.DataFrame]]) -> Figure:
+    columns = 1 if len(places) <= 2 else 2
+    figure = Figure(figsize=(5.6, 4.2))
+    margins = {"left": 0.11, "right": 0.98, "bottom": 0.17, "top": 0.87, "hspace": 0.4}
+    grid = figure.add_gridspec(-(-len(places) // columns), columns, wspace=0.22, **margins)
+    legend = {}
+    for position, (name, days) in enumerate(places):
+        axes = figure.add_subplot(grid[position])
+        _draw_winter(axes, days)
+        axes.set_title(name[: 2 * TITLE_LETTERS // columns], fontsize=8, pad=2, loc="left")
+        axes.tick_params(labelsize=7, labelbottom=position >= len(places) - columns)
+        handles, labels = axes.get_legend_handles_labels()
+        legend |= dict(zip(labels, handles, strict=True))
+    figure.supylabel("SWE (mm)", fontsize=9)
+    where = {"loc": "lower center", "bbox_to_anchor": (0.5, 0.04), "columnspacing": 1}
+    figure.legend(legend.values(), legend.keys(), ncols=4, fontsize=7, **where)
+    return figure
+
+
+def _draw_winter(axes: Axes, days: pd.DataFrame) -> None:
+    if days.earlier_mean_mm.notna().any():
+        band = days.earlier_lowest_mm, days.earlier_highest_mm
+        axes.fill_between(days.date, *band, color="#d5d5d5", lw=0, label="earlier winters")
+        has_normal = days.swe_normal_mm.notna().any()
+        usual_mm = days.swe_normal_mm if has_normal else days.earlier_mean_mm
+        label = "normal" if has_normal else "their mean"
+        axes.plot(days.date, usual_mm, color="#555555", lw=0.8, label=label)
+    axes.plot(days.date, days.swe_mm, color=BLUE, lw=1.2, label="this winter")
+    band = (days.swe_mm - days.swe_std_mm).clip(0), days.swe_mm + days.swe_std_mm
+    axes.fill_between(days.date, *band, color=BLUE, alpha=0.2, lw=0, label="± 1 standard deviation")
+    axes.set(xlim=(days.date.iloc[0], days.date.iloc[-1]), ylim=(0, None))
+    axes.xaxis.set(major_locator=MonthLocator(range(2, 13, 2)), major_formatter=DateFormatter("%b"))
+    axes.grid(alpha=0.25)
