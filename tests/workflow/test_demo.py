@@ -15,6 +15,10 @@ from snowrecord import open_record, water_equivalent
 from snowrecord.clearance.quality import Quality
 from snowrecord.cli import main
 from snowrecord.cover.segment import ModelStatus
+from snowrecord.earth.places import site_or_box
+from snowrecord.extraction.record import record_in
+from snowrecord.extraction.tables import Tables, extract_to
+from snowrecord.extraction.yearly import yearly_tables
 from snowrecord.settings.run import Settings
 from snowrecord.workflow.configuration import read_settings_file
 
@@ -105,6 +109,37 @@ def test_the_set_trend_is_found_beside_the_truth_and_nothing_warns(demo):
 def test_known_swe_is_recovered(demo, truth):
     error = open_record(demo.results, "march_swe").march_swe - truth.march_swe
     assert abs(error.mean()) < 8 and error.std() < 15
+
+
+def test_the_command_gives_the_settings_tables_and_a_box_those_of_the_trends(demo, tmp_path):
+    outlines = read_settings_file(ROOT / "config.yaml")["places"]["outlines"]
+    extract_to(tmp_path, demo.results, None, outlines=outlines)
+    for name in Tables._fields:
+        own = demo.results / f"places/morning/{name}.csv"
+        assert (tmp_path / own.name).read_bytes() == own.read_bytes(), name
+    assert (
+        demo.table("places/morning/yearly.csv")
+        .query("year > 1985")
+        .iloc[:, :10]
+        .notna()
+        .all(axis=None)
+    )
+    assert 'alt="SWE in the winter of 1989/90"' in (demo.results / "report/index.html").read_text()
+
+    record = record_in(demo.results)
+    site = site_or_box(record.trends.sites["Sodankylä"], record.land)
+    ours = yearly_tables(record, {"Sodankylä": site})[1].set_index("quantity").loc["clearance_day"]
+    theirs = demo.table("trends/sites_robust_morning.csv").set_index("site").loc["Sodankylä"]
+    for column in ("mean", "slope", "lower_95", "slope_with_steps"):
+        assert ours[column] == pytest.approx(theirs[column], rel=1e-5)
+
+
+def test_the_snow_mass_has_an_uncertainty_that_spans_its_error(demo, truth):
+    mass = demo.table("trends/march_mass_morning.csv")
+    mapped_mm = open_record(demo.results, "march_swe").march_swe
+    error = ((mapped_mm - truth.march_swe).sum(["x", "y"]) / mapped_mm.sum(["x", "y"])).values
+    share = mass.mass_std_gt / mass.mass_gt
+    assert share.between(0.01, 0.1).all() and (abs(error) < 2 * share).all()
 
 
 def test_cover_spans_smmr_and_f08_on_their_common_channels(demo):

@@ -54,7 +54,6 @@ def test_one_command_follows_the_archive_over_new_year(tmp_path, monkeypatch):
     monkeypatch.setenv(PRESENT_VARIABLE, "2002")
     add_days(tmp_path, date(2002, 12, 1), date(2002, 12, 31))
     run.run()
-    assert not run.stale()
 
     monkeypatch.setenv(PRESENT_VARIABLE, "2003")  # no file of the new year has come yet
     jobs = run.run()

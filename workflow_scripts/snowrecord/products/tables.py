@@ -49,7 +49,8 @@ def _header(first: Sequence[str], others: Iterable[str]) -> list[str]:
 
 
 def cell_text(value: Any) -> str:
-    if isinstance(value, Real) and not isinstance(value, Integral):
+    # The first test is only the quick way to the second.
+    if isinstance(value, float) or (isinstance(value, Real) and not isinstance(value, Integral)):
         number = float(value) + 0.0  # no negative zero
         if math.isnan(number):
             return ""
