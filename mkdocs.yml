@@ -11,6 +11,8 @@ nav:
   - Start:
       - tutorial.md
       - common-settings.md
+      - places.md
+      - this-winter.md
       - data.md
       - station-files.md
       - glossary.md

@@ -233,6 +233,8 @@ def test_this_winter_is_told_and_drawn_against_the_earlier_ones(record, output):
         ("name,latitude,longitude\nA,127,66\n", "swapped columns"),
         ("name,latitude,longitude\nA,66,27\nB,66,\n", "line 3"),
         ("name,latitude,longitude\nA,66,27\n,66,28\n", "line 3"),
+        ("name,latitude,longitude\nA,,27\nB,66,28\n", "line 2"),
+        ("name,latitude,longitude\nA,66,27\nB,unknown,28\n", "latitude"),
         ("who,latitude,longitude\nA,66,27\n", "--name-field"),
         ('{"type": "FeatureCollection", "features": []}', "no basins"),
         ('{"type": "Polygon", "coordinates": [[[65,26],[66,26],[66,28],[65,26]]]}', "swapped"),

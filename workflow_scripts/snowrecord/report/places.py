@@ -45,7 +45,8 @@ def this_winter(run: Run) -> Iterator[str]:
         by_place = run.read(path).groupby("place", sort=False)
         notes = run.read(path.with_name("places.csv")).set_index("place")["note"].dropna()
         for _, (name, days) in zip(range(MOST_TOLD), by_place, strict=False):
-            yield f"{name}: {_against_normal(days, last_day, notes.get(name))}."
+            on_one_line = " ".join(str(name).split())
+            yield f"{on_one_line}: {_against_normal(days, last_day, notes.get(name))}."
         if len(by_place) > MOST_TOLD:
             table = path.relative_to(run.folder).as_posix()
             yield f"The other {len(by_place) - MOST_TOLD:,} places are in {table}."

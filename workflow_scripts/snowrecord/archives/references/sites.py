@@ -19,11 +19,19 @@ NAMED_BY = {
     "site": (*STATION_LABELS, "location", "point", "plot", "label"),
     "station": (*STATION_IDS, "id", "code"),
 }
+# The reader takes a row without a latitude for a note, unless it holds some value. So the longitude
+# counts as one, and no place is lost in silence.
+ALIASES = {**NAMED_BY, **POSITION, "east": POSITION["longitude"]}
 
 
 def read_sites(path: Path, form: TableFormat) -> dict[str, tuple[float, float]]:
     """Latitude and longitude in degrees, by name."""
-    table = read_user_table(path, NAMED_BY | dict(POSITION), PLACE_KINDS, form)
+    table = read_user_table(path, ALIASES, PLACE_KINDS, form)
+    if table.doubtful_count:
+        raise SnowrecordError(
+            f"{path} has words in place of a latitude, in its first or last rows. Write a number "
+            "there, or remove the row."
+        )
     if not len(table):
         raise SnowrecordError(f"{path} has a header, but no places. Add a row for each.")
     key = next((key for key in NAMED_BY if key in table), None)
