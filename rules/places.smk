@@ -16,6 +16,8 @@ def files_for_places(wildcards):
     if wildcards.node in SWE_NODES:
         patterns += fill(SWE, variant=[""])
         patterns += [SWE_ERRORS, PEAK_SWE, rules.summarise_swe.output.march]
+        if not COVER_NODES and settings.swe.snow_mask != "ims":  # it was made as SWE's mask
+            patterns.append(FILLED_COVER)
     return expand(patterns, node=wildcards.node, year=YEARS)
 
 

@@ -68,7 +68,7 @@ def test_one_command_follows_the_archive_over_new_year(tmp_path, monkeypatch):
     assert first.endswith("the last day with data is 2003-01-12.")
     assert re.fullmatch(r"The region's snow mass is [\d.]+ ± [\d.]+ Gt\.", mass)
     last = run.table("places/morning/daily.csv").groupby("place").last()
-    assert set(last.date) == {"2003-01-12"}
+    assert set(last.date) == {"2003-01-12"} and (last.snow_cover_share == 1).all()
     assert hut.startswith(f"Hut: SWE is {last.swe_mm['Hut']:.0f} ± ")
     assert basin.startswith(f"Basin: SWE is {last.swe_mm['Basin']:.0f} ± ")
     assert why.endswith("they need 10 complete years of SWE, and the record has 1.")

@@ -5,6 +5,7 @@ from datetime import date
 from pathlib import Path
 
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.dates import DateFormatter, MonthLocator
 from matplotlib.figure import Figure
@@ -166,7 +167,7 @@ def _draw_winters(places: list[tuple[str, pd.DataFrame]]) -> Figure:
     figure = Figure(figsize=(5.6, 4.2))
     margins = {"left": 0.11, "right": 0.98, "bottom": 0.17, "top": 0.87, "hspace": 0.4}
     grid = figure.add_gridspec(-(-len(places) // columns), columns, wspace=0.22, **margins)
-    legend = {}
+    legend: dict[str, Artist] = {}
     for position, (name, days) in enumerate(places):
         axes = figure.add_subplot(grid[position])
         _draw_winter(axes, days)
@@ -175,8 +176,8 @@ def _draw_winters(places: list[tuple[str, pd.DataFrame]]) -> Figure:
         handles, labels = axes.get_legend_handles_labels()
         legend |= dict(zip(labels, handles, strict=True))
     figure.supylabel("SWE (mm)", fontsize=9)
-    where = {"loc": "lower center", "bbox_to_anchor": (0.5, 0.04), "columnspacing": 1}
-    figure.legend(legend.values(), legend.keys(), ncols=4, fontsize=7, **where)
+    style = {"bbox_to_anchor": (0.5, 0.04), "columnspacing": 1, "ncols": 4, "fontsize": 7}
+    figure.legend(legend.values(), legend.keys(), loc="lower center", **style)
     return figure
 
 
