@@ -30,8 +30,9 @@ from snowrecord.archives.radiometer.choice import (
 from snowrecord.archives.radiometer.gridding import read_image
 from snowrecord.archives.radiometer.names import Granule
 from snowrecord.archives.references.flux_towers import read_daily_flux, read_towers
-from snowrecord.archives.references.polygons import read_basins
+from snowrecord.archives.references.polygons import holds_polygons, read_basins
 from snowrecord.archives.references.rivers import read_river
+from snowrecord.archives.references.sites import read_sites
 from snowrecord.archives.references.snow_maps import PRODUCTS, local_files
 from snowrecord.archives.stations.files import LocalSource
 from snowrecord.archives.stations.sources import read_source
@@ -483,6 +484,8 @@ def _check_tables(settings: Settings) -> Iterator[Line]:
         yield from _with_readings(
             "swe.basins", partial(_read_basins, path, settings.swe.basin_field)
         )
+    for path in filter(Path.exists, settings.places.files):
+        yield from _with_readings(f"places: {path.name}", partial(_read_places, path, settings))
 
 
 def _read_river(river: River) -> str:
@@ -501,6 +504,12 @@ def _read_towers(settings: Recovery) -> str:
 def _read_basins(path: Path, field: str | None) -> str:
     names = list(read_basins(path, field))
     return f"{len(names)} basins, called {', '.join(names[:5])}{' and so on' * (len(names) > 5)}"
+
+
+def _read_places(path: Path, settings: Settings) -> str:
+    if holds_polygons(path):
+        return _read_basins(path, settings.places.name_field)
+    return f"{len(read_sites(path, settings.places.table_format))} sites"
 
 
 # --- The other snow maps

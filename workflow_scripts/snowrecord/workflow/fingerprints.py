@@ -8,7 +8,6 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from datetime import date
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
@@ -27,6 +26,7 @@ from snowrecord.products.atomic import write_bytes
 from snowrecord.radiometer.seasons import complete_from
 from snowrecord.settings.cover import Reference
 from snowrecord.settings.places import Extent
+from snowrecord.settings.present import present_year
 from snowrecord.settings.run import Settings
 from snowrecord.settings.stations import StationSource
 
@@ -170,9 +170,11 @@ def may_be_empty(settings: Settings, year: int, node: str) -> bool:
         return True
     if year != settings.years[1] or year == settings.years[0]:
         return False
+    if year == present_year():
+        return True
     archive = settings.radiometer.path
     if not archive or of_archive(archive, year, node) != NO_DATA:
-        return year == date.today().year
+        return False
     # The archive ends with the year before.
     before = scan(archive, year - 1).granules.get((year - 1, node), [])
     return any(granule.day.month == 12 for granule in before)
