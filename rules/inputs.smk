@@ -23,12 +23,6 @@ FINE = settings.swe.super_resolution
 FINE_FACTOR = max(round(GRIDS[EXTENT.grid].cell_m / 1000 / FINE.cell_km), 1) if FINE else 1
 
 
-def schedule_of_pair(wildcards):
-    """Of a platform and its partner alone, so that another platform's day reruns no fit."""
-    pair = wildcards.platform, partner_of(wildcards)
-    return {name: str(settings.radiometer.schedule[name]) for name in pair}
-
-
 rule mask_land:
     """Find the land cells of the region."""
     output:

@@ -105,3 +105,9 @@ def swe_reference_of(wildcards):
 def method_of(wildcards):
     """None for a job that runs no method."""
     return swe_method(wildcards) if "variant" in wildcards.keys() else wildcards.get("method")
+
+
+def schedule_of_pair(wildcards):
+    """Of a platform and its partner alone, so that another platform's day reruns no fit."""
+    pair = wildcards.platform, partner_of(wildcards)
+    return {name: str(settings.radiometer.schedule[name]) for name in pair}

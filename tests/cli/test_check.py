@@ -107,6 +107,13 @@ def test_a_bad_token_fails_and_a_dead_catalogue_is_not_waited_for_again(check, o
     assert len(check(**settings)[0]) == 1
 
 
+def test_the_files_of_places_are_read(check, online, tmp_path):
+    (tmp_path / "huts.csv").write_text("name,lat,lon\nHut,67,27\nMast,68,26\n")
+    (tmp_path / "twins.csv").write_text("name,lat,lon\nHut,67,27\nHut,68,26\n")
+    (failed,), output = check(**online[1], places={"files": ["huts.csv", "twins.csv"]})
+    assert "twins.csv" in failed and "2 sites" in output
+
+
 def test_a_local_archive_and_table(check, tmp_path):
     paths = spring_archive(tmp_path / "tb", [2001], every=60)
     (tmp_path / "depths.csv").write_text(
