@@ -1,5 +1,6 @@
 # Find the brightness temperatures that no method is to see.
 
+
 rule screen_radiometer:
     """Screen the cubes that one use reads, as in snowrecord/radiometer/screening.py."""
     input:
