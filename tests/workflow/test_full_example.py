@@ -3,7 +3,6 @@
 import json
 import shutil
 
-import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
@@ -146,17 +145,19 @@ def test_the_rule_gives_what_the_python_function_gives(run, method):
             data_vars="minimal",
         ).TB
 
-    dates = detect_clearance(
-        (channel("37V") - channel("19V"))
-        .pipe(lambda d: d.assign_coords(time=d.time - d.time[0] + 1))
-        .reindex(time=np.arange(1, 244)),
-        method,
-    )
+    difference = channel("37V") - channel("19V")
+    season = xr.date_range("2000-01-01", periods=243)
+    dates = detect_clearance(difference.reindex(time=season), method)
     product = xr.load_dataset(run.results / f"clearance/{method}/morning/2000.nc")
     assert product.clearance_day.count() > 200
     assert (
         dates.clearance_day == product.clearance_day
     ).sum() >= 0.99 * product.clearance_day.count()
+
+
+def test_files_cut_to_the_region_observe_it_though_not_its_margin(run):
+    observed = run.table("coverage/observed.csv")
+    assert (observed.observed_share > 0.6 * observed.days_observed / observed.days_wanted).all()
 
 
 def test_table_one_has_every_method_node_and_parity(run):

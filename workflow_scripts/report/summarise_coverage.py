@@ -76,7 +76,7 @@ def _observed(cube: Cube, kind: str, node: str, extent: Extent) -> Row:
         "year": year,
         "platforms": " ".join(platforms),
         "channels": " ".join(channel for channel, has in cube.has_channel.items() if has.any()),
-        **observed_days(cube.observed["37V"], cube.cell_count, len(days)),
+        **observed_days(cube.region_share, len(days)),
         "known_outages": known_outages(platforms, cube.observed, days, hemispheres),
         **screened_readings(cube.screening.failures, cube.observed, cube.days),
         "last_day": cube.days[cube.days_with_input - 1] if cube.days_with_input else None,

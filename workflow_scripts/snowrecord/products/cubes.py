@@ -70,6 +70,12 @@ class Cube:
             if each
         }
 
+    @property
+    def region_share(self) -> Array:
+        """Each day's share of the region's cells, without the margin's, that were seen at 37V."""
+        share = np.sum([file.get("region_share") for file in self.files], axis=0)
+        return np.where(self.has_channel["37V"], share, 0)
+
     @cached_property
     def days_with_input(self) -> int:
         """How many there are up to the last with a reading. A known outage is a gap, and no end."""

@@ -14,12 +14,12 @@ from snowrecord.radiometer.sensors import OUTAGES, scheduled_platform
 BAD_DAY_SHARE = 0.03
 
 
-def observed_days(cells_observed: Array, cell_count: int, days_wanted: int) -> dict[str, float]:
-    """From the number of cells observed on each day: days with any, and the share of cell-days."""
+def observed_days(daily_share: Array, days_wanted: int) -> dict[str, float]:
+    """From the share of cells observed on each day: days with any, and the share of cell-days."""
     return {
         "days_wanted": days_wanted,
-        "days_observed": int(np.count_nonzero(cells_observed)),
-        "observed_share": cells_observed.sum() / cell_count / days_wanted,
+        "days_observed": int(np.count_nonzero(daily_share)),
+        "observed_share": daily_share.sum() / days_wanted,
     }
 
 
