@@ -122,9 +122,10 @@ def test_bad_scans_change_nothing_and_a_drifting_channel_is_named(clean, world, 
     assert abs(ours.onset_day - right.onset_day).mean() < 1
     ours, right = (product(each, "cover_filled", 2002).snow_cover for each in (run, clean))
     assert abs(ours - right).mean(["y", "x"]).max() < 0.25
-    ours, right = (product(each, "swe", 2002).swe.sel(time="2002-05-28") for each in (run, clean))
-    assert abs(ours - right).mean() < 0.15 * right.mean()
-    assert "2002-04-15, 2002-05-28" in warning(run, "Bad scans")
+    ours, right = (product(each, "swe", 2002).swe for each in (run, clean))
+    assert abs(ours - right).mean(["y", "x"]).max() < 3
+    observed = run.table("coverage/observed.csv").query("cube == 'cover' and year == 2002")
+    assert observed.bad_scans.item() == "2002-04-15 2002-05-28" and warning(run, "Bad scans")
 
     assert (product(run, "clearance/robust", 2001).quality == Quality.GOOD).sum() == 0
     told = warning(run, "A failing channel")
@@ -143,7 +144,7 @@ def test_bad_scans_change_nothing_and_a_drifting_channel_is_named(clean, world, 
     ).any()
 
 
-def test_stations_that_fall_silent_or_say_only_zero(clean, world, tmp_path):
+def test_stations_that_fall_silent_or_say_only_zero(thorough, clean, world, tmp_path):
     def spoilt(reports):
         reports.loc[reports.date >= "2002", "snow_depth_mm"] = 0
         return reports[~reports.date.between("2001-02-01", "2001-04-30")]
@@ -160,7 +161,9 @@ def test_stations_that_fall_silent_or_say_only_zero(clean, world, tmp_path):
     silent, right = (product(each, "swe", 2001).sel(time="2001-03-01") for each in (run, clean))
     snow = silent.swe > 0
     assert (silent.flag == SweFlag.USUAL_DEPTH).equals(snow) and snow.any()
-    assert silent.swe_std.mean() > 1.2 * right.swe_std.mean()
+    ours, usual = (each.swe_std.mean() / each.swe.mean() for each in (silent, right))
+    assert ours > 1.5 * usual
+    assert abs(silent.swe - right.swe).mean() < 1.5 * silent.swe_std.mean()
     day = run.table("swe/mass_morning.csv").set_index("date").loc["2001-03-01"]
     assert day.usual_gt == pytest.approx(day.mass_gt, rel=1e-4) and day.station_count == 0
     zeros, right = (product(each, "swe", 2002).sel(time="2002-03") for each in (run, clean))
@@ -171,7 +174,7 @@ def test_stations_that_fall_silent_or_say_only_zero(clean, world, tmp_path):
 
 
 @pytest.mark.parametrize("last_day", [date(2002, 3, 27), date(2002, 5, 30)], ids=str)
-def test_an_unfinished_winter(clean, world, tmp_path, last_day):
+def test_an_unfinished_winter(thorough, clean, world, tmp_path, last_day):
     run = workflow_in(tmp_path, world)
     end_on(run, last_day)
     run.run()
@@ -211,7 +214,7 @@ def test_a_year_that_is_left_out_or_only_just_begun_stops_nothing(thorough, worl
     assert "2004 has no input yet" in warning(run, "An unfinished year")
 
 
-def test_a_small_box_gets_what_the_wide_run_gives_it(clean, world, tmp_path):
+def test_a_small_box_gets_what_the_wide_run_gives_it(thorough, clean, world, tmp_path):
     ring = [[28, 65.5], [31, 65.5], [31, 66.5], [28, 66.5], [28, 65.5]]
     basin = {"type": "Polygon", "coordinates": [ring]}
     feature = {"type": "Feature", "properties": {"name": "half"}, "geometry": basin}

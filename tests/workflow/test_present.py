@@ -48,7 +48,7 @@ def findings(run):
     return [line.removeprefix("Simulated: ") for line in lines if "SIMULATED" not in line]
 
 
-def test_one_command_follows_the_archive_over_new_year(tmp_path, monkeypatch):
+def test_one_command_follows_the_archive_over_new_year(thorough, tmp_path, monkeypatch):
     (tmp_path / "sites.csv").write_text("name,latitude,longitude\nHut,66.2,28\n")
     run = workflow_in(tmp_path / "daily", tmp_path)
     monkeypatch.setenv(PRESENT_VARIABLE, "2002")

@@ -90,7 +90,8 @@ def test_only_the_sums_the_trends_and_the_report_answer_to_the_table():
     modules = [path for folder in stages + methods for path in folder.glob("*.py")]
     readers = {path for path in modules if table in reached_from([path], root)}
     others = {path.stem for path in readers if path.parent.name != "trends"}
-    assert others == {"summarise_swe", "compare_model", "extract_places", "write_report"}
+    sums = {"composite_cover", "date_seasons", "summarise_swe"}
+    assert others == sums | {"compare_model", "extract_places", "write_report"}
 
 
 def test_the_snakefile_can_afford_the_table():

@@ -144,6 +144,7 @@ def test_one_file_in_the_archive(run, day):
     rules = (
         "list_archive/spring",
         "grid_radiometer/spring",
+        "screen_radiometer/spring",
         "fill_gaps/",
         "detect_melt/time-series",
     )
