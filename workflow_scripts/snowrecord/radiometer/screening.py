@@ -66,7 +66,7 @@ CONTRASTS = (
     Contrast({"19V": 1}, 20, 20, may_rise_to_k=275),
     Contrast(POLARISATION_37_LESS_19, 10, 10),
     # Rain polarises the ground for a day, but nothing takes all polarisation away.
-    Contrast(POLARISATION_19, np.inf, 3, may_fall_to_k=0.5),
+    Contrast(POLARISATION_19, 0, 3, may_rise_to_k=np.inf, may_fall_to_k=0.5),
     Contrast(VAPOUR, 10, 10, spoils=AT_22_GHZ),
     Contrast(POLARISATION_85_LESS_37, 15, 15, spoils=AT_85_GHZ),
 )
@@ -97,9 +97,14 @@ def failed_readings(tb_k: Mapping[str, Array]) -> Array:
 
 def stands_alone(values_k: Array, contrast: Contrast) -> Array:
     """Whether each day lies too far beyond all the days around it."""
-    lowest_k = np.minimum(_around(values_k, np.fmin) - contrast.fall_k, contrast.may_fall_to_k)
-    highest_k = np.maximum(_around(values_k, np.fmax) + contrast.rise_k, contrast.may_rise_to_k)
-    return (values_k < lowest_k) | (values_k > highest_k)
+    lead, trail = NEAREST_DAY + DAYS_BEFORE - 1, NEAREST_DAY + DAYS_AFTER - 1
+    padded_k = np.pad(values_k, ((lead, trail), (0, 0)), constant_values=np.nan)
+    alone: Array = np.zeros(values_k.shape, bool)
+    if (may_be_low := values_k < contrast.may_fall_to_k).any():
+        alone |= may_be_low & (values_k + contrast.fall_k < _around(padded_k, np.fmin))
+    if (may_be_high := values_k > contrast.may_rise_to_k).any():
+        alone |= may_be_high & (values_k - contrast.rise_k > _around(padded_k, np.fmax))
+    return alone
 
 
 def with_bad_scans(failed: Array, observed: Array, district: Array) -> Array:
@@ -122,14 +127,20 @@ def districts(row: Array, column: Array, cell_m: float) -> Array:
 
 def summed_k(tb_k: Mapping[str, Array], weights: Mapping[str, float]) -> Array:
     """The channels, each times its weight. It is missing wherever one of them is."""
-    first, *others = (tb_k[c] if weight == 1 else weight * tb_k[c] for c, weight in weights.items())
-    return sum(others, first)
+    (first, weight), *others = weights.items()
+    total_k = weight * tb_k[first]
+    for channel, weight in others:
+        if weight == -1:  # as most are, and a subtraction needs no copy
+            total_k -= tb_k[channel]
+        else:
+            total_k += weight * tb_k[channel]
+    return total_k
 
 
-def _around(values_k: Array, extreme: np.ufunc) -> Array:
+def _around(padded_k: Array, extreme: np.ufunc) -> Array:
     """The highest or lowest of the days around each day; missing if none of them was observed."""
-    lead, trail = NEAREST_DAY + DAYS_BEFORE - 1, NEAREST_DAY + DAYS_AFTER - 1
-    runs_k = {1: np.pad(values_k, ((lead, trail), (0, 0)), constant_values=np.nan)}
+    runs_k = {1: padded_k}
     while (length := max(runs_k)) < DAYS_BEFORE:  # each pass joins two runs of days into one
         runs_k[2 * length] = extreme(runs_k[length][:-length], runs_k[length][length:])
-    return extreme(runs_k[DAYS_BEFORE][: len(values_k)], runs_k[DAYS_AFTER][-len(values_k) :])
+    day_count = len(padded_k) - DAYS_BEFORE - DAYS_AFTER - 2 * (NEAREST_DAY - 1)
+    return extreme(runs_k[DAYS_BEFORE][:day_count], runs_k[DAYS_AFTER][-day_count:])
